@@ -1,19 +1,20 @@
-"""The commands, and the one place where an error becomes a message and an exit status."""
+"""The commands, and the running of one command line."""
 
 import gc
-import os
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 
+from imspe_sym.cli.failures import report_failure
 from imspe_sym.cli.groups import with_groups
 from imspe_sym.cli.output import prepare_streams, say, tell
-from imspe_sym.cli.status import Status
-from imspe_sym.problem.errors import ImspeError, UndecidedError
+from imspe_sym.cli.overwriting import guarded
+from imspe_sym.cli.status import STATUS_OF_VERDICT, Status
+from imspe_sym.cli.streams import tolerant
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.version import __version__
 
@@ -56,7 +57,7 @@ def _imspe(
       imspe optimize --n 4 --theta 0.128,0.00016 -o best.csv
       imspe eval best.csv --theta 0.128,0.00016
 
-    Exit status: 0 done, 1 refuted, 2 bad input, 3 undecided.
+    Exit status: 0 done, 1 refuted, 2 bad input, 3 undecided, 70 internal error.
     """
 
 
@@ -65,10 +66,10 @@ def _register(app: typer.Typer, name: str) -> None:
     if hasattr(module, "SUBCOMMANDS"):
         group = typer.Typer(help=module.HELP, **_STYLE)
         for word, command in module.SUBCOMMANDS.items():
-            group.command(word)(with_groups(command))
+            group.command(word)(guarded(with_groups(command)))
         app.add_typer(group, name=name)
     else:
-        app.command(name)(with_groups(module.command))
+        app.command(name)(guarded(with_groups(module.command)))
 
 
 def build_app(only: str | None = None) -> typer.Typer:
@@ -82,48 +83,36 @@ def build_app(only: str | None = None) -> typer.Typer:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit status."""
+    with redirect_stdout(tolerant(sys.stdout)) as output, redirect_stderr(tolerant(sys.stderr)):
+        status = _invoke(arguments)
+        output.flush()
+        if (failure := output.failure) is None:
+            return status
+        lost = report_failure(OSError(failure.errno, failure.strerror, "output"))
+    # A verdict that nobody could read is not passed on, but an earlier failure is.
+    return lost if status in STATUS_OF_VERDICT.values() else status
+
+
+def _invoke(arguments: Sequence[str]) -> int:
     try:
         command = typer.main.get_command(build_app(arguments[0] if arguments else None))
-        with collect_notices(lambda text: tell(f"note: {text}")):
-            try:
-                with command.make_context("imspe", list(arguments) or ["--help"]) as context:
-                    command.invoke(context)
-            finally:
-                sys.stdout.flush()
+        with (
+            collect_notices(lambda text: tell(f"note: {text}")),
+            command.make_context("imspe", list(arguments) or ["--help"]) as context,
+        ):
+            command.invoke(context)
     except typer.Exit as request:
         return int(request.exit_code)
-    except ImspeError as error:
-        undecided = isinstance(error, UndecidedError)
-        tell(f"{'undecided' if undecided else 'error'}: {error}")
-        return Status.UNDECIDED if undecided else Status.BAD_INPUT
-    except KeyboardInterrupt:
-        tell("interrupted")
-        return Status.INTERRUPTED
-    except BrokenPipeError:
-        return Status.CLOSED_PIPE
-    except OSError as error:
-        tell(f"error: {error.filename or 'output'}: {error.strerror or error}.")
-        return Status.BAD_INPUT
-    except MemoryError:
-        tell("error: out of memory. Try fewer points or fewer digits.")
-        return Status.BAD_INPUT
-    except typer.TyperException as error:
-        tell(f"error: {error.format_message()} See --help.")
-        return Status.BAD_INPUT
+    except (Exception, KeyboardInterrupt, SystemExit) as error:  # A library's exit is no verdict.
+        return report_failure(error)
     return Status.DONE
 
 
-def main() -> None:
+def main() -> int:
     prepare_streams()
     # Importing SymPy makes many objects and no garbage; collecting less often saves a tenth of a
     # second, and so does leaving them out of the last collection.
     gc.set_threshold(200_000)
     status = run(sys.argv[1:])
     gc.freeze()
-    try:
-        sys.stdout.flush()
-    except OSError:
-        # Otherwise the interpreter tries again as it exits, and prints a traceback.
-        with suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    sys.exit(status)
+    return status

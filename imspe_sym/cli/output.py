@@ -58,7 +58,7 @@ def harmless(text: str) -> str:
 def say(*lines: str) -> None:
     """Print lines of the result. No markup is read, and no line is wrapped."""
     clear_progress()
-    print(harmless("\n".join(lines)))
+    print(harmless("\n".join(lines)), flush=True)
 
 
 def tell(text: str) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from imspe_sym.cli.delivery import deliver
 from imspe_sym.cli.groups import Group
 from imspe_sym.cli.options import ModelOptions, Running, listed
 from imspe_sym.cli.output import say
@@ -24,9 +25,11 @@ class _Target:
         from imspe_sym.files.writing import write_table
         from imspe_sym.plots.saving import save_figure
 
-        save_figure(axes, self.picture, self.dpi)
-        if self.data:
-            write_table(self.data, *table())
+        deliver(
+            lambda: None,
+            (self.data, lambda path: write_table(path, *table())),
+            (self.picture, lambda path: save_figure(axes, path, self.dpi)),
+        )
         if self.data != "-":
             say(f"Wrote {self.picture}{f' and {self.data}' if self.data else ''}.")
 
@@ -47,8 +50,6 @@ def _target(
     require_format(output)
     if data is not None:
         require_writable(data)
-    if data == output:
-        raise InputError("-o and --data name the same file. Give each its own.")
     return _Target(output, data, dpi_of(dpi))
 
 

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
+from imspe_sym.cli.delivery import deliver
 from imspe_sym.cli.options import AsJson, Digits, ModelOptions, Running, Seed
 from imspe_sym.cli.output import say, say_json, tell
+from imspe_sym.cli.overwriting import rewrites
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.searches import at_delta, opened_json, say_search
 from imspe_sym.cli.status import STATUS_OF_VERDICT, Status
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from imspe_sym.search.result import BestFound
 
 
+@rewrites("start", "fixed")
 def command(
     *,
     n: Annotated[
@@ -91,29 +94,34 @@ def command(
             )
         except SearchInterrupted as interruption:
             result = interruption.result
-    try:
-        opened = at_delta(result, separation)
-    except InputError:
-        if not as_json:
-            say_search(result, None)
-        raise
     interrupted = result.ending is Ending.INTERRUPTED
     new_rows = result.new_rows if fixed else None
-    document = result.to_json() | opened_json(result, opened) | {"notes": notes}
     status = Status.INTERRUPTED if interrupted else Status.DONE
-    # Whatever fails or is interrupted from here on, the search's result is shown.
-    try:
+    opened = None
+    proof: dict[str, Any] = {}
+
+    def show() -> None:
         if not as_json:
             say_search(result, opened)
-        if output:
-            write_design(output, opened.design if opened else result.design, new_rows)
-        if plot:
-            _plot(result, plot)
+
+    # Whatever fails or is interrupted from here on, the search's result is shown.
+    try:
+        try:
+            opened = at_delta(result, separation)
+        except BaseException:
+            show()
+            raise
+        design = opened.design if opened else result.design
+        deliver(
+            show,
+            (output, lambda path: write_design(path, design, new_rows)),
+            (plot, lambda path: _plot(result, path)),
+        )
         if prove and not interrupted:
-            status = _prove(result, document, as_json)
+            status = _prove(result, proof, as_json)
     finally:
         if as_json:
-            say_json(document)
+            say_json(result.to_json() | opened_json(result, opened) | {"notes": notes} | proof)
     if interrupted:
         tell("interrupted")
     raise Exit(status)

@@ -4,8 +4,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from imspe_sym.cli.certificates import deliver_proof
 from imspe_sym.cli.options import AsJson, OptionalModel, Running, listed, span
-from imspe_sym.cli.output import design_table, say, say_json
+from imspe_sym.cli.output import design_table, say
+from imspe_sym.cli.overwriting import require_apart, rewrites
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.status import STATUS_OF_VERDICT
 from imspe_sym.problem.design import Design
@@ -14,6 +16,7 @@ from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import notice
 
 
+@rewrites("file")
 def command(
     file: Annotated[
         str, Argument(metavar="FILE", help="A design with free names, or a certificate.")
@@ -55,7 +58,6 @@ def command(
       imspe prove global p.json
     """
     from imspe_sym.files.atomic import require_writable
-    from imspe_sym.files.writing import write_json
     from imspe_sym.proof.family import prove_global
 
     if output:
@@ -64,6 +66,7 @@ def command(
     recorded: dict[str, Any] = {}
     problem: dict[str, Any]
     if model is not None:
+        require_apart({"file": file, "output": output})
         design = read(file, free_names=set(box) or True)
         problem = {"design": design, "model": model, "ranges": box, "tol": tol, "above": above}
     elif box or tol is not None or above is not None:
@@ -78,12 +81,11 @@ def command(
     keys = [k for k in ("verdict", "lower", "upper") if recorded.get(k, document[k]) != document[k]]
     if keys:
         notice(f"This run does not reproduce the certificate's {', '.join(keys)}.")
-    if as_json:
-        say_json(document)
-    else:
+
+    def show() -> None:
         say(*proof.summary(), design_table(proof.design))
-    if output:
-        write_json(output, document)
+
+    deliver_proof(document, show, as_json, output or None, file, recorded)
     raise Exit(STATUS_OF_VERDICT[proof.verdict])
 
 

@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from imspe_sym.cli.certificates import deliver_proof
 from imspe_sym.cli.options import AsJson, OptionalModel, listed, require_model
-from imspe_sym.cli.output import say_json
+from imspe_sym.cli.overwriting import is_input, require_apart, rewrites
 from imspe_sym.cli.proofs import say_local
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.status import STATUS_OF_VERDICT
@@ -15,6 +16,7 @@ from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import notice
 
 
+@rewrites("file")
 def command(
     file: Annotated[
         str, Argument(metavar="FILE", help="A design or a certificate, or - for standard input.")
@@ -46,7 +48,7 @@ def command(
       imspe prove local fig5.csv --theta 0.128,0.00016 -o certificate.json
       imspe prove local certificate.json
     """
-    from imspe_sym.files.writing import require_writable, write_json
+    from imspe_sym.files.writing import require_writable
     from imspe_sym.proof.local import prove_local
     from imspe_sym.proof.local.result import LocalProblem
 
@@ -62,19 +64,20 @@ def command(
         problem = LocalProblem.from_certificate(certificate)
         design, model, held = problem.design, problem.model, problem.fixed
         digits = problem.digits if digits is None else digits
+        if is_input(output, file) and isinstance(problem.digits, int) and digits < problem.digits:
+            raise InputError(
+                f"-o {output} would replace a certificate of {problem.digits} digits with one of "
+                f"{digits}. Give -o a file of its own."
+            )
     else:
         model = require_model(model)
+        require_apart({"file": file, "output": output})
         design = read(file)
         held = _row_indices(fixed_rows) if fixed is None else read(fixed)
     result = prove_local(design, model, fixed=held, digits=20 if digits is None else digits)
     if (recorded := certificate.get("verdict", result.verdict)) != result.verdict:
         notice(f"The certificate records {excerpt(recorded)}, but this run does not confirm that.")
-    if as_json:
-        say_json(result.to_json())
-    else:
-        say_local(result)
-    if output is not None:
-        write_json(output, result.to_json())
+    deliver_proof(result.to_json(), lambda: say_local(result), as_json, output, file, certificate)
     raise Exit(STATUS_OF_VERDICT[result.verdict])
 
 

@@ -1,0 +1,128 @@
+"""The guard, before any work, against an output that is also an input or another output."""
+
+import os
+import stat
+import sys
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import wraps
+from itertools import combinations
+from typing import Any, TextIO
+
+from imspe_sym.files.source import STANDARD_STREAM, PathLike
+from imspe_sym.problem.errors import InputError
+
+Command = Callable[..., None]
+
+# The parameters of all commands that name files, and what a message calls them.
+READ = {
+    "file": "the input",
+    "files": "the input",
+    "start": "--start",
+    "fixed": "--fixed",
+    "against": "--against",
+}
+WRITTEN = {"checkpoint": "--checkpoint", "output": "-o", "plot": "--plot", "data": "--data"}
+
+
+@dataclass(frozen=True)
+class _Use:
+    parameter: str
+    label: str
+    path: str
+    identity: Hashable
+
+
+def rewrites(*inputs: str) -> Callable[[Command], Command]:
+    """Let ``-o`` name these inputs. The command itself must then see that nothing is lost."""
+
+    def mark(command: Command) -> Command:
+        vars(command)["rewrites"] = inputs
+        return command
+
+    return mark
+
+
+def guarded(command: Command) -> Command:
+    """The command, with its files checked first."""
+
+    @wraps(command)
+    def run(**values: Any) -> None:
+        require_apart(values, getattr(command, "rewrites", ()))
+        command(**values)
+
+    return run
+
+
+def require_apart(values: Mapping[str, Any], rewritten: tuple[str, ...] = ()) -> None:
+    """Refuse two parameters that lead to one file, unless both only read it."""
+    for first, second in combinations(_uses(values), 2):
+        if first.identity is None or first.identity != second.identity:
+            continue
+        if second.parameter in READ or (
+            second.parameter == "output" and first.parameter in rewritten
+        ):
+            continue
+        raise InputError(
+            f"{second.label} {second.path} would overwrite {first.label} {first.path}: they are "
+            f"the same file. Give {second.label} a file of its own."
+        )
+    if (checkpoint := values.get("checkpoint")) and _file(checkpoint) in (
+        {_file(sys.stdout), _file(sys.stderr)} - {None}
+    ):
+        raise InputError(
+            f"--checkpoint {checkpoint} is the file that this command prints to. "
+            "Give --checkpoint a file of its own."
+        )
+
+
+def is_input(output: PathLike | None, source: PathLike | None) -> bool:
+    """Whether writing ``output`` replaces ``source``, by any path or through standard input."""
+    if output is None or source is None:
+        return False
+    written = _file(_or_stream(output, sys.stdout))
+    return written is not None and written == _file(_or_stream(source, sys.stdin))
+
+
+def is_standard_output(path: PathLike) -> bool:
+    if os.fspath(path) == STANDARD_STREAM:
+        return True
+    named, stream = _status(path), _status(sys.stdout)
+    return bool(named and stream and os.path.samestat(named, stream))
+
+
+def _uses(values: Mapping[str, Any]) -> Iterator[_Use]:
+    """Inputs first."""
+    for parameter, label in (READ | WRITTEN).items():
+        given = values.get(parameter)
+        for path in filter(None, given if isinstance(given, list | tuple) else [given]):
+            stream = sys.stdin if parameter in READ else sys.stdout
+            # A checkpoint is always a file, even one called "-".
+            target = path if parameter == "checkpoint" else _or_stream(path, stream)
+            yield _Use(parameter, label, os.fspath(path), _file(target))
+
+
+def _or_stream(path: PathLike, stream: TextIO) -> PathLike | TextIO:
+    return stream if os.fspath(path) == STANDARD_STREAM else path
+
+
+def _file(target: PathLike | TextIO) -> Hashable:
+    """Equal for all the names of one file. None for a device or a pipe, which holds nothing."""
+    if status := _status(target):
+        if not stat.S_ISREG(status.st_mode):
+            return None
+        if status.st_ino:  # Some network drives number no files.
+            return status.st_dev, status.st_ino
+    if isinstance(target, str | os.PathLike) and "\0" not in os.fspath(target):
+        return os.path.normcase(os.path.realpath(target))
+    return None
+
+
+def _status(target: PathLike | TextIO) -> os.stat_result | None:
+    try:
+        if isinstance(target, str | os.PathLike):
+            # Files are written at their real path, which "missing/../a.csv" has too.
+            return os.stat(target if os.path.exists(target) else os.path.realpath(target))
+        return os.fstat(target.fileno())
+    except (OSError, ValueError, AttributeError):
+        return None
