@@ -31,3 +31,21 @@ def dies_once(k, folder):
 
 def always_dies():
     os.kill(os.getpid(), signal.SIGKILL)
+
+
+def improves(k, folder, deadline):
+    """Job 1 finishes. The others have a best so far, and go on until they are stopped."""
+    if k == 1:
+        return "whole"
+    deadline.keep(lambda: f"best of {k}")
+    Path(folder, str(k)).touch()
+    for _ in range(6000):
+        deadline.allow()
+        time.sleep(0.01)
+    raise AssertionError("the job was never stopped")
+
+
+def deaf(k, folder, deadline):
+    """A job in one long step."""
+    Path(folder, str(k)).touch()
+    return logged(5, folder)

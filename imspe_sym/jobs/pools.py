@@ -5,15 +5,45 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
+from concurrent.futures import Executor, Future
+from contextlib import contextmanager, suppress
+from typing import Any
 
-from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.jobs.job import CutShort, Job
+from imspe_sym.jobs.recall import Recall
+from imspe_sym.problem.errors import InputError, UndecidedError, excerpt
 
 _CONNECT_SECONDS = 10
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
+
+
+class WorkersLost(UndecidedError):
+    """The workers, or the way to them, failed for good."""
+
+
+class Pool:
+    """An executor with ``size`` workers."""
+
+    def __init__(self, executor: Executor, size: int) -> None:
+        self._executor, self.size = executor, size
+
+    def submit(self, job: Job) -> Future[str | CutShort]:
+        return self._executor.submit(job)
+
+    def relay(self, recall: Recall) -> None:
+        """Pass a recall on to workers that cannot see its file, if there is a way."""
+
+
+class _DaskPool(Pool):
+    def __init__(self, client: Any) -> None:
+        super().__init__(client.get_executor(pure=False), max(2, sum(client.nthreads().values())))
+        self._client = client
+
+    def relay(self, recall: Recall) -> None:
+        with suppress(OSError):
+            self._client.run(recall.due_in, 0, on_error="ignore")
 
 
 def core_count() -> int:
@@ -24,7 +54,7 @@ def core_count() -> int:
 
 
 @contextmanager
-def local_pool(workers: int) -> Iterator[tuple[Executor, int]]:
+def local_pool(workers: int) -> Iterator[Pool]:
     """Fresh interpreters. loky needs neither ``fork`` nor a ``__main__`` guard in the caller."""
     from loky import ProcessPoolExecutor
 
@@ -32,7 +62,7 @@ def local_pool(workers: int) -> Iterator[tuple[Executor, int]]:
         workers, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
     )
     try:
-        yield pool, workers
+        yield Pool(pool, workers)
     finally:
         pool.shutdown(kill_workers=True)
 
@@ -51,7 +81,7 @@ def _serve(driver: int) -> None:
 
 
 @contextmanager
-def dask_pool(address: str) -> Iterator[tuple[Executor, int]]:
+def dask_pool(address: str) -> Iterator[Pool]:
     try:
         from distributed import Client
     except ImportError:
@@ -66,4 +96,4 @@ def dask_pool(address: str) -> Iterator[tuple[Executor, int]]:
             "and give the address that it prints."
         ) from None
     with client:
-        yield client.get_executor(pure=False), max(2, sum(client.nthreads().values()))
+        yield _DaskPool(client)

@@ -8,17 +8,18 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 from imspe_sym.jobs.checkpoint import Checkpoint
-from imspe_sym.jobs.pools import core_count, dask_pool, local_pool
+from imspe_sym.jobs.deadline import Deadline, OutOfTime, Progress, SecondInterrupt
+from imspe_sym.jobs.job import CutShort, Job
+from imspe_sym.jobs.pools import Pool, WorkersLost, core_count, dask_pool, local_pool
+from imspe_sym.jobs.recall import Recall
 from imspe_sym.problem import limits
-from imspe_sym.problem.errors import InputError, UndecidedError, excerpt
-from imspe_sym.problem.notices import collect_notices, notice
-
-Progress = Callable[[str, int, int], None]
-"""Called with a stage's label, the jobs done and the jobs in all."""
+from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.notices import notice
 
 Task = tuple[str, tuple[Any, ...]]
 """A job's key, unique within the run, and its arguments."""
@@ -26,6 +27,14 @@ Task = tuple[str, tuple[Any, ...]]
 # Starting the workers costs about half of this.
 _WORTH_A_POOL_SECONDS = 5.0
 _RESTARTS = 3
+# On Windows, Ctrl-C is not seen until a wait ends.
+_WAIT_SECONDS = 0.1
+# Starting a worker is not on the clock: its job may end this much after the driver's deadline.
+_LATE_SECONDS = 20.0
+# How long recalled jobs have to end the step that they are in.
+_RECALL_SECONDS = 10.0
+# A job in this process that takes longer than this shows its own progress.
+_LONG_JOB_SECONDS = 2.0
 
 
 class RunOptions(TypedDict, total=False):
@@ -43,6 +52,35 @@ class RunOptions(TypedDict, total=False):
     within: "Runner | None"  # not public: a study that is one stage of another shares its runner
 
 
+@dataclass
+class Salvage:
+    """What a ``map`` that ended early did not yield, by the index of the task.
+
+    ``finished`` holds results that came out of turn, and ``unfinished`` the best so far of the jobs
+    that were cut short.
+    """
+
+    finished: dict[int, Any] = field(default_factory=dict)
+    unfinished: dict[int, Any] = field(default_factory=dict)
+
+
+@dataclass
+class _Batch:
+    """The jobs of one ``map``, by index: waiting here, with the workers, or ``back``."""
+
+    function: Callable[..., Any]
+    tasks: list[Task]
+    deadline: Deadline[Any] | None
+    back: Salvage
+    waiting: deque[int]
+    flying: dict[Future[str | CutShort], int] = field(default_factory=dict)
+    recall: Recall = field(default_factory=Recall.new)
+
+    def job(self, index: int) -> Job:
+        seconds = self.deadline.remaining if self.deadline else None
+        return Job(self.function, self.tasks[index][1], seconds, self.recall)
+
+
 class Runner:
     """The jobs of one run. Make one with ``running``."""
 
@@ -50,7 +88,7 @@ class Runner:
         self._options = options
         self._checkpoint = checkpoint
         self._stack = stack
-        self._pool: tuple[Executor, int] | None = None
+        self._pool: Pool | None = None
         self._restarts = 0
         self._prefix = ""
 
@@ -71,34 +109,48 @@ class Runner:
             progress(label, done, total)
 
     def map(
-        self, function: Callable[..., Any], tasks: Sequence[Task], label: str, seconds: float = 0
+        self,
+        function: Callable[..., Any],
+        tasks: Sequence[Task],
+        label: str,
+        seconds: float = 0,
+        deadline: Deadline[Any] | None = None,
+        salvage: Salvage | None = None,
     ) -> Generator[Any, None, None]:
         """``function(*arguments)`` for each task, in the order of the tasks.
 
         The function must be importable and return JSON data. Results pass through JSON whether or
         not they come from the checkpoint, so a resumed run sees what a fresh one does. ``seconds``
         is the expected time of one job, if known. Closing the iterator abandons the remaining jobs.
+
+        With a ``deadline``, each job gets a deadline of its own as a further argument. After
+        ``OutOfTime``, Ctrl-C or ``WorkersLost``, a new ``salvage`` holds what was not yielded.
         """
         tasks = [(self._prefix + key, arguments) for key, arguments in tasks]
         known = self._checkpoint.results if self._checkpoint else {}
-        ready = {key: known[key] for key, _ in tasks if key in known}
-        waiting = deque(task for task in tasks if task[0] not in ready)
-        flying: dict[Future[str], Task] = {}
+        back = salvage or Salvage()
+        ready = back.finished
+        ready.update((i, known[key]) for i, (key, _) in enumerate(tasks) if key in known)
+        waiting = deque(i for i in range(len(tasks)) if i not in ready)
+        batch = _Batch(function, tasks, deadline, back, waiting)
         pace = [seconds]
-        self.report(label, 0, len(tasks))
         try:
-            for done, (key, _) in enumerate(tasks, 1):
-                while key not in ready:
-                    if flying or self._wants_pool(pace, len(waiting)):
-                        self._exchange(function, waiting, flying, ready)
+            self.report(label, 0, len(tasks))
+            for index in range(len(tasks)):
+                while index not in ready:
+                    if deadline:
+                        deadline.allow()
+                    if batch.flying or self._wants_pool(pace, len(waiting)):
+                        self._exchange(batch)
                     else:
-                        started, (first, arguments) = time.monotonic(), waiting.popleft()
-                        ready[first] = self._finished(first, _job(function, arguments))
-                        pace = [pace[-1], time.monotonic() - started]
-                self.report(label, done, len(tasks))
-                yield ready.pop(key)
+                        pace = [pace[-1], self._run_here(batch, label)]
+                self.report(label, index + 1, len(tasks))
+                yield ready.pop(index)
+        except BaseException as cause:
+            self._wind_up(batch, cause)
+            raise
         finally:
-            for future in flying:
+            for future in batch.flying:
                 future.cancel()
 
     def _wants_pool(self, pace: list[float], count: int) -> bool:
@@ -110,53 +162,92 @@ class Runner:
         # The lesser of the last two times, because a first job also loads the compiled code.
         return count > 1 and min(pace) * count > _WORTH_A_POOL_SECONDS and core_count() > 1
 
-    def _open_pool(self) -> tuple[Executor, int]:
+    def _open_pool(self) -> Pool:
         if executor := self._options.get("executor"):
-            return executor, self._options.get("jobs") or core_count()
+            return Pool(executor, self._options.get("jobs") or core_count())
         if address := self._options.get("scheduler"):
             return self._stack.enter_context(dask_pool(address))
         return self._stack.enter_context(local_pool(self._options.get("jobs") or core_count()))
 
-    def _exchange(
-        self,
-        function: Callable[..., Any],
-        waiting: deque[Task],
-        flying: dict[Future[str], Task],
-        ready: dict[str, Any],
-    ) -> None:
+    def _run_here(self, batch: _Batch, label: str) -> float:
+        """Run the next job in this process, and return its time."""
+        started, index = time.monotonic(), batch.waiting.popleft()
+
+        def progress(step: str, done: int, total: int) -> None:
+            if time.monotonic() > started + _LONG_JOB_SECONDS:
+                self.report(f"{label}, {index + 1} of {len(batch.tasks)}. {step}", done, total)
+
+        _stop_if_cut(self._take(batch, index, batch.job(index)(progress)))
+        return time.monotonic() - started
+
+    def _exchange(self, batch: _Batch) -> None:
         """Keep every worker busy, and take in whatever finishes next."""
-        executor, workers = self._pool = self._pool or self._open_pool()
+        pool = self._pool = self._pool or self._open_pool()
+        waiting, flying = batch.waiting, batch.flying
         try:
-            while waiting and len(flying) < 2 * workers:
-                future = executor.submit(_job, function, waiting[0][1])
+            while waiting and len(flying) < 2 * pool.size:
+                future = pool.submit(batch.job(waiting[0]))
                 flying[future] = waiting.popleft()
-            finished = wait(flying, return_when=FIRST_COMPLETED).done
-            # Failures last, so that no finished job goes unrecorded.
-            for future in sorted(finished, key=lambda f: f.exception() is not None):
-                key = flying[future][0]
-                ready[key] = self._finished(key, future.result())
-                del flying[future]
+            self._collect(batch)
         except BrokenExecutor:
-            self._restarts += 1
-            if self._restarts > _RESTARTS or self._options.get("executor"):
-                raise UndecidedError(
-                    "The worker processes keep dying, perhaps for lack of memory. Try --jobs 1."
-                ) from None
-            notice("A worker process died. Its jobs run again.")
             waiting.extendleft(reversed(flying.values()))
             flying.clear()
             self._pool = None
+            self._restarts += 1
+            if self._restarts > _RESTARTS or self._options.get("executor"):
+                raise WorkersLost(
+                    "The worker processes keep dying, perhaps for lack of memory. Try --jobs 1."
+                ) from None
+            notice("A worker process died. Its jobs run again.")
 
-    def _finished(self, key: str, text: str) -> Any:
-        result = json.loads(text)
-        if self._checkpoint:
-            self._checkpoint.record(key, result)
-        return result
+    def _collect(self, batch: _Batch) -> None:
+        finished = wait(batch.flying, _WAIT_SECONDS, FIRST_COMPLETED).done
+        # Failures last, so that no finished job goes unrecorded.
+        for future in sorted(finished, key=lambda f: f.exception() is not None):
+            outcome = future.result()
+            _stop_if_cut(self._take(batch, batch.flying.pop(future), outcome))
+
+    def _take(self, batch: _Batch, index: int, outcome: str | CutShort) -> str | CutShort:
+        if isinstance(outcome, str):
+            result = batch.back.finished[index] = json.loads(outcome)
+            if self._checkpoint:
+                self._checkpoint.record(batch.tasks[index][0], result)
+        elif outcome.best is not None:
+            batch.back.unfinished[index] = outcome.best
+        return outcome
+
+    def _wind_up(self, batch: _Batch, cause: BaseException) -> None:
+        """Take in what the workers have. Only jobs with a deadline can stop, and are waited for."""
+        if not (self._pool and batch.flying and batch.deadline):
+            self._gather(batch, 0)
+            return
+        try:
+            if isinstance(cause, OutOfTime):
+                self._gather(batch, _LATE_SECONDS)
+            with batch.recall.posted():
+                self._pool.relay(batch.recall)
+                self._gather(batch, _RECALL_SECONDS)
+        except KeyboardInterrupt as interrupt:
+            if isinstance(cause, KeyboardInterrupt):
+                raise SecondInterrupt from None
+            self._wind_up(batch, interrupt)
+            raise
+
+    def _gather(self, batch: _Batch, seconds: float) -> None:
+        """Failures are passed over: the batch is already ending, for a reason of its own."""
+        patience: Deadline[None] = Deadline(seconds)
+        while batch.flying:
+            for future in wait(batch.flying, min(seconds, _WAIT_SECONDS), FIRST_COMPLETED).done:
+                index = batch.flying.pop(future)
+                if not future.cancelled() and not future.exception():
+                    self._take(batch, index, future.result())
+            if patience.remaining <= 0:
+                break
 
 
-def _job(function: Callable[..., Any], arguments: tuple[Any, ...]) -> str:
-    with collect_notices():
-        return json.dumps(function(*arguments))
+def _stop_if_cut(outcome: str | CutShort) -> None:
+    if isinstance(outcome, CutShort):
+        raise KeyboardInterrupt if outcome.interrupted else OutOfTime
 
 
 @contextmanager

@@ -6,6 +6,7 @@ fraction of the steps of L-BFGS-B, which serves the large ones.
 
 import math
 from collections.abc import Callable, Iterator
+from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,12 @@ class Probe(NamedTuple):
 Function = Callable[[Floats], Probe]
 Visit = Callable[[Probe], bool]
 """Sees each step's end, and returns True to stop there."""
+
+
+def load(size: int) -> None:
+    """Import now what a descent in so many unknowns will need, which takes a second."""
+    if size > _LARGEST_DENSE:
+        import_module("scipy.optimize")
 
 
 def minimise(

@@ -13,9 +13,8 @@ import numpy as np
 
 from imspe_sym.problem.decimals import magnitude
 from imspe_sym.search import costs
-from imspe_sym.search.setting import Floats, Rows, Setting
+from imspe_sym.search.setting import Floats, Rows, Setting, Watch
 from imspe_sym.search.sweeps import LONGEST_STEP, Sweeper
-from imspe_sym.search.watch import Watch
 
 MOST_PLACES = 60
 

@@ -11,8 +11,7 @@ from imspe_sym.search import costs
 from imspe_sym.search.bfgs import Probe, minimise
 from imspe_sym.search.frame import Frame
 from imspe_sym.search.oracles import Oracle, in_balls, in_floats
-from imspe_sym.search.setting import Floats, Rows, Setting, as_floats, spread_points
-from imspe_sym.search.watch import Watch
+from imspe_sym.search.setting import Floats, Rows, Setting, Watch, as_floats, spread_points
 
 _REGROUP_STEPS = 8
 _FEWEST_STEPS = 20

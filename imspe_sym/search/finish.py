@@ -7,8 +7,7 @@ from imspe_sym.search import ccd, costs, newton
 from imspe_sym.search.clusters import Rise, certified, closed
 from imspe_sym.search.descent import Effort, descend, polish_in_floats
 from imspe_sym.search.rounding import tidy
-from imspe_sym.search.setting import Rows, Setting, as_floats
-from imspe_sym.search.watch import Watch
+from imspe_sym.search.setting import Rows, Setting, Watch, as_floats
 
 # Budgets, in the seconds of the cost estimates. They make polishing scale down with size.
 _NEWTON_SECONDS = 12

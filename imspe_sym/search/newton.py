@@ -16,9 +16,8 @@ from imspe_sym.problem.decimals import magnitude
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.search import costs
-from imspe_sym.search.setting import Floats, Rows, Setting
+from imspe_sym.search.setting import Floats, Rows, Setting, Watch
 from imspe_sym.search.sites import sites_of
-from imspe_sym.search.watch import Watch
 
 MOST_PLACES = 1000
 

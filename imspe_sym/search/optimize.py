@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-import time
 from fractions import Fraction
 from typing import Any, Unpack
 
 from imspe_sym.certified.evaluate import evaluate
+from imspe_sym.jobs.deadline import OutOfTime, SecondInterrupt
+from imspe_sym.jobs.pools import WorkersLost
 from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design, DesignLike
@@ -17,12 +18,11 @@ from imspe_sym.problem.numbers import exact
 from imspe_sym.search import costs
 from imspe_sym.search.clusters import closed, largest_delta
 from imspe_sym.search.finish import Finished, finish, unpolished
-from imspe_sym.search.oracles import in_floats, one_thread
+from imspe_sym.search.oracles import one_thread
 from imspe_sym.search.request import Request, request
-from imspe_sym.search.result import BestFound, Ending, SearchInterrupted, Twin
-from imspe_sym.search.setting import Rows
+from imspe_sym.search.result import BestFound, Ending, SearchFailed, SearchInterrupted, Twin
+from imspe_sym.search.setting import Rows, Watch
 from imspe_sym.search.starts import End, Plan, choose, run_starts
-from imspe_sym.search.watch import Stopped, Watch
 
 METHODS = ("auto", "ccd")
 MOST_STARTS = 100_000
@@ -54,7 +54,8 @@ def optimize(
     (compiled descents, Newton's method, certified sweeps) or "ccd" (certified sweeps alone).
 
     One ``seed`` gives one answer, unless ``max_time`` seconds cut the search short. Ctrl-C raises
-    a ``KeyboardInterrupt`` whose ``result`` is the best design so far.
+    a ``KeyboardInterrupt`` whose ``result`` is the best design so far. The ``UndecidedError``
+    for workers that are lost has such a ``result`` too.
     """
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"There is no method {excerpt(method)}. Choose from {', '.join(METHODS)}.")
@@ -66,22 +67,24 @@ def optimize(
     digits = limits.digits_of(digits)
     seconds = _seconds(max_time)
     asked = request(model, n, dim, start, fixed)
-    if method == "auto":
-        in_floats(asked.setting, 1e-9)  # Compile now if need be: once, and not on the clock.
+    plan = Plan(asked.setting, method, seed, asked.start_points())
+    plan.load()
     # Certifying the result comes last and cannot be cut short, so its time is set aside.
-    began, seconds = time.time(), max(seconds - 2 * costs.evaluation(asked.setting), seconds / 4)
-    plan = Plan(asked.setting, method, seed, asked.start_points(), began + _STARTS_SHARE * seconds)
+    seconds = max(seconds - 2 * costs.evaluation(asked.setting), seconds / 4)
+    for_starts, for_all = Watch(_STARTS_SHARE * seconds), Watch(seconds, options.get("progress"))
     search = _Search(asked, plan, digits)
     try:
-        search.explore(starts, options)
-        search.polish(Watch(began + seconds, options.get("progress")))
-        result = search.result()
+        search.explore(starts, for_starts, options)
+        search.polish(for_all)
+        return search.result()
+    except SecondInterrupt:
+        raise
     except KeyboardInterrupt:
         search.ending = Ending.INTERRUPTED
-        result = search.result()
-    if result.ending is Ending.INTERRUPTED:
-        raise SearchInterrupted(result)
-    return result
+        raise SearchInterrupted(search.result()) from None
+    except WorkersLost as cause:
+        search.ending = Ending.INTERRUPTED
+        raise SearchFailed(str(cause), search.result()) from None
 
 
 def _seconds(max_time: object) -> float:
@@ -111,7 +114,7 @@ class _Search:
             not model.nugget or model.trend in ("none", "constant")
         )
 
-    def explore(self, starts: int | None, options: RunOptions) -> None:
+    def explore(self, starts: int | None, watch: Watch, options: RunOptions) -> None:
         asked, plan = self._asked, self._plan
         settings: dict[str, Any] = {
             "model": asked.model.to_json(),
@@ -125,25 +128,23 @@ class _Search:
         with running("optimize", settings, **options) as runner:
             try:
                 if not self._is_flat:
-                    run_starts(plan, starts, runner, self._ends)
-            except Stopped as stop:
-                self._unfinished += [stop.rows] if stop.rows else []
-                self._stopped(stop)
+                    run_starts(plan, starts, runner, watch, self._ends, self._unfinished)
+            except OutOfTime:
+                self.ending = Ending.OUT_OF_TIME
 
     def polish(self, watch: Watch) -> None:
-        if self.ending is Ending.INTERRUPTED or self._is_flat:
+        if self._is_flat:
             return
         setting, rows = self._setting, self._chosen()
         places = max(self._digits, _FEWEST_PLACES)
         try:
-            with watch.stopping(), one_thread(setting):
+            with one_thread(setting):
                 self._finished = finish(setting, rows, places, self._plan.method, watch)
-        except Stopped as stop:
-            self._best = stop.rows or rows
-            self._stopped(stop)
-
-    def _stopped(self, stop: Stopped) -> None:
-        self.ending = Ending.INTERRUPTED if stop.interrupted else Ending.OUT_OF_TIME
+        except OutOfTime:
+            self.ending = Ending.OUT_OF_TIME
+        finally:
+            if not self._finished:
+                self._best = watch.best() or rows
 
     def _chosen(self) -> Rows:
         if self._best is None:

@@ -10,6 +10,7 @@ from imspe_sym.certified.ball import Ball
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.documents import document
+from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.problem.model import Model
 
 
@@ -106,3 +107,14 @@ class SearchInterrupted(KeyboardInterrupt):
     def __init__(self, result: BestFound) -> None:
         super().__init__(result)
         self.result = result
+
+
+class SearchFailed(UndecidedError):
+    """A search lost its workers. ``result`` is the best design so far, certified."""
+
+    def __init__(self, reason: str, result: BestFound) -> None:
+        super().__init__(reason, result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return str(self.args[0])

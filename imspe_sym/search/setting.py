@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
+from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.decimals import rounded
@@ -22,6 +23,7 @@ from imspe_sym.symbolic.kernels import kernel_named
 
 Rows = tuple[Row, ...]
 Floats = NDArray[np.float64]
+Watch = Deadline[Rows]
 
 
 @dataclass(frozen=True)

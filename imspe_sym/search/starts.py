@@ -1,21 +1,19 @@
 """Many starts as independent jobs, and the choice among their ends."""
 
 import math
-import time
-from contextvars import ContextVar
+from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from imspe_sym.jobs.runner import Progress, Runner
+from imspe_sym.jobs.runner import Runner, Salvage
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import ImspeError
-from imspe_sym.search import ccd, costs
+from imspe_sym.search import bfgs, ccd, costs
 from imspe_sym.search.clusters import closed
 from imspe_sym.search.descent import Effort, descend
 from imspe_sym.search.oracles import in_floats, one_thread
-from imspe_sym.search.setting import Floats, Rows, Setting, as_floats, spread_points
-from imspe_sym.search.watch import Watch
+from imspe_sym.search.setting import Floats, Rows, Setting, Watch, as_floats, spread_points
 
 # Budgets, in the seconds of the cost estimates.
 _ALL_STARTS_SECONDS = 30
@@ -26,8 +24,6 @@ _DEAR_SECONDS, _UNANIMOUS = 0.15, 8
 _SAME_VALUE = 1e-6
 _FINALISTS = 4
 
-_report: ContextVar[Progress | None] = ContextVar("report", default=None)
-
 
 @dataclass(frozen=True)
 class Plan:
@@ -37,7 +33,12 @@ class Plan:
     method: str
     seed: int
     given: Floats
-    deadline: float
+
+    def load(self) -> None:
+        """Compile or load the code, which each process does once, and not on the clock."""
+        if self.method == "auto":
+            in_floats(self.setting, 1e-9)
+            bfgs.load(self.setting.size)
 
     def points(self, index: int) -> Floats:
         setting = self.setting
@@ -60,11 +61,12 @@ class End:
         return setting.fixed + Design(self.free).rows
 
 
-def run_start(plan: Plan, index: int) -> dict[str, Any]:
-    """The job. It raises ``Stopped`` if it is cut short, so a checkpoint never holds half a job."""
+def run_start(plan: Plan, index: int, watch: Watch) -> dict[str, Any]:
+    """The job."""
     setting, points = plan.setting, plan.points(index)
-    watch = Watch(plan.deadline, _job_progress(index))
-    with watch.stopping(), one_thread(setting):
+    with watch.paused():
+        plan.load()
+    with one_thread(setting):
         if plan.method == "ccd":
             return vars(_by_sweeps(setting, points, watch))
         noise = 1e-5 if costs.gradient(setting) < 0.02 else 1e-3
@@ -81,28 +83,24 @@ def _by_sweeps(setting: Setting, points: Floats, watch: Watch) -> End:
     return End(free, setting.log_imspe(swept.rows), 0, swept.sweeps * costs.sweep(setting))
 
 
-def _job_progress(index: int) -> Progress | None:
-    """A long job that runs in the driver's own process shows its progress."""
-    report, quiet_until = _report.get(), time.monotonic() + 2
+def run_starts(
+    plan: Plan, count: int | None, runner: Runner, watch: Watch, ends: list[End], cut: list[Rows]
+) -> None:
+    """Append each start's end as it comes, and to ``cut`` the best designs of those cut short.
 
-    def progress(label: str, done: int, total: int) -> None:
-        if report and time.monotonic() > quiet_until:
-            report(f"Start {index + 1}: {label.lower()}", done, total)
-
-    return report and progress
-
-
-def run_starts(plan: Plan, count: int | None, runner: Runner, ends: list[End]) -> None:
-    """Append each start's end as it comes. By default the first two show how many to afford."""
+    By default the first two starts show how many to afford.
+    """
 
     def run(indices: range, label: str, seconds: float) -> None:
         tasks = [(f"start {index}", (plan, index)) for index in indices]
-        token = _report.set(runner.report)
+        salvage = Salvage()
         try:
-            for result in runner.map(run_start, tasks, label, seconds):
-                ends.append(End(**result))
+            with closing(runner.map(run_start, tasks, label, seconds, watch, salvage)) as results:
+                for result in results:
+                    ends.append(End(**result))
         finally:
-            _report.reset(token)
+            ends.extend(End(**result) for result in salvage.finished.values())
+            cut.extend(salvage.unfinished.values())
 
     if count is not None:
         run(range(count), "Starts", 0)
@@ -132,6 +130,8 @@ def choose(setting: Setting, ends: list[End], others: list[Rows]) -> tuple[Rows 
             break
         if not finalists or end.value - finalists[-1].value > _SAME_VALUE:
             finalists.append(end)
+    if len(others) > _FINALISTS:
+        others = sorted(others, key=lambda rows: _estimate(setting, rows))[:_FINALISTS]
     entrants = [(end.rows(setting), end) for end in finalists] + [(rows, None) for rows in others]
     if len(entrants) > 1:
         entrants.sort(key=lambda entrant: _merit(setting, *entrant))
@@ -144,11 +144,13 @@ def choose(setting: Setting, ends: list[End], others: list[Rows]) -> tuple[Rows 
     return rows, sum(abs(end.value - winner.value) <= margin for end in ends)
 
 
+def _estimate(setting: Setting, rows: Rows) -> float:
+    return in_floats(setting, 1e-6)(as_floats(Design(rows).at(setting.floor).rows).ravel())[0]
+
+
 def _merit(setting: Setting, rows: Rows, end: End | None) -> Fraction | float:
     if costs.is_large(setting):
-        if end:
-            return end.value
-        return in_floats(setting, 1e-6)(as_floats(Design(rows).at(setting.floor).rows).ravel())[0]
+        return end.value if end else _estimate(setting, rows)
     try:
         return min(setting.imspe(design, 12).upper for design in {rows, closed(setting, rows)})
     except ImspeError:

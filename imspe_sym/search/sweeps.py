@@ -9,10 +9,9 @@ from flint import arb
 
 from imspe_sym.certified.ball import exact_value
 from imspe_sym.search import costs
-from imspe_sym.search.setting import Rows, Setting
+from imspe_sym.search.setting import Rows, Setting, Watch
 from imspe_sym.search.sites import Site, rows_of, sites_of
 from imspe_sym.search.updates import Matrices
-from imspe_sym.search.watch import Watch
 
 LONGEST_STEP = Fraction(1, 2)
 

@@ -21,8 +21,7 @@ from imspe_sym.search.descent import Effort, Estimated, descend
 from imspe_sym.search.finish import unpolished
 from imspe_sym.search.oracles import one_thread
 from imspe_sym.search.rounding import tidy
-from imspe_sym.search.setting import Floats, Rows, Setting, as_floats, spread_points
-from imspe_sym.search.watch import Watch
+from imspe_sym.search.setting import Floats, Rows, Setting, Watch, as_floats, spread_points
 from imspe_sym.studies.branches import DIGITS, PLACES, follow
 from imspe_sym.studies.charts import Quadruplet, met_at_walls
 

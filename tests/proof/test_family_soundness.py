@@ -13,6 +13,7 @@ from flint import arb
 import imspe_sym as im
 from imspe_sym.certified.ball import ends
 from imspe_sym.certified.precision import to_arb, working
+from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.problem.cells import Cell
 from imspe_sym.proof.family.determinants import Determinants
 from imspe_sym.proof.family.examination import Part, examine
@@ -116,7 +117,7 @@ def test_a_job_keeps_every_member_below_its_level(rows):
         sampled(family.design, family.model, {"a": (0, 1), "b": (0, 1)}, random.Random(0))
     )
     level = min(ball.upper for _, ball in members)
-    result = examine(family, Part(region).to_json(), level, math.inf)
+    result = examine(family, Part(region).to_json(), level, Deadline())
     parts = [Part.from_json(data) for data in result["parts"]]
     best = {name: Fraction(text) for name, text in result["best"]["values"].items()}
     assert Fraction(result["best"]["imspe"][1]) < level

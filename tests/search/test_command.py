@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 import imspe_sym as im
-from imspe_sym.search import watch
+from imspe_sym.jobs.deadline import Deadline
 from tests.support import FIG5_MODEL
 
 THETA = "--theta", "0.128,0.00016"
@@ -16,14 +16,14 @@ FIG5 = "optimize", "--n", 4, *THETA, "--starts", 8
 
 def interrupt_at(monkeypatch, count):
     """Ctrl-C, as the search looks at the time for the ``count``-th time."""
-    calls, allow = iter(range(1, 10**9)), watch.Watch.allow
+    calls, allow = iter(range(1, 10**9)), Deadline.allow
 
     def pressed(self, seconds=0):
         if next(calls) == count:
             raise KeyboardInterrupt
         allow(self, seconds)
 
-    monkeypatch.setattr(watch.Watch, "allow", pressed)
+    monkeypatch.setattr(Deadline, "allow", pressed)
 
 
 def test_the_text(imspe):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -13,6 +12,7 @@ from typing import Any
 from flint import arb
 
 from imspe_sym.certified.precision import to_arb, working
+from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.problem.errors import LimitError
 from imspe_sym.proof.family.determinants import Determinants
 from imspe_sym.proof.family.interpolation import Interpolator
@@ -27,18 +27,6 @@ STUCK = 120
 
 _MOST_RESOLUTIONS = 16
 _CELLS = 4  # along each axis, when screening
-
-
-class OutOfTime(Exception):
-    """The job was abandoned, so that no checkpoint holds a result that depends on the clock."""
-
-
-def watch_until(deadline: float) -> Watch:
-    def watch() -> None:
-        if time.time() > deadline:
-            raise OutOfTime
-
-    return watch
 
 
 @dataclass(frozen=True)
@@ -64,9 +52,11 @@ class Part:
         return [self.region.to_json(), str(self.lower), *history]
 
 
-def examine(family: Family, data: list[Any], upper: Fraction, deadline: float) -> dict[str, Any]:
+def examine(
+    family: Family, data: list[Any], upper: Fraction, deadline: Deadline[None]
+) -> dict[str, Any]:
     """Outside the ``parts`` that it returns, IMSPE is above ``upper`` or above its ``best``."""
-    job = _Job(family, upper, watch_until(deadline))
+    job = _Job(family, upper, deadline.allow)
     part = Part.from_json(data)
     with working(128):
         parts = job.parts(replace(part, depth=part.depth + 1))

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from imspe_sym.certified.precision import between, working
+from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.problem.decimals import magnitude
 from imspe_sym.problem.model import Range
 from imspe_sym.proof.family.determinants import Determinants
-from imspe_sym.proof.family.examination import Part, watch_until
+from imspe_sym.proof.family.examination import Part
 from imspe_sym.proof.family.interpolation import Enclosure, Interpolator
 from imspe_sym.proof.family.meetings import exceptions
 from imspe_sym.proof.family.polynomials import at_limit, extent, ring, substituted
@@ -61,14 +62,16 @@ def faces(family: Family, box: Box) -> list[tuple[int, int]]:
     ]
 
 
-def pinned(family: Family, box: Box, infimum: Range, deadline: float) -> list[tuple[int, int]]:
+def pinned(
+    family: Family, box: Box, infimum: Range, deadline: Deadline[None]
+) -> list[tuple[int, int]]:
     """The faces on which every minimiser in the box must lie: the monotonicity test.
 
     With m the infimum, F − m·Δ is nowhere negative and is 0 at a minimiser. If it rises strictly
     away from a face, it can be 0 only there. Twins need the second derivative, because the
     function is even in their separation.
     """
-    watch = watch_until(deadline)
+    watch = deadline.allow
     rows = family.rows(Region.of_box(box))
     if not family.model.nugget and family.design.has_delta and any(exceptions(rows, watch)):
         return []

@@ -1,14 +1,15 @@
 """``prove_global``: hand out regions as jobs until the goal is met or the budget is spent."""
 
 import math
-import time
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Unpack
 
-from imspe_sym.jobs.runner import Runner, RunOptions, running
+from imspe_sym.jobs.deadline import Deadline, OutOfTime
+from imspe_sym.jobs.pools import WorkersLost
+from imspe_sym.jobs.runner import Runner, RunOptions, Salvage, running
 from imspe_sym.problem import limits
 from imspe_sym.problem.decimals import exact_text, rounded
 from imspe_sym.problem.design import DesignLike
@@ -16,7 +17,7 @@ from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.numbers import exact
 from imspe_sym.problem.trends import trend_size
-from imspe_sym.proof.family.examination import STUCK, OutOfTime, Part, examine, watch_until
+from imspe_sym.proof.family.examination import STUCK, Part, examine
 from imspe_sym.proof.family.meetings import exceptions
 from imspe_sym.proof.family.members import Member, first_member
 from imspe_sym.proof.family.minimisers import enclosing, faces, pinned, separation
@@ -63,14 +64,14 @@ def prove_global(
     most_boxes = limits.whole_number(
         DEFAULT_BOXES if max_boxes is None else max_boxes, "max_boxes", 0
     )
-    deadline = time.time() + float(seconds)
+    deadline: Deadline[None] = Deadline(float(seconds))
     search = _Search(family, first_member(family), [Part(Region.of_box(family.box))])
     settings = {"model": family.model.to_json(), **family.to_json()}
     with running("prove global", settings, **options) as runner:
         try:
             search.run(runner, most_boxes, deadline)
             stop = None
-        except _Unfinished as cause:
+        except (_Unfinished, WorkersLost) as cause:
             stop = str(cause)
         except OutOfTime:
             stop = f"The budget of {exact_text(seconds)} s ran out. Raise --max-time."
@@ -102,7 +103,7 @@ class _Search:
         goal = self.family.goal(self.upper)
         return [part for part in self.parts if part.lower < goal]
 
-    def run(self, runner: Runner, most_boxes: int, deadline: float) -> None:
+    def run(self, runner: Runner, most_boxes: int, deadline: Deadline[None]) -> None:
         if self.family.design.has_delta and not self.family.model.nugget and self.upper:
             self.parts += _exceptional(self.family, deadline)
         while not self.is_refuted and (waiting := self.open_parts()):
@@ -114,19 +115,31 @@ class _Search:
                 )
             # Small rounds at first, while the upper bound is still poor.
             batch = batch[: min(1 + self.regions // 2, _LARGEST_ROUND)]
-            tasks = [
-                (f"region {number}", (self.family, part.to_json(), self.upper, deadline))
-                for number, part in enumerate(batch, self.regions)
-            ]
             label = f"{self.regions:,} regions done, {len(waiting):,} open; this round"
-            with closing(runner.map(examine, tasks, label)) as results:
-                for part in batch:
-                    if self.boxes >= most_boxes or not self._take(part, next(results), most_boxes):
-                        raise _Unfinished(
-                            f"The budget of {most_boxes:,} boxes ran out. Raise --max-boxes."
-                        )
+            self._round(runner, batch, label, most_boxes, deadline)
         if self.family.tol and not self.is_refuted and self.upper:
             self._pin(runner, deadline)
+
+    def _round(
+        self, runner: Runner, batch: list[Part], label: str, budget: int, deadline: Deadline[None]
+    ) -> None:
+        tasks = [
+            (f"region {number}", (self.family, part.to_json(), self.upper))
+            for number, part in enumerate(batch, self.regions)
+        ]
+        salvage = Salvage()
+        results = runner.map(examine, tasks, label, deadline=deadline, salvage=salvage)
+        try:
+            with closing(results):
+                for part in batch:
+                    if self.boxes >= budget or not self._take(part, next(results), budget):
+                        raise _Unfinished(
+                            f"The budget of {budget:,} boxes ran out. Raise --max-boxes."
+                        )
+        except (OutOfTime, KeyboardInterrupt, WorkersLost):
+            for index, result in salvage.finished.items():
+                self._take(batch[index], result, budget)
+            raise
 
     def _take(self, part: Part, result: dict[str, Any], most_boxes: int) -> bool:
         """Replace a part by what its job left of it, unless that is over the budget."""
@@ -142,11 +155,12 @@ class _Search:
         self.regions += 1
         return True
 
-    def _pin(self, runner: Runner, deadline: float) -> None:
+    def _pin(self, runner: Runner, deadline: Deadline[None]) -> None:
         boxes = [box for box in self._minimisers() if faces(self.family, box)][:_LARGEST_ROUND]
         infimum = min(part.lower for part in self.parts), self.upper
-        tasks = [(f"faces {i}", (self.family, b, infimum, deadline)) for i, b in enumerate(boxes)]
-        self.pins = dict(zip(boxes, runner.map(pinned, tasks, "monotonicity tests"), strict=True))
+        tasks = [(f"faces {i}", (self.family, b, infimum)) for i, b in enumerate(boxes)]
+        results = runner.map(pinned, tasks, "monotonicity tests", deadline=deadline)
+        self.pins.update(zip(boxes, results, strict=True))
 
     def _minimisers(self) -> list[Box]:
         return enclosing(self.family, [part for part in self.parts if part.lower <= self.upper])
@@ -200,12 +214,12 @@ def _on_faces(box: Box, pins: list[Any]) -> Box:
     return tuple((ends[sides[j]],) * 2 if j in sides else ends for j, ends in enumerate(box))
 
 
-def _exceptional(family: Family, deadline: float) -> Iterator[Part]:
+def _exceptional(family: Family, deadline: Deadline[None]) -> Iterator[Part]:
     """Thin regions for the members whose limit δ → 0+ is not the limit of their neighbours'."""
     regions = [Region.of_box(family.box)]
     terms = trend_size(family.model.trend, family.design.dim)
     for region in regions:
-        for locus in exceptions(family.rows(region), watch_until(deadline)):
+        for locus in exceptions(family.rows(region), deadline.allow):
             thin = region.through(locus.images)
             if not locus.solved:
                 yield Part(thin, depth=STUCK)
