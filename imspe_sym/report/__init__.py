@@ -5,5 +5,5 @@ Read in this order:
 - ``published``: the paper's inputs and numbers, which appear nowhere else in the package;
 - ``results``, with ``twin_designs``, ``families`` and ``level``: what is computed;
 - ``findings``, ``claims``, ``contents``: each claim, with a verdict that follows from the results;
-- ``figures``, ``page``, ``paper``: the folder that is written.
+- ``figures``, ``page``, ``folder``, ``paper``: the folder that is written.
 """

@@ -1,30 +1,27 @@
 """Compute the report and write its folder."""
 
-import os
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Unpack
 
-from imspe_sym.files.source import PathLike, path_text
-from imspe_sym.files.writing import require_writable, write_atomically, write_json, write_table
+from imspe_sym.files.source import PathLike
+from imspe_sym.files.writing import write_atomically, write_json, write_table
 from imspe_sym.jobs.runner import RunOptions
 from imspe_sym.plots.saving import rendered
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.display import html_table
 from imspe_sym.problem.documents import document
-from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.version import __version__
 from imspe_sym.report import published
 from imspe_sym.report.claims.proofs import one_factor_key
 from imspe_sym.report.contents import sections_of
 from imspe_sym.report.figures import Drawing, drawings_of
 from imspe_sym.report.findings import Finding, Standing
+from imspe_sym.report.folder import PAGE, Folder
 from imspe_sym.report.page import Listed, Plate, page
 from imspe_sym.report.results import FULL, QUICK, Results, compute
-
-PAGE = "report.html"
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,49 +58,48 @@ class Report:
 
 def reproduce_paper(out: PathLike, quick: bool = False, **options: Unpack[RunOptions]) -> Report:
     """Write the report into the folder ``out``. Files of other names there are left alone."""
-    folder = _prepared(out)
-    return write_report(compute(QUICK if quick else FULL, **options), folder)
-
-
-def _prepared(out: PathLike) -> Path:
-    """Fail now, and not after ten minutes."""
-    folder = Path(path_text(out))
-    if not (folder / "proofs").is_dir():  # Every earlier run has made that folder.
-        for taken in sorted(folder.glob("fig[1-8].*")):
-            raise InputError(f"{taken} is not from a report, and could be lost. Give a new folder.")
-    try:
-        os.makedirs(folder / "proofs", exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"{folder}: {error.strerror}. Give a folder that can be written."
-        ) from None
-    for name in PAGE, "proofs/fig5-local.json":
-        require_writable(folder / name)
-    return folder
-
-
-def write_report(results: Results, folder: Path) -> Report:
-    sections = sections_of(results)
-    plates = {drawing.number: _plate(drawing, folder) for drawing in drawings_of(results)}
-    files = [name for plate in plates.values() for name in plate.files]
-    for key, proof in _proofs(results):
-        files.append(f"proofs/{key}.json")
-        write_json(folder / files[-1], proof.to_json())
-    findings = tuple(finding for section in sections for finding in section.findings)
-    report = Report(folder, results.quick, findings, (PAGE, "report.json", *files))
-    write_json(folder / "report.json", report.to_json())
-    write_atomically(folder / PAGE, page(sections, plates, _tables(results), results.quick))
+    report, failure = attempt_report(out, quick, **options)
+    if failure:
+        raise failure
     return report
 
 
-def _plate(drawing: Drawing, folder: Path) -> Plate:
+def attempt_report(
+    out: PathLike, quick: bool, **options: Unpack[RunOptions]
+) -> tuple[Report, Exception | None]:
+    """The report, and the error of the first file that could not be written."""
+    folder = Folder(out, options.get("checkpoint"))
+    report = _write_report(compute(QUICK if quick else FULL, **options), folder)
+    return report, next(iter(folder.failures.values()), None)
+
+
+def _write_report(results: Results, folder: Folder) -> Report:
+    # The certificates come first: they took the longest, and need no drawing.
+    proofs = {f"proofs/{key}.json": proof for key, proof in _proofs(results)}
+    for name, proof in proofs.items():
+        folder.save(name, write_json, proof.to_json())
+    sections = sections_of(results)
+    plates = {drawing.number: _plate(drawing, folder) for drawing in drawings_of(results)}
+    folder.save(PAGE, write_atomically, page(sections, plates, _tables(results), results.quick))
+    findings = tuple(finding for section in sections for finding in section.findings)
+    names = PAGE, "report.json", *(x for plate in plates.values() for x in plate.files), *proofs
+
+    def report() -> Report:
+        files = tuple(name for name in names if name not in folder.failures)
+        return Report(folder.path, results.quick, findings, files)
+
+    folder.save("report.json", write_json, report().to_json())
+    return report()
+
+
+def _plate(drawing: Drawing, folder: Folder) -> Plate:
     stem = f"fig{drawing.number}"
-    pictures = {f"{stem}.{suffix}": rendered(drawing.axes, suffix) for suffix in ("png", "pdf")}
     tables = {f"{stem}{ending}.csv": table for ending, table in drawing.data.items()}
-    for name, content in pictures.items():
-        write_atomically(folder / name, content)
     for name, table in tables.items():
-        write_table(folder / name, *table)
+        folder.save(name, write_table, *table)
+    pictures = {f"{stem}.{suffix}": rendered(drawing.axes, suffix) for suffix in ("png", "pdf")}
+    for name, content in pictures.items():
+        folder.save(name, write_atomically, content)
     return Plate(pictures[f"{stem}.png"], drawing.caption, (*pictures, *tables))
 
 

@@ -26,16 +26,18 @@ def command(
     Example:
       imspe paper --out paper --quick
     """
-    from imspe_sym.report.paper import PAGE, reproduce_paper
+    from imspe_sym.report.folder import PAGE
+    from imspe_sym.report.paper import attempt_report
 
-    report = reproduce_paper(out, quick, **running)
+    report, failure = attempt_report(out, quick, **running)
     if as_json:
         say_json(report.to_json())
-        return
-    rows = ([x.verdict, x.source, shorten(x.claim, 90, placeholder=" …")] for x in report.findings)
-    say(
-        table(["verdict", "source", "claim"], rows),
-        "",
-        f"{report.summary}.",
-        f"The report is {report.folder / PAGE}.",
-    )
+    else:
+        rows = (
+            [x.verdict, x.source, shorten(x.claim, 90, placeholder=" …")] for x in report.findings
+        )
+        say(table(["verdict", "source", "claim"], rows), "", f"{report.summary}.")
+        if PAGE in report.files:
+            say(f"The report is {report.folder / PAGE}.")
+    if failure:
+        raise failure
