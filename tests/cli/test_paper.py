@@ -83,3 +83,17 @@ def test_the_certificates_are_saved_before_any_drawing(imspe, monkeypatch):
     monkeypatch.setattr(paper, "drawings_of", lambda results: 1 / 0)
     assert imspe("paper", "--out", "out").status == 70
     assert Path("out/proofs/fig5-local.json").is_file()
+
+
+def test_a_folder_or_a_checkpoint_that_cannot_serve_is_refused_at_once(
+    imspe, tmp_path, monkeypatch
+):
+    monkeypatch.undo()  # The real studies open the checkpoint.
+    (tmp_path / "file").write_text("mine")
+    for options in (
+        ["--out", tmp_path / "file"],
+        ["--out", tmp_path, "--checkpoint", tmp_path / "file"],
+    ):
+        outcome = imspe("paper", *options)
+        assert (outcome.status, outcome.out) == (2, "")
+    assert (tmp_path / "file").read_text() == "mine"

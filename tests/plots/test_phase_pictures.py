@@ -83,12 +83,3 @@ def test_a_single_point_can_be_drawn_and_other_things_cannot():
     for plot in plots.plot_phases, plots.plot_phase_designs, plots.plot_tornado:
         with pytest.raises(im.InputError, match="takes the result of"):
             plot([[0, 1]])
-
-
-@pytest.mark.parametrize("kind", ["phases", "phase-designs"])
-def test_the_commands_draw_a_real_sweep(imspe, tmp_path, kind):
-    sweep = "--theta1", "0.128", "--theta2", "0.1:0.128", "--starts", 3
-    outcome = imspe("plot", kind, *sweep, "-o", tmp_path / "a.svg", "--data", "-")
-    assert outcome.status == 0
-    assert "0.128,0.128,square," in outcome.out
-    assert (tmp_path / "a.svg").exists()

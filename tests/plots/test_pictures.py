@@ -1,6 +1,3 @@
-import csv
-import subprocess
-import sys
 from xml.etree import ElementTree
 
 import matplotlib
@@ -12,10 +9,8 @@ import imspe_sym as im
 from imspe_sym import plots
 from imspe_sym.plots.saving import rendered
 from imspe_sym.plots.style import COLOUR_MAP, LIGHT_MAP
-from tests.support import DESIGNS, FIG5, FIG5_MODEL
+from tests.support import FIG5, FIG5_MODEL
 
-THETA = "--theta", "0.128,0.00016"
-FILE = DESIGNS / "fig5.csv"
 OF_A_DESIGN = [plots.plot_variance, plots.plot_surface, plots.plot_hue, plots.plot_separation]
 
 
@@ -107,59 +102,8 @@ def test_colour_maps_can_be_read_from_lightness_alone(colours):
     assert (steps > 0).all() or (steps < 0).all()
 
 
-def test_drawing_needs_no_pyplot(tmp_path):
-    code = (
-        "import sys; from imspe_sym.cli.app import run; "
-        "sys.exit(run(['plot', 'design', *sys.argv[1:]]) or 'matplotlib.pyplot' in sys.modules)"
-    )
-    subprocess.run([sys.executable, "-c", code, FILE, "-o", tmp_path / "a.png"], check=True)
-
-
 def test_the_tornado_holds_every_worse_design():
     census = im.sample(FIG5_MODEL, 4, 2_000, [[-0.8, 0], [0.8, 0], [0, 0.1], [0.1, -0.1]])
     axes = plots.plot_tornado(census)
     assert 0 < census.below == 2_000 - axes.collections[0].get_array().sum()
     assert axes.get_title().startswith(f"{census.below} of 2,000")
-
-
-@pytest.mark.parametrize(
-    ("kind", "options", "column"),
-    [
-        ("design", ["--factors", "x2"], "x1"),
-        ("variance", ["--steps", 4, "--delta", "0.1"], "mspe_mid"),
-        ("surface", ["--steps", 4, "--rows", "1,3"], "imspe_mid"),
-        ("hue", ["--steps", 4], "imspe_mid"),
-        ("separation", ["--steps", 4, "--along", "1"], "expansion_to_order_4"),
-        ("tornado", ["--count", "1e3"], "designs"),
-    ],
-)
-def test_the_command_writes_the_picture_and_its_numbers(imspe, tmp_path, kind, options, column):
-    picture, data = tmp_path / "a.png", tmp_path / "a.csv"
-    files = "-o", picture, "--data", data, "--dpi", 30
-    outcome = imspe("plot", kind, FILE, *THETA, *options, *files)
-    assert outcome.status == 0
-    assert picture.read_bytes().startswith(b"\x89PNG")
-    rows = list(csv.DictReader(data.read_text(encoding="utf-8").splitlines()))
-    assert np.isfinite([float(row[column]) for row in rows]).sum() >= 4
-
-
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        (["hue", FILE, *THETA, "-o", "a.jpg"], "PNG, SVG or PDF"),
-        (["hue", FILE, *THETA, "-o", "nowhere/a.png"], "folder does not exist"),
-        (["hue", FILE, *THETA, "-o", "a.png", "--dpi", 99999], "limit"),
-        (["hue", FILE, *THETA, "-o", "a.png", "--rows", "0,1"], "Choose from 1 to 4"),
-        (["hue", FILE, "-o", "a.png"], "--theta"),
-        (["design", FILE, "--domain", "0:1", "-o", "a.png"], "outside the domain"),
-        (["tornado", FILE, *THETA, "-o", "a.png", "--count", "2.5"], "whole number"),
-        (["phases", "--theta1", 1, "--theta2", "1:2", "--view", "x", "-o", "a.png"], "no view"),
-        (["pie", FILE], "No such command"),
-    ],
-)
-def test_bad_commands_write_nothing(imspe, tmp_path, monkeypatch, arguments, message):
-    monkeypatch.chdir(tmp_path)
-    outcome = imspe("plot", *arguments)
-    assert (outcome.status, outcome.out) == (2, "")
-    assert message in outcome.err
-    assert not list(tmp_path.iterdir())

@@ -171,14 +171,3 @@ def test_a_report_pickles_and_shows_itself(tmp_path):
     assert "1 proved, 1 not run" in repr(report)
     assert "a &lt; b" in report._repr_html_()
     assert [claim["verdict"] for claim in report.to_json()["claims"]] == ["not run", "proved"]
-
-
-def test_a_folder_or_a_checkpoint_that_cannot_serve_is_refused_at_once(imspe, tmp_path):
-    (tmp_path / "file").write_text("mine")
-    for options in (
-        ["--out", tmp_path / "file"],
-        ["--out", tmp_path, "--checkpoint", tmp_path / "file"],
-    ):
-        outcome = imspe("paper", *options)
-        assert (outcome.status, outcome.out) == (2, "")
-    assert (tmp_path / "file").read_text() == "mine"

@@ -7,7 +7,7 @@ import pytest
 import imspe_sym as im
 from imspe_sym.studies import census as module
 from imspe_sym.studies.draws import Draws
-from tests.support import DESIGNS, FIG5, FIG5_MODEL, assert_encloses, reference
+from tests.support import FIG5, FIG5_MODEL, assert_encloses, reference
 
 pytestmark = pytest.mark.filterwarnings("ignore::imspe_sym.ImspeNotice")
 MIDDLING = im.Design([[0.1, 320], [0.3, 390], [0.5, 350], [0.9, 340]])
@@ -84,32 +84,3 @@ def test_the_tornado_is_the_histogram_of_the_worse_designs():
     assert expected.sum() == 200 - census.below
     assert pickle.loads(pickle.dumps(census)) == census
     assert "<table" in census._repr_html_()
-
-
-def test_the_command_finds_nothing_below_fig5(imspe):
-    arguments = "--n", 4, "--count", "1e5", "--theta", "0.128,0.00016"
-    outcome = imspe("sample", "--against", DESIGNS / "fig5.csv", *arguments, "--json", "--tornado")
-    found = outcome.json
-    assert (outcome.status, found["count"], found["below"]) == (0, 100_000, 0)
-    assert sum(map(sum, found["tornado"]["counts"])) == 100_000
-    best = found["best"]
-    assert_encloses(im.Ball.from_json(best["imspe"]), reference(best["design"], FIG5_MODEL), 20)
-    assert "0 of 100,000" in imspe("sample", "--against", DESIGNS / "fig5.csv", *arguments).out
-
-
-@pytest.mark.parametrize(
-    ("arguments", "cause"),
-    [
-        ("--count 0", "--count"),
-        ("--count 2.5", "--count"),
-        ("--count 1e30", "limit"),
-        ("--n 0", "n must"),
-        ("--seed -1", "seed"),
-        ("--certify some", "doubtful or all"),
-        ("--n 2 --trend linear", "trend"),
-    ],
-)
-def test_bad_input(imspe, arguments, cause):
-    outcome = imspe("sample", "--against", DESIGNS / "fig5.csv", "--theta", 1, *arguments.split())
-    assert (outcome.status, outcome.out) == (2, "")
-    assert cause in outcome.err

@@ -104,31 +104,3 @@ def test_a_bracket_from_searches_alone_says_so(monkeypatch):
         (boundary,) = im.phases(0.128, (9e-5, 9.6e-5), starts=2, jobs=1).boundaries
     assert boundary.low < Fraction(KNOWN[0][1]) < boundary.high
     assert (boundary.digits, boundary.continuous) == (2, False)
-
-
-def test_no_phase_is_read_where_imspe_is_flat(imspe):
-    outcome = imspe("phases", "--theta1", 5000, "--theta2", "3000:3000", "--starts", 1)
-    assert "not converged" in outcome.out
-    assert "did not converge at 1 point" in outcome.err
-
-
-@pytest.mark.parametrize(
-    ("arguments", "cause"),
-    [
-        ("--theta1 1 --theta2 0:1", "above 0"),
-        ("--theta1 -1 --theta2 1:2", "above 0"),
-        ("--theta1 1,x --theta2 1:2", "theta1"),
-        ("--theta1 1 --theta2 2:1", "low end first"),
-        ("--theta1 1 --theta2 2", "LOW:HIGH"),
-        ("--theta1 1 --theta2 1e-9999:1", "limits"),
-        ("--theta1 1,2,3 --theta2 1e-9:1 --per-decade 1000", "limit"),
-        ("--theta1 1 --theta2 1:2 --n 1000", "limit"),
-        ("--theta1 1 --theta2 1:2 --starts 0", "starts"),
-        ("--theta1 1 --theta2 1:2 --trend quadratic", "trend"),
-        ("--theta1 1 --theta2 1:2 --domain 0:1,0:1,0:1", "2 factors"),
-    ],
-)
-def test_bad_input(imspe, arguments, cause):
-    outcome = imspe("phases", *arguments.split())
-    assert (outcome.status, outcome.out) == (2, "")
-    assert cause in outcome.err

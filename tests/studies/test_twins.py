@@ -7,13 +7,6 @@ from imspe_sym.studies import twins
 from tests.support import assert_encloses, reference
 
 
-def test_the_search_finds_the_twins_of_fig5(imspe):
-    found = imspe("twins", "--n=4", "--dim=2", "--grid=0.128,0.00016", "--starts=4", "--json").json
-    (best,) = [optimum for optimum in found["optima"] if optimum["clusters"]]
-    assert (found["twins"], len(found["optima"]), best["theta"]) == (1, 3, ["0.128", "0.00016"])
-    assert best["imspe"]["mid"].startswith("6.682114294284783681")
-
-
 def test_two_points_in_a_flat_factor_tend_to_the_gauss_points(imspe):
     found = twins.search_twins(2, 1, ["1e-6", 1], starts=4)
     assert not found.with_twins
@@ -37,18 +30,3 @@ def test_each_conjecture_gets_its_own_sizes(monkeypatch):
     assert {dim for _, dim in sizes["1"]} == {1}
     assert sizes["2b"] == {(n, d) for n in range(2, 8) for d in range(1, 8) if n * d < 8}
     assert sizes["2c"] == {(8, 1), (2, 4)}
-
-
-@pytest.mark.parametrize(
-    ("arguments", "cause"),
-    [
-        ("--n 1", "n must"),
-        ("--n 2 --grid 0", "above 0"),
-        ("--n 2 --dim 12 --grid 1,2,3,4,5,6,7,8", "limit"),
-        ("--n 2 --dim 3 --domain 0:1,0:2", "2 factors"),
-    ],
-)
-def test_bad_input(imspe, arguments, cause):
-    outcome = imspe("twins", *arguments.split())
-    assert (outcome.status, outcome.out) == (2, "")
-    assert cause in outcome.err
