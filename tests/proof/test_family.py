@@ -10,8 +10,9 @@ import flint
 import pytest
 
 import imspe_sym as im
+from imspe_sym.problem.notices import collect_notices
 from imspe_sym.proof.family import search
-from tests.support import FIG5_MODEL
+from tests.support import FIG5_MODEL, fraction, reference
 
 FAMILIES = Path(__file__).parents[2] / "examples" / "families"
 UNIT = {"a": (0, 1), "b": (0, 1)}
@@ -138,6 +139,30 @@ def test_other_models(model):
     proof = prove("rhombus", model, {"a": (0, 1), "b": ("0.5", "0.5")})
     assert proof.verdict == "proved"
     assert proof.lower <= im.evaluate(proof.design, model).upper <= proof.upper
+
+
+@pytest.mark.parametrize("nugget", [0, "1e-30"])
+@pytest.mark.filterwarnings("ignore::imspe_sym.ImspeNotice")
+def test_a_factor_with_no_theta_does_not_separate_twins(nugget):
+    ranges = {"a": (0, 1)}
+    proof = prove([["a", 0], [0, 1]], im.Model(["0.5", 0], nugget=nugget), ranges, tol="1e-3")
+    alone = prove(["a", 0], im.Model("0.5", nugget=nugget), ranges, tol="1e-3")
+    assert proof.separation == alone.separation < 1e-3
+    assert bool(proof.separation) == any("None has twins" in line for line in proof.summary())
+
+
+@pytest.mark.parametrize("others", [[[0]], [[0, 0], [1, 1]]])
+def test_a_first_trial_without_an_imspe_does_not_end_the_proof(others):
+    """The fixed points are put where the first trial then fails to determine the trend."""
+    dim, ranges = len(others), {"a": (0, 1)}
+    trial = prove(["a"], im.Model(1), ranges, max_boxes=0).values["a"].constant
+    rows = [["a", trial][:dim], *(others if dim > 1 else [[trial]])]
+    model = im.Model(1, trend="linear")
+    with pytest.raises(im.InputError, match="cannot determine"), collect_notices():
+        im.evaluate(im.Design(rows).substitute({"a": trial}), model)
+    proof = prove(rows, model, ranges, max_boxes=1_000)
+    assert proof.verdict == "proved"
+    assert proof.lower <= fraction(reference(proof.design, model)) <= proof.upper
 
 
 @pytest.mark.parametrize("claim", ["6.6821143e-5", "6.7e-5", 1])

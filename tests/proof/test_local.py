@@ -141,6 +141,27 @@ def test_the_twin_of_a_fixed_point(model):
     assert "to within" in result.reason
 
 
+def test_twins_are_said_to_be_a_limit_only_as_far_as_that_is_proved():
+    beside = im.prove_local([*OUTER, [0, "1e-42"], [0, "1e-42+δ"]], FIG5_MODEL, fixed=[2])
+    (separation,) = (x.value for x in beside.coordinates if x.kind == "separation")
+    assert 0 not in separation
+    assert not beside.design.has_delta
+    assert "Rows 3 and 4 are distinct" in beside.reason
+    assert "attain" not in beside.reason
+    assert "twins" not in beside.reason
+    assert "not decided" in im.prove_local([0, "δ"], Model(0.7525), fixed=[0]).reason
+
+
+def test_a_minimum_beyond_rounding_is_said_to_be_another_design():
+    assert "refining moved a coordinate by 0.048" in proved([-0.5, 0.5], Model(1)).reason
+    assert "refining" not in proved([-0.548, 0.548], Model(1)).reason
+
+
+def test_the_eigenvalue_is_not_claimed_for_coordinates_on_a_bound():
+    result = proved([[-1, -1], [-1, 1], [1, 0]], Model(0.1, trend="linear", nugget=10), [0, 1])
+    assert "without the coordinates on a bound" in result.facts()[-1][1]
+
+
 def test_refining_may_part_twins():
     assert not proved([0.001, "0.001+δ"], Model(0.5), [0]).design.has_delta
 
@@ -190,6 +211,7 @@ def test_a_disproof_has_a_better_design_nearby(rows, model, fixed, words):
         ([[0.1, 0.2], [-0.3, 0.9], [0.9, 0.8], [0.5, -0.1]], BETWEEN, "far from any stationary"),
         ([[-0.55, 0], [0.55, 0]], Model([1, 0]), "degenerate"),
         ([-0.5, 0.5], Model(1e6), "degenerate"),
+        ([-0.5, 0.5], Model(0, trend="linear"), "0 in every factor"),
         (["-δ", 0, "δ"], Model(1), "only twins are covered"),
         (["-δ", 0, "δ"], Model(1, kernel="exponential"), "only twins are covered"),
         ([-1e-4, 0, 1e-4], Model(1), "more than two points"),

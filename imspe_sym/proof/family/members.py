@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import json
+import random
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -50,9 +52,17 @@ class Member:
 
 def first_member(family: Family) -> Member:
     """A member at no special place. An error here is the whole family's, so it is passed on."""
-    shares = (Fraction(pow(3_571, j + 2, 9_973), 10_000) for j in range(len(family.box)))
-    values = (low + (high - low) * s for (low, high), s in zip(family.box, shares, strict=True))
-    return Member.of(family, [Cell((value,)) for value in values])
+
+    def at(shares: Iterable[Fraction]) -> Member:
+        pairs = zip(family.box, shares, strict=True)
+        return Member.of(family, [Cell((low + (high - low) * s,)) for (low, high), s in pairs])
+
+    with suppress(ImspeError):
+        return at(Fraction(pow(3_571, j + 2, 9_973), 10_000) for j in range(len(family.box)))
+    # Any set place is special to some family, so let the family itself seed the next. The members
+    # without an IMSPE are the zeros of a polynomial, which 30 random digits all but never hit.
+    draw = random.Random(json.dumps(family.to_json()))
+    return at(Fraction(draw.randrange(10**30), 10**30) for _ in family.box)
 
 
 def member_at(

@@ -10,13 +10,14 @@ import numpy as np
 
 from imspe_sym.certified.precision import between, working
 from imspe_sym.jobs.deadline import Deadline
+from imspe_sym.problem.cells import ZERO
 from imspe_sym.problem.decimals import magnitude
 from imspe_sym.problem.model import Range
 from imspe_sym.proof.family.determinants import Determinants
 from imspe_sym.proof.family.examination import Part
 from imspe_sym.proof.family.interpolation import Enclosure, Interpolator
 from imspe_sym.proof.family.meetings import exceptions
-from imspe_sym.proof.family.polynomials import at_limit, extent, ring, substituted
+from imspe_sym.proof.family.polynomials import Map, at_limit, extent, ring, substituted
 from imspe_sym.proof.family.problem import Family
 from imspe_sym.proof.family.regions import Box, Region, merged, touch
 
@@ -41,14 +42,17 @@ def _outward(ends: Range, limits: Range) -> Range:
 
 
 def separation(family: Family, boxes: Sequence[Box]) -> Fraction | None:
-    """In the boxes, any two rows differ by at least this in some factor. None for a single row."""
+    """In the boxes, any two rows differ by at least this in some factor. None for a single row.
+
+    A factor with θ = 0 does not count: rows that meet in all the others are twins to the kernel.
+    """
+
+    def gap(p: Map, q: Map) -> Fraction:
+        extents = (extent(at_limit(p[k] - q[k])) for k in family.coded.active)
+        return max([ZERO, *(max(low, -high) for low, high in extents)])
+
     gaps = [
-        max(
-            max(low, -high, Fraction(0))
-            for low, high in (extent(at_limit(x - y)) for x, y in zip(p, q, strict=True))
-        )
-        for box in boxes
-        for p, q in combinations(family.cells(Region.of_box(box)), 2)
+        gap(p, q) for box in boxes for p, q in combinations(family.cells(Region.of_box(box)), 2)
     ]
     return min(gaps, default=None)
 

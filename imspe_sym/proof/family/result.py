@@ -25,7 +25,8 @@ class GlobalProof:
     ``design`` is the best member found, with its names at ``values``, and ``imspe`` its certified
     value. If the claim is disproved, it is the witness. Every place where the infimum is attained
     or approached lies in one of the boxes ``minimisers``. In those, any two rows differ by at least
-    ``separation`` in some factor, so a value above 0 proves that no best design has twins.
+    ``separation`` in some factor with θ > 0, so a value above 0 proves that no best design has
+    twins.
     ``volume_left`` is the share of the ranges in which the goal has not been met, and
     ``interrupted`` says that Ctrl-C ended the work.
     """

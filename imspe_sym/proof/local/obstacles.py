@@ -7,7 +7,7 @@ from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.problem.trends import TRENDS
-from imspe_sym.proof.local.refining import REACH, Task
+from imspe_sym.proof.local.refining import REACH, TURN, Task
 from imspe_sym.proof.local.statement import rows_text
 from imspe_sym.symbolic.kernels import kernel_named
 
@@ -45,6 +45,11 @@ def require_covered(task: Task) -> None:
             "A free point is outside the domain, and the proof is over designs within it. "
             "Hold that point fixed, or widen the domain."
         )
+    if not model.active and (not model.nugget or TRENDS[model.trend] <= 0):
+        raise UndecidedError(
+            "Any minimum is degenerate: θ is 0 in every factor, so IMSPE does not depend on where "
+            "the points are."
+        )
     if len(model.active) < model.dim and TRENDS[model.trend] <= 0:
         idle = next(k for k in range(model.dim) if k not in model.active)
         raise UndecidedError(
@@ -63,7 +68,7 @@ def require_covered(task: Task) -> None:
         if twin.separation >= 0 and not has_smooth_twins(model):
             raise UndecidedError(
                 f"{rows_text(twin.rows)} are twins, and with the {model.kernel} kernel IMSPE is "
-                "not smooth in their separation. That cluster is not covered."
+                "not smooth where they meet. That cluster is not covered."
             )
 
 
@@ -74,33 +79,46 @@ def diagnosis(task: Task) -> str | None:
     for i, j in pairs if has_kinks(task.model) else ():
         for k in task.model.active:
             if abs(points[i][k] - points[j][k]) < _TIED and not {i, j} <= fixed:
-                return (
-                    f"{rows_text((i, j))} share a coordinate in factor {k + 1}. With the "
-                    f"{task.model.kernel} kernel IMSPE is not smooth there, and no smooth "
-                    "stationary point was found nearby."
-                )
+                return on_kink((i, j), k, points[i][k] - points[j][k], task.model)
     for twin in task.start.chart.twins:
         if twin.anchored and any(abs(x) == 1 for x in points[twin.rows[0]]):
             return (
                 f"Row {twin.rows[1] + 1} is the twin of a fixed point on the boundary. That is "
-                "covered only where it is pressed against that point from within the domain, "
-                "and no such stationary point was found nearby."
+                "covered only where it is pressed against that point from within the domain."
             )
     for point in () if task.model.nugget else points:
         crowd = {i for i, other in enumerate(points) if gap(point, other) < _CROWDED}
-        if len(crowd) > 2 and not crowd <= fixed:
+        # Repeated rows count once.
+        if len({task.start.design.rows[i] for i in crowd}) > 2 and not crowd <= fixed:
             return (
-                f"{rows_text(crowd)} almost meet, and no stationary point was found nearby. "
-                "A cluster of more than two points is not covered."
+                f"{rows_text(crowd)} almost meet. A cluster of more than two points is not covered."
             )
     return None
+
+
+def on_kink(rows: tuple[int, ...], factor: int, offset: Fraction, model: CodedModel) -> str:
+    return (
+        f"{rows_text(rows)} {'nearly ' if offset else ''}share a coordinate in factor "
+        f"{factor + 1}. With the {model.kernel} kernel IMSPE has a kink where they do. There may "
+        "be a minimum on it, which is not covered."
+    )
 
 
 def gap(first: list[Fraction], second: list[Fraction]) -> Fraction:
     return max(abs(x - y) for x, y in zip(first, second, strict=True))
 
 
+_IMPROVE = "Improve it first, with imspe optimize --start."
 FAR = (
-    "The design is far from any stationary point: refining found none that moves each coordinate "
-    f"by less than {REACH * 50}% of its range. Improve it first, with imspe optimize --start."
+    "The design may be far from any stationary point: refining found none within "
+    f"{REACH * 50}% of each factor's range, and within {float(TURN)} in the direction of any "
+    f"twins. {_IMPROVE}"
+)
+UNRELATED_SADDLE = (
+    "Refining reached a saddle, but IMSPE was not shown to curve down at the design itself, which "
+    f"may still be near a minimum. {_IMPROVE}"
+)
+WORSE_MINIMUM = (
+    "Refining reached a minimum with a higher IMSPE than the design's, so the design is not an "
+    f"approximation of it. {_IMPROVE}"
 )

@@ -21,17 +21,23 @@ from imspe_sym.problem.numbers import is_sequence
 from imspe_sym.proof.local import obstacles, statement
 from imspe_sym.proof.local.boxes import Stationary, examine
 from imspe_sym.proof.local.refining import REACH, Candidate, Task, descent, newton, separated
+from imspe_sym.proof.local.relevance import require_relevant
 from imspe_sym.proof.local.result import LocalProblem, LocalProof
 from imspe_sym.proof.local.witness import along, better, parted
 from imspe_sym.proof.verdict import Verdict
 
 _NUDGE = Fraction(1, 10**12)
+_ROUNDING = Fraction(1, 100)
+"""The ``Task.distance`` that rounding a design to three decimals can explain."""
 
 
 def prove_local(
     design: DesignLike, model: Model, *, fixed: DesignLike = (), digits: int = 20
 ) -> LocalProof:
     """Refine an approximate design, and prove or disprove that it is a strict local minimum.
+
+    ``proved`` is about the minimum that refining reaches, ``moved`` away from the design.
+    ``disproved`` is about the design exactly as given.
 
     ``fixed`` names rows of the design that do not move: by their indices from 0, or as a design
     that holds them. Bad input raises ``InputError``; what the prover cannot decide is a result with
@@ -92,7 +98,7 @@ def _decide(problem: LocalProblem, given: Ball) -> LocalProof:
     task = Task(start, code_model(model, design.dim), max(problem.digits, statement.LEAST_DIGITS))
     try:
         obstacles.require_covered(task)
-        found = _nearest(task)
+        found = _nearest(task, given)
     except UndecidedError:
         if disproof := _by_separating(problem, start, given):
             return disproof
@@ -102,7 +108,10 @@ def _decide(problem: LocalProblem, given: Ball) -> LocalProof:
     evidence = statement.evidence(found, task, model, problem.digits)
     if found.downhill is None:
         minimum = statement.rounded_design(found, model, task.digits)
-        reason, value = statement.minimum_reason(found), evidence["stationary_imspe"]
+        reason = statement.minimum_reason(found)
+        if task.distance(found.candidate) > _ROUNDING:
+            reason += f" {statement.displacement(evidence['moved'], evidence['turned'])}"
+        value = evidence["stationary_imspe"]
         return LocalProof(problem, Verdict.PROVED, reason, minimum, value, given, **evidence)
     digits = max(task.digits, found.candidate.bits // 8)
     targets = [evaluate(design, model, digits=digits), Ball.from_arb(found.value, digits)]
@@ -110,24 +119,25 @@ def _decide(problem: LocalProblem, given: Ball) -> LocalProof:
     tries = chain(along(found.candidate, found.downhill), descent(task, start))
     witness = better((x for x in tries if task.distance(x) <= 1), model, targets, digits)
     if witness is None:
-        raise UndecidedError("The nearest stationary point is a saddle, but no witness was found.")
+        raise UndecidedError("Refining found a saddle, but no better design to serve as a witness.")
     reason = statement.saddle_reason(found, found.downhill)
     value = witness.imspe.shortened(problem.digits)
     return LocalProof(problem, Verdict.DISPROVED, reason, witness.design, value, given, **evidence)
 
 
-def _nearest(task: Task) -> Stationary | None:
-    """The first minimum that refining reaches, or else the nearest stationary point of all."""
+def _nearest(task: Task, given: Ball) -> Stationary | None:
+    """The nearest stationary point that bears on the design. Refining stops at a minimum."""
     found: list[Stationary] = []
     obstacle = None
     for start in _starts(task):
         try:
-            point = _settle(task, start)
+            if point := _settle(task, start):
+                require_relevant(point, task, _paired(task) or task.start, given)
         except UndecidedError as error:
             point, obstacle = None, error
         if point is not None:
             found.append(point)
-            if point.downhill is None or task.distance(point.candidate) < REACH**2:
+            if point.downhill is None or task.distance(point.candidate) < _ROUNDING:
                 break
     if obstacle and not found:
         raise UndecidedError(obstacles.diagnosis(task) or str(obstacle))
@@ -141,12 +151,18 @@ def _starts(task: Task) -> Iterator[Candidate]:
         # Shared coordinates have no Hessian, so Newton's method must start to one side of them.
         steps = ((a + 1) * _NUDGE * (1 - x * x) for a, x in enumerate(start.point))
         start = Candidate(start.chart, tuple(map(add, start.point, steps)))
-    starts = [start]
-    if obstacles.has_smooth_twins(task.model) and (pairs := _close_pairs(start)):
-        starts.insert(0, Candidate(*Chart.around(start.design, start.chart.fixed, pairs)))
+    starts = [paired, start] if (paired := _paired(task)) else [start]
     yield from starts
     for start in starts:
         yield from list(descent(task, start))[-1:]
+
+
+def _paired(task: Task) -> Candidate | None:
+    """The design as given, in a chart that takes its close points for twins, if it has any."""
+    start = task.start
+    if obstacles.has_smooth_twins(task.model) and (pairs := _close_pairs(start)):
+        return Candidate(*Chart.around(start.design, start.chart.fixed, pairs))
+    return None
 
 
 def _close_pairs(start: Candidate) -> list[tuple[int, int]]:
@@ -188,7 +204,7 @@ def _by_separating(problem: LocalProblem, start: Candidate, given: Ball) -> Loca
     if witness is None:
         return None
     reason = (
-        "The design is not a local minimum: its series in δ shows that separating the twins "
+        "The design is not a local minimum: a series in δ shows that separating its twins "
         "lowers IMSPE, however small δ is. The witness is a better design nearby."
     )
     value = witness.imspe.shortened(problem.digits)

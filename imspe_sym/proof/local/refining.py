@@ -108,8 +108,9 @@ def newton(task: Task, candidate: Candidate) -> Iterator[Candidate]:
             yield Candidate(chart, point, bits)
         if bits >= ceiling:
             raise UndecidedError(
-                f"The design is degenerate as far as {bits:,} bits of precision can tell: its "
-                "Hessian is singular, or IMSPE is level in a coordinate on the boundary."
+                f"Refining stopped at a design that is degenerate as far as {bits:,} bits can "
+                "tell: L or the Hessian is singular or undefined there, or IMSPE is level in a "
+                "coordinate on the boundary."
             )
         bits = min(2 * bits, ceiling)
 

@@ -92,7 +92,7 @@ class LocalProof:
     The other fields describe the stationary point, where one was enclosed. ``moved`` is the largest
     change that refining made to a coordinate of a point, and ``turned`` to a direction ratio.
     ``radius`` is the half-width of the box and ``least_eigenvalue`` a lower bound for the Hessian
-    at the minimum, both in coded units.
+    at the minimum in the coordinates that are not held, both in coded units.
     """
 
     problem: LocalProblem
@@ -131,7 +131,8 @@ class LocalProof:
             facts.append(("half-width of the box", f"{exact_text(self.radius)}  (coded units)"))
         if self.least_eigenvalue is not None:
             bound = exact_text(self.least_eigenvalue)
-            facts.append(("least eigenvalue of the Hessian", f"≥ {bound}  (coded units)"))
+            part = ", without the coordinates on a bound" * any(x.held for x in self.coordinates)
+            facts.append(("least eigenvalue of the Hessian", f"≥ {bound}  (coded units{part})"))
         return facts
 
     def to_json(self) -> dict[str, Any]:

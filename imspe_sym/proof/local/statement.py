@@ -7,12 +7,12 @@ from typing import Any
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.problem.cells import ZERO
-from imspe_sym.problem.chart import Chart, Kind, Role
+from imspe_sym.problem.chart import Chart, Kind, Role, Twin
 from imspe_sym.problem.coding import decode
-from imspe_sym.problem.decimals import decimal_text, magnitude, rounded
+from imspe_sym.problem.decimals import decimal_text, exact_text, magnitude, rounded
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import counted
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, Range
 from imspe_sym.proof.local.boxes import Stationary
 from imspe_sym.proof.local.refining import Candidate, Task
 from imspe_sym.proof.local.result import Enclosure
@@ -81,19 +81,38 @@ def minimum_reason(found: Stationary) -> str:
         sentences.append(
             f"The sign of the gradient holds {counted(len(found.held), 'coordinate')} on a bound."
         )
-    for twin in chart.twins:
-        if twin.separation >= 0:
-            error = found.errors[twin.separation]
-            gap = abs(found.candidate.point[twin.separation]) + error
-            within = f", to within {decimal_text(gap, 1, math.ceil)}" if gap else ""
-            sentences.append(f"{rows_text(twin.rows)} are twins{within}.")
-    if any(twin.separation >= 0 for twin in chart.twins):
-        sentences.append(
-            f"A twin minimum is the limit δ → 0, which no {chart.origin.n} distinct points attain."
-        )
+    twins = [twin for twin in chart.twins if twin.separation >= 0]
+    gaps = [_gap(found, twin) for twin in twins]
+    sentences += [_meeting(twin, *gap) for twin, gap in zip(twins, gaps, strict=True)]
+    limit = f"the limit δ → 0, which no {chart.origin.n} distinct points attain."
+    if any(not most for _, most in gaps):
+        sentences.append(f"A twin minimum is {limit}")
+    elif any(least <= 0 for least, _ in gaps):
+        sentences.append(f"Whether they meet is not decided. If they do, the minimum is {limit}")
     if any(role.kind is Kind.DIRECTION for role in chart.roles):
         sentences.append("The box holds only nearby directions of approach.")
     return " ".join(sentences)
+
+
+def _gap(found: Stationary, twin: Twin) -> Range:
+    """Bounds on how far apart two rows are, in the factor in which their separation is measured."""
+    size, error = abs(found.candidate.point[twin.separation]), found.errors[twin.separation]
+    first, second = twin.steps
+    return (second - first) * (size - error), (second - first) * (size + error)
+
+
+def _meeting(twin: Twin, least: Fraction, most: Fraction) -> str:
+    rows = rows_text(twin.rows)
+    if least > 0:
+        return f"{rows} are distinct, but only about {decimal_text(most, 2)} apart in coded units."
+    within = f", to within {decimal_text(most, 1, math.ceil)} in coded units" if most else ""
+    return f"{rows} are twins{within}."
+
+
+def displacement(moved: Fraction, turned: Fraction) -> str:
+    changes = {"moved a coordinate": moved, "turned twins": turned}
+    how = " and ".join(f"{what} by {exact_text(x)}" for what, x in changes.items() if x)
+    return f"This minimum is not the design as given: refining {how}."
 
 
 def saddle_reason(found: Stationary, direction: Iterable[Fraction]) -> str:
@@ -102,8 +121,9 @@ def saddle_reason(found: Stationary, direction: Iterable[Fraction]) -> str:
     twins = f"the twins in {rows_text(role.rows).lower()}"
     how = {Kind.SEPARATION: f"separating {twins}", Kind.DIRECTION: f"turning {twins}"}
     return (
-        "The stationary point beside this design is not a local minimum: its Hessian has a "
-        f"negative eigenvalue{f', chiefly for {how[role.kind]}' if role.kind in how else ''}. "
+        "The design is not a local minimum: IMSPE curves down along a line through it. The "
+        "stationary point beside it is a saddle, whose Hessian has a negative eigenvalue"
+        f"{f', chiefly for {how[role.kind]}' if role.kind in how else ''}. "
         "The witness is a better design nearby."
     )
 
