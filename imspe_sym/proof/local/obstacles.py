@@ -14,7 +14,7 @@ from imspe_sym.symbolic.kernels import kernel_named
 MOST_COORDINATES = 500
 MOST_POINTS = 300
 
-_TIED = Fraction(1, 10**4)
+_TIED = Fraction(1, 200)
 _CROWDED = Fraction(1, 100)
 
 
