@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import time
 from pathlib import Path
 
@@ -31,6 +32,13 @@ def dies_once(k, folder):
 
 def always_dies():
     os.kill(os.getpid(), signal.SIGKILL)
+
+
+def kills_its_driver(driver):
+    os.kill(driver, signal.SIGKILL)
+    time.sleep(30)
+    print("A worker outlived its driver.", file=sys.stderr, flush=True)
+    os._exit(1)
 
 
 def improves(k, folder, deadline):

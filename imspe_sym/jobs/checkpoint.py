@@ -11,19 +11,24 @@ from pathlib import Path
 from typing import Any
 
 from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.version import __version__
 
 FORMAT = "imspe-checkpoint"
 VERSION = 1
 
 
 class Checkpoint:
-    """The finished jobs of one run. A file written under other settings is refused, untouched."""
+    """The finished jobs of one run. A file written under other settings is refused, untouched.
+
+    ``written_by`` is the version of the package that began the file, if the file says.
+    """
 
     def __init__(self, path: Path, study: str, settings: dict[str, Any]) -> None:
         self._path = path
         self.results: dict[str, Any] = {}
+        self.written_by: object = __version__
         header = {"format": FORMAT, "version": VERSION, "study": study, "settings": settings}
-        first = _line(header)
+        first = _line(header | {"package": __version__})
         content = path.read_bytes() if path.exists() else b""
         if first.startswith(content):
             path.write_bytes(b"")
@@ -37,6 +42,8 @@ class Checkpoint:
                 intact += len(line) + 1
             elif number < len(lines):
                 raise self._refusal(f"is damaged at line {number}")
+        if not self.results:  # Nothing in it is the work of another version.
+            intact = 0
         os.truncate(path, intact)
         if not intact:
             self._append(first)
@@ -75,6 +82,7 @@ class Checkpoint:
             )
         if study != wanted["study"]:
             raise self._refusal(f"belongs to {excerpt(study)}, not to {excerpt(wanted['study'])}")
+        self.written_by = found.get("package")
         ours = wanted["settings"]
         if changed := [
             key for key in sorted(ours | settings) if ours.get(key) != settings.get(key)

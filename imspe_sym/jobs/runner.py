@@ -4,35 +4,26 @@ import hashlib
 import json
 import os
 import time
-from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import BrokenExecutor, Executor
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
+from imspe_sym.jobs.batch import Batch, Task
+from imspe_sym.jobs.batch import Salvage as Salvage
 from imspe_sym.jobs.checkpoint import Checkpoint
-from imspe_sym.jobs.deadline import Deadline, OutOfTime, Progress, SecondInterrupt
-from imspe_sym.jobs.job import CutShort, Job
-from imspe_sym.jobs.pools import Pool, WorkersLost, core_count, dask_pool, local_pool
-from imspe_sym.jobs.recall import Recall
+from imspe_sym.jobs.deadline import Deadline, Progress
+from imspe_sym.jobs.local import core_count, local_pool
+from imspe_sym.jobs.pools import Pool, WorkersLost
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import notice
-
-Task = tuple[str, tuple[Any, ...]]
-"""A job's key, unique within the run, and its arguments."""
+from imspe_sym.problem.version import __version__
 
 # Starting the workers costs about half of this.
 _WORTH_A_POOL_SECONDS = 5.0
 _RESTARTS = 3
-# On Windows, Ctrl-C is not seen until a wait ends.
-_WAIT_SECONDS = 0.1
-# Starting a worker is not on the clock: its job may end this much after the driver's deadline.
-_LATE_SECONDS = 20.0
-# How long recalled jobs have to end the step that they are in.
-_RECALL_SECONDS = 10.0
 # A job in this process that takes longer than this shows its own progress.
 _LONG_JOB_SECONDS = 2.0
 
@@ -50,35 +41,6 @@ class RunOptions(TypedDict, total=False):
     checkpoint: str | os.PathLike[str] | None
     progress: Progress | None
     within: "Runner | None"  # not public: a study that is one stage of another shares its runner
-
-
-@dataclass
-class Salvage:
-    """What a ``map`` that ended early did not yield, by the index of the task.
-
-    ``finished`` holds results that came out of turn, and ``unfinished`` the best so far of the jobs
-    that were cut short.
-    """
-
-    finished: dict[int, Any] = field(default_factory=dict)
-    unfinished: dict[int, Any] = field(default_factory=dict)
-
-
-@dataclass
-class _Batch:
-    """The jobs of one ``map``, by index: waiting here, with the workers, or ``back``."""
-
-    function: Callable[..., Any]
-    tasks: list[Task]
-    deadline: Deadline[Any] | None
-    back: Salvage
-    waiting: deque[int]
-    flying: dict[Future[str | CutShort], int] = field(default_factory=dict)
-    recall: Recall = field(default_factory=Recall.new)
-
-    def job(self, index: int) -> Job:
-        seconds = self.deadline.remaining if self.deadline else None
-        return Job(self.function, self.tasks[index][1], seconds, self.recall)
 
 
 class Runner:
@@ -127,31 +89,29 @@ class Runner:
         ``OutOfTime``, Ctrl-C or ``WorkersLost``, a new ``salvage`` holds what was not yielded.
         """
         tasks = [(self._prefix + key, arguments) for key, arguments in tasks]
-        known = self._checkpoint.results if self._checkpoint else {}
         back = salvage or Salvage()
-        ready = back.finished
-        ready.update((i, known[key]) for i, (key, _) in enumerate(tasks) if key in known)
-        waiting = deque(i for i in range(len(tasks)) if i not in ready)
-        batch = _Batch(function, tasks, deadline, back, waiting)
+        batch = Batch(function, tasks, self._checkpoint, deadline, back)
         pace = [seconds]
         try:
             self.report(label, 0, len(tasks))
             for index in range(len(tasks)):
-                while index not in ready:
+                while index not in back.finished:
                     if deadline:
                         deadline.allow()
-                    if batch.flying or self._wants_pool(pace, len(waiting)):
+                    if batch.flying or self._wants_pool(pace, len(batch.waiting)):
                         self._exchange(batch)
                     else:
-                        pace = [pace[-1], self._run_here(batch, label)]
+                        place = f"{label}, {index + 1} of {len(tasks)}"
+                        pace = [pace[-1], self._run_here(batch, place)]
                 self.report(label, index + 1, len(tasks))
-                yield ready.pop(index)
+                yield back.finished.pop(index)
         except BaseException as cause:
-            self._wind_up(batch, cause)
+            if self._pool:
+                batch.wind_up(self._pool, cause)
             raise
         finally:
-            for future in batch.flying:
-                future.cancel()
+            if self._pool:
+                self._pool.abandon(batch.flying)
 
     def _wants_pool(self, pace: list[float], count: int) -> bool:
         options = self._options
@@ -166,32 +126,28 @@ class Runner:
         if executor := self._options.get("executor"):
             return Pool(executor, self._options.get("jobs") or core_count())
         if address := self._options.get("scheduler"):
+            from imspe_sym.jobs.cluster import dask_pool  # asyncio is slow to import
+
             return self._stack.enter_context(dask_pool(address))
         return self._stack.enter_context(local_pool(self._options.get("jobs") or core_count()))
 
-    def _run_here(self, batch: _Batch, label: str) -> float:
+    def _run_here(self, batch: Batch, label: str) -> float:
         """Run the next job in this process, and return its time."""
-        started, index = time.monotonic(), batch.waiting.popleft()
+        started = time.monotonic()
 
         def progress(step: str, done: int, total: int) -> None:
             if time.monotonic() > started + _LONG_JOB_SECONDS:
-                self.report(f"{label}, {index + 1} of {len(batch.tasks)}. {step}", done, total)
+                self.report(f"{label}. {step}", done, total)
 
-        _stop_if_cut(self._take(batch, index, batch.job(index)(progress)))
+        batch.run_here(progress)
         return time.monotonic() - started
 
-    def _exchange(self, batch: _Batch) -> None:
-        """Keep every worker busy, and take in whatever finishes next."""
-        pool = self._pool = self._pool or self._open_pool()
-        waiting, flying = batch.waiting, batch.flying
+    def _exchange(self, batch: Batch) -> None:
+        self._pool = self._pool or self._open_pool()
         try:
-            while waiting and len(flying) < 2 * pool.size:
-                future = pool.submit(batch.job(waiting[0]))
-                flying[future] = waiting.popleft()
-            self._collect(batch)
+            batch.exchange(self._pool)
         except BrokenExecutor:
-            waiting.extendleft(reversed(flying.values()))
-            flying.clear()
+            batch.take_back()
             self._pool = None
             self._restarts += 1
             if self._restarts > _RESTARTS or self._options.get("executor"):
@@ -199,55 +155,6 @@ class Runner:
                     "The worker processes keep dying, perhaps for lack of memory. Try --jobs 1."
                 ) from None
             notice("A worker process died. Its jobs run again.")
-
-    def _collect(self, batch: _Batch) -> None:
-        finished = wait(batch.flying, _WAIT_SECONDS, FIRST_COMPLETED).done
-        # Failures last, so that no finished job goes unrecorded.
-        for future in sorted(finished, key=lambda f: f.exception() is not None):
-            outcome = future.result()
-            _stop_if_cut(self._take(batch, batch.flying.pop(future), outcome))
-
-    def _take(self, batch: _Batch, index: int, outcome: str | CutShort) -> str | CutShort:
-        if isinstance(outcome, str):
-            result = batch.back.finished[index] = json.loads(outcome)
-            if self._checkpoint:
-                self._checkpoint.record(batch.tasks[index][0], result)
-        elif outcome.best is not None:
-            batch.back.unfinished[index] = outcome.best
-        return outcome
-
-    def _wind_up(self, batch: _Batch, cause: BaseException) -> None:
-        """Take in what the workers have. Only jobs with a deadline can stop, and are waited for."""
-        if not (self._pool and batch.flying and batch.deadline):
-            self._gather(batch, 0)
-            return
-        try:
-            if isinstance(cause, OutOfTime):
-                self._gather(batch, _LATE_SECONDS)
-            with batch.recall.posted():
-                self._pool.relay(batch.recall)
-                self._gather(batch, _RECALL_SECONDS)
-        except KeyboardInterrupt as interrupt:
-            if isinstance(cause, KeyboardInterrupt):
-                raise SecondInterrupt from None
-            self._wind_up(batch, interrupt)
-            raise
-
-    def _gather(self, batch: _Batch, seconds: float) -> None:
-        """Failures are passed over: the batch is already ending, for a reason of its own."""
-        patience: Deadline[None] = Deadline(seconds)
-        while batch.flying:
-            for future in wait(batch.flying, min(seconds, _WAIT_SECONDS), FIRST_COMPLETED).done:
-                index = batch.flying.pop(future)
-                if not future.cancelled() and not future.exception():
-                    self._take(batch, index, future.result())
-            if patience.remaining <= 0:
-                break
-
-
-def _stop_if_cut(outcome: str | CutShort) -> None:
-    if isinstance(outcome, CutShort):
-        raise KeyboardInterrupt if outcome.interrupted else OutOfTime
 
 
 @contextmanager
@@ -272,5 +179,12 @@ def running(
         raise InputError(f"The checkpoint {path} cannot be used: {error.strerror}.") from None
     if checkpoint and checkpoint.results:
         notice(f"Resuming from {path}, which holds {len(checkpoint.results):,} finished jobs.")
+        if checkpoint.written_by != __version__:
+            other = checkpoint.written_by
+            notice(
+                f"{'An earlier version' if other is None else f'Version {excerpt(other)}'} of "
+                f"imspe_sym began this checkpoint, and this is {__version__}. Its jobs are used as "
+                "they are, so the result may differ from a fresh run's."
+            )
     with ExitStack() as stack:
         yield Runner(options, checkpoint, stack)

@@ -55,7 +55,7 @@ def optimize(
 
     One ``seed`` gives one answer, unless ``max_time`` seconds cut the search short. Ctrl-C raises
     a ``KeyboardInterrupt`` whose ``result`` is the best design so far. The ``UndecidedError``
-    for workers that are lost has such a ``result`` too.
+    for workers that are lost has such a ``result`` too, if any start came back.
     """
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"There is no method {excerpt(method)}. Choose from {', '.join(METHODS)}.")
@@ -83,6 +83,8 @@ def optimize(
         search.ending = Ending.INTERRUPTED
         raise SearchInterrupted(search.result()) from None
     except WorkersLost as cause:
+        if not search.has_found:
+            raise
         search.ending = Ending.INTERRUPTED
         raise SearchFailed(str(cause), search.result()) from None
 
@@ -113,6 +115,10 @@ class _Search:
         self._is_flat = not model.active and (
             not model.nugget or model.trend in ("none", "constant")
         )
+
+    @property
+    def has_found(self) -> bool:
+        return bool(self._ends or self._unfinished)
 
     def explore(self, starts: int | None, watch: Watch, options: RunOptions) -> None:
         asked, plan = self._asked, self._plan

@@ -1,5 +1,6 @@
+import os
 import shutil
-import socket
+import signal
 import subprocess
 import sys
 import time
@@ -10,6 +11,7 @@ import pytest
 
 import imspe_sym as im
 from imspe_sym.jobs.runner import running
+from imspe_sym.problem.notices import collect_notices
 from tests import jobs_support
 from tests.support import DATA
 
@@ -46,17 +48,15 @@ def test_workers_that_keep_dying_end_the_run():
 def test_a_killed_driver_resumes_with_no_finished_job_lost(tmp_path):
     checkpoint = tmp_path / "run.jsonl"
     script = (
-        "import sys; from imspe_sym.jobs.runner import running; from tests.jobs_support import *\n"
         "with running('study', {'seed': 0}, jobs=2, checkpoint=sys.argv[1]) as runner:\n"
         "    list(runner.map(logged, [(str(k), (k, sys.argv[2])) for k in range(8)], 'jobs'))"
     )
-    command = [sys.executable, "-c", script, checkpoint, tmp_path]
-    with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL) as driver:
+    with driver(script, checkpoint, tmp_path) as process:
         for _ in range(1200):
             if checkpoint.exists() and checkpoint.read_bytes().count(b"\n") == 1 + 7:
                 break
             time.sleep(0.05)
-        driver.kill()
+        process.kill()
     (tmp_path / "go").touch()
     assert run(jobs_support.logged, tmp_path, checkpoint=checkpoint) == list(range(8))
     assert sorted((tmp_path / "log").read_text().split()) == list("012345567")
@@ -96,25 +96,67 @@ def test_the_stored_format_still_opens(tmp_path):
     assert run(never, checkpoint=path) == SQUARES
 
 
-def test_a_dask_cluster_gives_the_same_results_and_survives_a_killed_worker(tmp_path):
-    import dask
-    from distributed import LocalCluster
+@pytest.mark.parametrize("package", ["0.0.1", None])
+def test_a_checkpoint_of_another_version_resumes_with_a_notice(tmp_path, package):
+    path = tmp_path / "run.jsonl"
+    run(jobs_support.square, checkpoint=path)
+    with collect_notices() as notes:
+        run(never, checkpoint=path)
+    assert len(notes) == 1
+    field = f',"package":"{package}"' if package else ""
+    path.write_text(path.read_text().replace(f',"package":"{im.__version__}"', field))
+    with pytest.warns(im.ImspeNotice, match=package or "An earlier version"):
+        assert run(never, checkpoint=path) == SQUARES
 
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    impatient = dask.config.set({"distributed.comm.timeouts.connect": "5s"})
-    with impatient, LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
-        address = cluster.scheduler_address
-        assert run(jobs_support.square, scheduler=address) == SQUARES
-        assert run(jobs_support.dies_once, tmp_path, scheduler=address) == list(range(8))
-        assert (tmp_path / "died").exists()
+
+def test_an_executor_that_is_shut_down_ends_the_run(tmp_path):
+    with ThreadPoolExecutor(1) as threads, running("study", {}, executor=threads, jobs=2) as runner:
+        results = runner.map(jobs_support.logged, [(str(k), (k, tmp_path)) for k in (0, 5, 1)], "")
+        next(results)
+        threads.shutdown(wait=False, cancel_futures=True)
+        with pytest.raises(im.UndecidedError, match="cancelled"):
+            next(results)
+        (tmp_path / "go").touch()
 
 
-def test_no_scheduler_at_the_address(monkeypatch):
-    monkeypatch.setattr("imspe_sym.jobs.pools._CONNECT_SECONDS", 0.3)
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        with pytest.raises(im.InputError, match="No Dask scheduler"):
-            run(jobs_support.square, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+def driver(script, *arguments, **options):
+    head = "import sys; from imspe_sym.jobs.runner import running; from tests.jobs_support import *"
+    command = [sys.executable, "-c", f"{head}\n{script}", *arguments]
+    return subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True, **options)
+
+
+def test_workers_end_with_a_killed_driver_where_the_parent_never_changes(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os; p = os.getppid(); os.getppid = lambda: p"
+    )
+    script = (
+        "with running('study', {}, jobs=2) as runner:\n"
+        "    list(runner.map(kills_its_driver, [('only', (os.getpid(),))], 'jobs'))"
+    )
+    path = os.pathsep.join([str(tmp_path), *sys.path])
+    with driver(script, env=os.environ | {"PYTHONPATH": path}) as process:
+        # The pipe ends only when the last process that holds it does.
+        assert "outlived" not in process.communicate(timeout=120)[1]
+    assert process.returncode == -signal.SIGKILL
+
+
+def test_ctrl_c_while_workers_start_prints_nothing(tmp_path):
+    # Each worker is interrupted as early as Python can run anything.
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, sys\nif '--process-name' in sys.orig_argv: os.kill(os.getpid(), 2)"
+    )
+    script = (
+        "with running('study', {}, jobs=2) as runner:\n"
+        "    list(runner.map(square, [(str(k), (k,)) for k in range(4)], 'jobs'))"
+    )
+    path = os.pathsep.join([str(tmp_path), *sys.path])
+    with driver(
+        script,
+        env=os.environ | {"PYTHONPATH": path},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert process.communicate(timeout=120)[1] == ""
+    assert process.returncode == 0
 
 
 def test_bad_options(tmp_path):

@@ -10,7 +10,7 @@ from contextlib import ExitStack
 import pytest
 
 import imspe_sym as im
-from imspe_sym.jobs import runner as runner_module
+from imspe_sym.jobs import batch, pools
 from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt
 from imspe_sym.jobs.job import CutShort, Job
 from imspe_sym.jobs.recall import Recall
@@ -21,14 +21,14 @@ from tests import jobs_support
 
 def press_ctrl_c(monkeypatch, when, times=1):
     """Interrupt the driver's wait for its workers, once ``when()`` holds."""
-    wait, presses = runner_module.wait, iter(range(times))
+    wait, presses = batch.wait, iter(range(times))
 
     def interrupted(*arguments):
         if when() and next(presses, None) is not None:
             raise KeyboardInterrupt
         return wait(*arguments)
 
-    monkeypatch.setattr(runner_module, "wait", interrupted)
+    monkeypatch.setattr(batch, "wait", interrupted)
 
 
 def tasks(folder, count=4):
@@ -52,7 +52,7 @@ def test_workers_hand_back_their_best_so_far(two_workers, cause, tmp_path, monke
     def both_busy():
         return (tmp_path / "0").exists() and (tmp_path / "2").exists()
 
-    monkeypatch.setattr(runner_module, "_LATE_SECONDS", 0)
+    monkeypatch.setattr(pools, "_START_SECONDS", 0)
     deadline = Deadline(recalled=lambda: cause is OutOfTime and both_busy())
     if cause is KeyboardInterrupt:
         press_ctrl_c(monkeypatch, both_busy)
@@ -65,7 +65,7 @@ def test_workers_hand_back_their_best_so_far(two_workers, cause, tmp_path, monke
 
 
 def test_starting_the_workers_is_not_on_the_clock(tmp_path, monkeypatch):
-    monkeypatch.setattr(runner_module, "_LATE_SECONDS", 1e9)
+    monkeypatch.setattr(pools, "_START_SECONDS", 1e9)
     salvage = Salvage()
     with (
         ThreadPoolExecutor(1, initializer=time.sleep, initargs=(1,)) as slow,
@@ -77,7 +77,7 @@ def test_starting_the_workers_is_not_on_the_clock(tmp_path, monkeypatch):
 
 
 def test_a_second_ctrl_c_does_not_wait(tmp_path, monkeypatch):
-    monkeypatch.setattr(runner_module, "_RECALL_SECONDS", 1e9)
+    monkeypatch.setattr(batch, "_RECALL_SECONDS", 1e9)
     press_ctrl_c(monkeypatch, (tmp_path / "0").exists, times=2)
     with running("study", {}, jobs=2) as runner, pytest.raises(SecondInterrupt):
         next(runner.map(jobs_support.deaf, tasks(tmp_path), "jobs", 0, Deadline()))
