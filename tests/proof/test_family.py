@@ -117,6 +117,12 @@ def test_an_infimum_at_an_irrational_meeting_is_undecided():
     assert "solved for exactly" in proof.reason
 
 
+def test_a_regular_family_beyond_the_precision_is_not_called_singular():
+    proof = prove(["a", "-a", 0, "0.5"], im.Model("1e-500"), {"a": ("0.6", 1)})
+    assert proof.verdict == "undecided"
+    assert "ill-conditioned" in proof.reason
+
+
 def test_four_names_are_screened_before_any_change_of_coordinates():
     ranges = {"a": ("-0.6", 0), "b": (0, "0.1"), "c": (0, "0.6"), "d": (0, "0.1")}
     proof = prove([["a", "b"], ["c", "d"]], im.Model(["0.1", "0.001"]), ranges, tol="1e-3")

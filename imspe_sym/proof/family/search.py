@@ -110,8 +110,9 @@ class _Search:
             batch = [part for part in waiting if part.depth < STUCK]
             if not batch:
                 raise _Unfinished(
-                    "Some regions cannot be bounded well enough. In them L is singular, or points "
-                    "meet at values of the names that could not be solved for exactly."
+                    "Some regions cannot be bounded well enough. In them L may be singular or too "
+                    "ill-conditioned for the precision, or points may meet at values of the names "
+                    "that could not be solved for exactly."
                 )
             # Small rounds at first, while the upper bound is still poor.
             batch = batch[: min(1 + self.regions // 2, _LARGEST_ROUND)]
