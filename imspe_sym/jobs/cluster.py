@@ -2,12 +2,12 @@
 
 import asyncio
 import logging
-from collections.abc import Coroutine, Iterator
-from concurrent.futures import Future
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Coroutine, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
-from imspe_sym.jobs.job import CutShort, Job
+from imspe_sym.jobs.job import CutShort
 from imspe_sym.jobs.pools import Pending, Pool, WorkersLost
 from imspe_sym.jobs.recall import Recall
 from imspe_sym.problem.errors import InputError, excerpt
@@ -21,11 +21,28 @@ _COUNT_SECONDS = 0.5
 _LEAST_SIZE = 2
 
 
+class _ClientExecutor(Executor):
+    """Dask's own executor logs a traceback, and never answers, if fetching a result fails."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        async def call() -> Any:
+            future = self._client.submit(function, *args, pure=False, **kwargs)
+            try:
+                return await future
+            finally:
+                future.release()
+
+        return asyncio.run_coroutine_threadsafe(call(), self._client.loop.asyncio_loop)
+
+
 class _DaskPool(Pool):
     """It talks to the scheduler on Dask's own thread, so that the driver never waits for it."""
 
     def __init__(self, client: Any, address: str) -> None:
-        super().__init__(client.get_executor(pure=False), _LEAST_SIZE)
+        super().__init__(_ClientExecutor(client), _LEAST_SIZE)
         self._client, self._address = client, address
         self._is_empty = self._has_said_so = False
         self._background: list[Future[None]] = []
@@ -67,15 +84,8 @@ class _DaskPool(Pool):
                 "start it with `dask worker` and that address."
             )
 
-    def submit(self, job: Job) -> Pending:
-        try:
-            return super().submit(job)
-        except Exception:
-            self.check()
-            raise
-
     def outcome(self, future: Pending) -> str | CutShort:
-        if future.cancelled():
+        if self._is_lost and (future.cancelled() or future.exception()):
             raise self._lost()
         return super().outcome(future)
 
@@ -89,23 +99,21 @@ class _DaskPool(Pool):
     def close(self) -> None:
         for future in self._background:
             future.cancel()
-        # A client that is closed while it tries to reconnect logs a traceback.
-        log = logging.getLogger("distributed.client")
-        was_disabled, log.disabled = log.disabled, True
-        try:
-            with suppress(OSError):  # A silent scheduler is not worth waiting for.
-                self._client.close(timeout=_CLOSE_SECONDS)
-        finally:
-            log.disabled = was_disabled
+        with suppress(OSError):  # A silent scheduler is not worth waiting for.
+            self._client.close(timeout=_CLOSE_SECONDS)
 
 
 @contextmanager
 def dask_pool(address: str) -> Iterator[Pool]:
-    pool = _DaskPool(_connect(address), address)
-    try:
-        yield pool
-    finally:
-        pool.close()
+    def has_no_traceback(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    with ExitStack() as stack:
+        # These log a lost connection with a traceback, and we report it in a sentence.
+        for log in map(logging.getLogger, ("distributed.client", "distributed.batched")):
+            log.addFilter(has_no_traceback)
+            stack.callback(log.removeFilter, has_no_traceback)
+        yield stack.enter_context(closing(_DaskPool(_connect(address), address)))
 
 
 def _connect(address: str) -> Any:
@@ -123,5 +131,5 @@ def _connect(address: str) -> Any:
             advice = "Check the address, and the certificates in Dask's `distributed.comm.tls`."
         raise InputError(
             f"No Dask scheduler answers at {excerpt(address)}. {advice} "
-            f"Dask says {excerpt(error, 160)}."
+            f"Dask says {excerpt(str(error) or type(error).__name__, 160)}."
         ) from None
