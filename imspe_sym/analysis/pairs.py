@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import zip_longest
 
 from imspe_sym.analysis.coefficients import Effect, effect_of_delta, lowest_power
 from imspe_sym.analysis.symmetry import seen_factors, seen_rows
@@ -11,6 +10,7 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, ZERO, Cell
 from imspe_sym.problem.design import Row
 from imspe_sym.problem.model import Model
+from imspe_sym.problem.site import direction
 from imspe_sym.symbolic.reduction import System, reduce_design
 
 
@@ -42,15 +42,9 @@ class Pair:
 
     def direction_in(self, factors: Sequence[int]) -> list[Fraction]:
         """The leading term of the rows' difference in some factors, in the domain's units."""
-        p, q = (self.system.rows[i] for i in self.rows)
-        differences = [
-            [(x - y) / scale for x, y in zip_longest(a.coefficients, b.coefficients, fillvalue=0)]
-            if k in factors
-            else []
-            for k, (a, b, scale) in enumerate(zip(p, q, self.scales, strict=True))
-        ]
-        terms = zip_longest(*differences, fillvalue=ZERO)
-        return next((list(term) for term in terms if any(term)), [ZERO] * len(p))
+        p, q = (tuple(self.system.rows[i][k] for k in factors) for i in self.rows)
+        gaps = dict(zip(factors, direction(p, q), strict=True))
+        return [gaps.get(k, ZERO) / scale for k, scale in enumerate(self.scales)]
 
     def separation(self) -> Effect:
         """The effect of δ in these rows, while it is of a higher order in all the others."""

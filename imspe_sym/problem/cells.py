@@ -41,6 +41,15 @@ class Cell:
         degree = max(powers, default=0)
         return cls(tuple(powers.get(k, ZERO) for k in range(degree + 1)), tuple(free))
 
+    @classmethod
+    def linear(cls, constant: Fraction, slope: Fraction) -> Cell:
+        """constant + slope·δ."""
+        return cls((constant, slope) if slope else (constant,))
+
+    def coefficient(self, power: int) -> Fraction:
+        """What multiplies δ^power."""
+        return self.coefficients[power] if power < len(self.coefficients) else ZERO
+
     def terms(self) -> Iterator[tuple[Monomial, Fraction]]:
         """The terms other than zero, lowest power of δ first."""
         numeric = [((DELTA,) * k, value) for k, value in enumerate(self.coefficients) if value]

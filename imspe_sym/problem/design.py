@@ -15,6 +15,7 @@ from imspe_sym.problem.errors import InputError, LimitError, counted, excerpt
 from imspe_sym.problem.numbers import as_cell, exact, is_sequence, symbols_in
 
 Row = tuple[Cell, ...]
+Rows = tuple[Row, ...]
 DesignLike: TypeAlias = "Design | Iterable[Any]"
 
 

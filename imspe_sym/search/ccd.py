@@ -6,14 +6,17 @@ last few. A leap, too, is taken only when it is proved to be a decrease.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
+from imspe_sym.fast.floats import Floats
+from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.problem.decimals import magnitude
+from imspe_sym.problem.design import Rows
 from imspe_sym.search import costs
-from imspe_sym.search.setting import Floats, Rows, Setting, Watch
+from imspe_sym.search.optimum import Optimum
+from imspe_sym.search.setting import Setting
 from imspe_sym.search.sweeps import LONGEST_STEP, Sweeper
 
 MOST_PLACES = 60
@@ -23,31 +26,23 @@ _FINER = 6
 _MOST_SWEEPS = 500
 
 
-@dataclass(frozen=True)
-class Swept:
-    """``places`` estimates how many decimal places of the coordinates have converged."""
-
-    rows: Rows
-    sweeps: int
-    moves: int
-    places: int
-
-
-def check(setting: Setting, rows: Rows, places: int, watch: Watch) -> Swept:
-    """One sweep over a polished design, with steps of one unit in its last place."""
+def check(setting: Setting, rows: Rows, places: int, deadline: Deadline[Rows]) -> tuple[Rows, bool]:
+    """One sweep with steps of one unit in the last place, and whether it moved anything."""
     places = min(places, MOST_PLACES)
-    state = Sweeper(setting, rows, places, Fraction(1, 10**places), watch)
+    state = Sweeper(setting, rows, places, Fraction(1, 10**places), deadline)
     moves = state.sweep("Certified sweep")
-    return Swept(state.rows(), 1, moves, places)
+    return state.rows(), bool(moves)
 
 
-def descend(setting: Setting, rows: Rows, places: int, seconds: float, watch: Watch) -> Swept:
+def descend(
+    setting: Setting, rows: Rows, places: int, seconds: float, deadline: Deadline[Rows]
+) -> Optimum:
     """Sweep and leap until the coordinates have so many places, or the budget is spent."""
     places = min(places, MOST_PLACES)
-    state = Sweeper(setting, rows, places + _FINER, Fraction(1, 20), watch)
+    state = Sweeper(setting, rows, places + _FINER, Fraction(1, 20), deadline)
     history: list[tuple[list[Fraction], list[Fraction]]] = []
     strides = [Fraction(1)] * 3
-    done, moves, spent, shape = 0, 0, 0.0, None
+    done, spent, shape = 0, 0.0, None
     while done < _MOST_SWEEPS and spent < seconds and max(strides[-3:]) * 10 ** (places + 3) >= 1:
         state.regroup()
         spent += costs.sweep(setting, (len(s.members) for s in state.sites if s.is_limit))
@@ -57,16 +52,15 @@ def descend(setting: Setting, rows: Rows, places: int, seconds: float, watch: Wa
         moved = state.sweep(f"Certified sweep {done}")
         history = [*history[-len(before) :], (before, state.values())]
         if moved and shape == state.shape():
-            moved += _leap(state, history)
-        moves += moved
+            _leap(state, history)
         stride = max(abs(x - y) for x, y in zip(before, state.values(), strict=True))
         strides.append(stride or state.longest_step())
     reached = -magnitude(max(strides[-3:])) - 3 if state.feels_every_point() else 0
-    return Swept(state.rows(), done, moves, max(0, min(places, reached)))
+    return Optimum(setting, state.rows(), max(0, min(places, reached)), False, done)
 
 
-def _leap(state: Sweeper, history: list[tuple[list[Fraction], list[Fraction]]]) -> int:
-    """Anderson's extrapolation or, where that fails, a pattern move. Returns the leaps taken."""
+def _leap(state: Sweeper, history: list[tuple[list[Fraction], list[Fraction]]]) -> None:
+    """Anderson's extrapolation or, where that fails, a pattern move."""
     here = state.values()
 
     def towards(step: Floats) -> list[Fraction]:
@@ -78,12 +72,10 @@ def _leap(state: Sweeper, history: list[tuple[list[Fraction], list[Fraction]]]) 
     )
     for step in _anderson(ends, ends - starts):
         if state.leap(towards(step)):
-            return 1
+            return
     pattern = -ends[-2] if len(history) > 1 else -starts[-1]
-    taken = 0
     while 0 < np.abs(pattern).max() < LONGEST_STEP and state.leap(towards(pattern)):
-        pattern, taken = 3 * pattern, taken + 1
-    return taken
+        pattern = 3 * pattern
 
 
 def _anderson(ends: Floats, residuals: Floats) -> Iterator[Floats]:

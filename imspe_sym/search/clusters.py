@@ -8,11 +8,12 @@ from imspe_sym.analysis.coefficients import certified_coefficients
 from imspe_sym.certified.ball import Ball
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.decimals import magnitude, rounded
-from imspe_sym.problem.design import Design
+from imspe_sym.problem.design import Design, Rows
 from imspe_sym.problem.errors import ImspeError
 from imspe_sym.problem.notices import collect_notices
-from imspe_sym.search.setting import Rows, Setting
-from imspe_sym.search.sites import Site, rows_of, sites_of
+from imspe_sym.problem.site import Site
+from imspe_sym.search.grouping import is_valid, rows_of, sites_of
+from imspe_sym.search.setting import Setting
 from imspe_sym.symbolic.reduction import reduce_design
 
 TOLERANCE = Fraction(1, 1000)
@@ -38,24 +39,24 @@ def closed(setting: Setting, rows: Rows) -> Rows:
     for index, site in enumerate(sites):
         if not 0 < site.separation < setting.floor * Fraction(101, 100):
             continue
-        limit = site.slid([*site.values[:-1], Fraction(0)])
+        limit = setting.region.slide(site, [*site.values[:-1], Fraction(0)])
         trial = [*sites[:index], limit, *sites[index + 1 :]]
         # Three points on a line or a curve have a limit that their triangle does not show.
-        if limit.is_valid(setting) and (
-            len(site.members) == 2 or _is_no_worse(setting, rows_of(setting, trial), rows)
+        if is_valid(setting, limit) and (
+            len(site.members) == 2 or is_no_worse(setting, rows_of(setting, trial), rows)
         ):
             sites = trial
     return rows_of(setting, sites)
 
 
-def _is_no_worse(setting: Setting, first: Rows, second: Rows) -> bool:
+def is_no_worse(setting: Setting, first: Rows, second: Rows) -> bool:
     try:
-        return not setting.imspe(first, 12) > setting.imspe(second, 12)
+        return not setting.criterion.value(first, 12) > setting.criterion.value(second, 12)
     except ImspeError:
         return False
 
 
-def certified(setting: Setting, rows: Rows) -> tuple[Rows, list[Rise]]:
+def certified(setting: Setting, rows: Rows) -> tuple[Rows, tuple[Rise, ...]]:
     """Keep each limit whose leading coefficient is certified positive, and open the others."""
     rises = []
     sites = sites_of(setting, rows)
@@ -65,7 +66,7 @@ def certified(setting: Setting, rows: Rows) -> tuple[Rows, list[Rise]]:
         rise = _rise(setting, rows, site.members)
         backward = replace(site, separation=-setting.floor)
         # With an odd power, a rise on one side is a fall on the other, if the box allows that side.
-        crosses = rise and rise.power % 2 and not site.is_even and backward.is_valid(setting)
+        crosses = rise and rise.power % 2 and not site.is_even and is_valid(setting, backward)
         if crosses and _rise(setting, _reversed(rows, site), site.members) is None:
             sites[index] = backward
         elif rise is None:
@@ -73,14 +74,14 @@ def certified(setting: Setting, rows: Rows) -> tuple[Rows, list[Rise]]:
         else:
             rises.append(rise)
     if len(rises) == sum(site.is_limit for site in sites_of(setting, rows)):
-        return rows, rises
-    return rows_of(setting, sites), []
+        return rows, tuple(rises)
+    return rows_of(setting, sites), ()
 
 
 def _opened(setting: Setting, site: Site) -> Site:
     separations = (setting.floor / 2**halvings for halvings in range(200))
-    opened = (site.slid([*site.values[:-1], s]) for s in separations)
-    return next(other for other in opened if other.is_valid(setting))
+    opened = (setting.region.slide(site, [*site.values[:-1], s]) for s in separations)
+    return next(other for other in opened if is_valid(setting, other))
 
 
 def _reversed(rows: Rows, site: Site) -> Rows:
@@ -106,7 +107,7 @@ def _rise(setting: Setting, rows: Rows, members: tuple[int, ...]) -> Rise | None
     return Rise(members, power, coefficient, series[0]) if power and coefficient > 0 else None
 
 
-def largest_delta(setting: Setting, rows: Rows, rises: list[Rise]) -> Fraction | None:
+def largest_delta(setting: Setting, rows: Rows, rises: tuple[Rise, ...]) -> Fraction | None:
     """The δ, to three digits, at which IMSPE first leaves the tolerance or a point leaves the box.
 
     IMSPE is certified to be within the tolerance at the δ that is returned.
@@ -115,27 +116,27 @@ def largest_delta(setting: Setting, rows: Rows, rises: list[Rise]) -> Fraction |
     allowed = limit.lower * TOLERANCE
     moving = [x.coefficients for row in rows for x in row if len(x.coefficients) == 2]
     rooms = (((1 if u > 0 else -1) - x) / u for x, u in moving)
-    wall = rounded(min(room for room in rooms if room > 0), 3, math.floor)
+    most = rounded(min(room for room in rooms if room > 0), 3, math.floor)
     guess = min(Fraction(float(allowed / r.coefficient.mid) ** (1 / r.power)) for r in rises)
     good, bad = Fraction(0), None
-    delta = min(rounded(guess * Fraction(3, 4), 3), wall)
+    delta = min(rounded(guess * Fraction(3, 4), 3), most)
     for _ in range(24):
         try:
             used = (
-                setting.imspe(Design(rows).at(delta).rows, _DIGITS).upper - limit.lower
+                setting.criterion.value(Design(rows).at(delta).rows, _DIGITS).upper - limit.lower
             ) / allowed
         except ImspeError:
             used = Fraction(16)
         good, bad = (delta, bad) if used <= 1 else (good, delta)
         unit = Fraction(10) ** (magnitude(good or delta) - 2)
-        if good == wall or (bad and good and bad - good <= unit):
+        if good == most or (bad and good and bad - good <= unit):
             break
         # The rise is nearly a power of δ, which makes this close to Newton's method.
         ratio = float(min(max(used, Fraction(1, 4)), Fraction(10**6))) ** (
             -1 / max(r.power for r in rises)
         )
         delta = min(
-            max(rounded(delta * Fraction(ratio), 3, math.floor), good + unit * bool(good)), wall
+            max(rounded(delta * Fraction(ratio), 3, math.floor), good + unit * bool(good)), most
         )
         if bad and delta >= bad:
             delta = max(rounded((good + bad) / 2, 3, math.floor), good + unit)

@@ -16,7 +16,7 @@ from imspe_sym.certified.reduced import order_key
 from imspe_sym.certified.windows import windows
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import CodedModel
-from imspe_sym.search.setting import Rows
+from imspe_sym.problem.design import Rows
 from imspe_sym.symbolic.clusters import cluster_basis
 from imspe_sym.symbolic.polynomials import to_cell
 

@@ -3,28 +3,29 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, Unpack
 
 from imspe_sym.certified.evaluate import evaluate
-from imspe_sym.jobs.deadline import OutOfTime, SecondInterrupt
+from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt
 from imspe_sym.jobs.pools import WorkersLost
 from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.problem import limits
-from imspe_sym.problem.design import Design, DesignLike
-from imspe_sym.problem.errors import InputError, UndecidedError, excerpt
+from imspe_sym.problem.design import Design, DesignLike, Rows
+from imspe_sym.problem.errors import ImspeError, InputError, excerpt
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.numbers import exact
+from imspe_sym.problem.site import direction
 from imspe_sym.search import costs
 from imspe_sym.search.clusters import closed, largest_delta
-from imspe_sym.search.finish import Finished, finish, unpolished
-from imspe_sym.search.oracles import one_thread
+from imspe_sym.search.finalists import Winner, best_of, ranked, reached
+from imspe_sym.search.polish import unpolished
 from imspe_sym.search.request import Request, request
 from imspe_sym.search.result import BestFound, Ending, SearchFailed, SearchInterrupted, Twin
-from imspe_sym.search.setting import Rows, Watch
-from imspe_sym.search.starts import End, Plan, choose, run_starts
+from imspe_sym.search.starts import End, Method, Starts, run_starts
 
-METHODS = ("auto", "ccd")
+METHODS = (Method.AUTO, Method.CCD)
 MOST_STARTS = 100_000
 
 _FEWEST_PLACES = 8
@@ -67,14 +68,14 @@ def optimize(
     digits = limits.digits_of(digits)
     seconds = _seconds(max_time)
     asked = request(model, n, dim, start, fixed)
-    plan = Plan(asked.setting, method, seed, asked.start_points())
-    plan.load()
+    source = Starts(asked.setting, Method(method), seed, asked.start_points())
+    source.load()
     # Certifying the result comes last and cannot be cut short, so its time is set aside.
     seconds = max(seconds - 2 * costs.evaluation(asked.setting), seconds / 4)
-    for_starts, for_all = Watch(_STARTS_SHARE * seconds), Watch(seconds, options.get("progress"))
-    search = _Search(asked, plan, digits)
+    for_all: Deadline[Rows] = Deadline(seconds, options.get("progress"))
+    search = _Search(asked, source, digits)
     try:
-        search.explore(starts, for_starts, options)
+        search.explore(starts, Deadline(_STARTS_SHARE * seconds), options)
         search.polish(for_all)
         return search.result()
     except SecondInterrupt:
@@ -101,15 +102,15 @@ def _seconds(max_time: object) -> float:
 class _Search:
     """The state of one search. It can give a result at any stage."""
 
-    def __init__(self, asked: Request, plan: Plan, digits: int) -> None:
-        self._asked, self._plan, self._digits = asked, plan, digits
+    def __init__(self, asked: Request, starts: Starts, digits: int) -> None:
+        self._asked, self._starts, self._digits = asked, starts, digits
         self._setting = asked.setting
         self.ending = Ending.FINISHED
         self._ends: list[End] = []
-        self._unfinished: list[Rows] = []
+        self._cut: list[Rows] = []
+        self._unfinished: list[End] = []
         self._best: Rows | None = None
-        self._reached = 0
-        self._finished: Finished | None = None
+        self._winner: Winner | None = None
         model = asked.setting.model
         # Every design is then as good as any other.
         self._is_flat = not model.active and (
@@ -118,58 +119,61 @@ class _Search:
 
     @property
     def has_found(self) -> bool:
-        return bool(self._ends or self._unfinished)
+        return bool(self._ends or self._cut)
 
-    def explore(self, starts: int | None, watch: Watch, options: RunOptions) -> None:
-        asked, plan = self._asked, self._plan
+    def explore(self, count: int | None, deadline: Deadline[Rows], options: RunOptions) -> None:
+        asked, starts = self._asked, self._starts
         settings: dict[str, Any] = {
             "model": asked.model.to_json(),
             "n": len(asked.fixed) + asked.free,
             "fixed": [[str(cell) for cell in row] for row in asked.fixed],
-            "start": plan.given.tolist(),
-            "method": plan.method,
-            "starts": starts,
-            "seed": plan.seed,
+            "start": asked.start_points().tolist(),
+            "method": starts.method.value,
+            "starts": count,
+            "seed": starts.seed,
         }
         with running("optimize", settings, **options) as runner:
             try:
                 if not self._is_flat:
-                    run_starts(plan, starts, runner, watch, self._ends, self._unfinished)
+                    run_starts(starts, count, runner, deadline, self._ends, self._cut)
             except OutOfTime:
                 self.ending = Ending.OUT_OF_TIME
 
-    def polish(self, watch: Watch) -> None:
-        if self._is_flat:
+    def polish(self, deadline: Deadline[Rows]) -> None:
+        ends, places = self._entrants(), max(self._digits, _FEWEST_PLACES)
+        if not ends:
             return
-        setting, rows = self._setting, self._chosen()
-        places = max(self._digits, _FEWEST_PLACES)
         try:
-            with one_thread(setting):
-                self._finished = finish(setting, rows, places, self._plan.method, watch)
+            self._winner = best_of(self._setting, ends, places, self._starts.method, deadline)
         except OutOfTime:
             self.ending = Ending.OUT_OF_TIME
         finally:
-            if not self._finished:
-                self._best = watch.best() or rows
+            self._best = None if self._winner else deadline.best()
 
-    def _chosen(self) -> Rows:
-        if self._best is None:
-            self._best, self._reached = choose(self._setting, self._ends, self._unfinished)
-        if self._best is None and self._ends:
-            raise UndecidedError("IMSPE could not be resolved at any start. Try a larger θ.")
-        return self._best or self._setting.rows_at(self._plan.points(0))
+    def _entrants(self) -> list[End]:
+        """The ends, with those of the starts that were cut short."""
+        while self._cut:
+            with suppress(ImspeError):
+                self._unfinished.append(self._starts.end_at(self._cut.pop()))
+        return self._ends + self._unfinished
+
+    def _so_far(self) -> Winner:
+        setting, ends = self._setting, ranked(self._entrants())
+        lowest = min(ends, key=lambda end: end.value + end.noise, default=None)
+        rows = lowest.rows(setting) if lowest else setting.rows_at(self._starts.points(0))
+        return Winner(unpolished(setting, closed(setting, self._best or rows)), lowest)
 
     def result(self) -> BestFound:
         asked, setting = self._asked, self._setting
-        finished = self._finished or unpolished(setting, closed(setting, self._chosen()))
-        rows, rises = finished.rows, finished.rises
+        optimum, end = self._winner or self._so_far()
+        rows, rises = optimum.rows, optimum.rises
         order = list(range(len(rows))) if asked.start else _order(rows, len(setting.fixed))
         design = asked.design(tuple(rows[i] for i in order))
         twins = []
         for rise in rises:
             members = tuple(sorted(asked.index(order.index(i)) for i in rise.members))
-            direction = _direction(design, members, anchored=members[0] < len(asked.fixed))
-            twins.append(Twin(members, direction, rise.power, rise.coefficient))
+            along = _direction(design, members, anchored=members[0] < len(asked.fixed))
+            twins.append(Twin(members, along, rise.power, rise.coefficient))
         return BestFound(
             design=design,
             imspe=evaluate(design, asked.model, digits=self._digits),
@@ -177,12 +181,12 @@ class _Search:
             twins=tuple(sorted(twins, key=lambda twin: twin.rows)),
             largest_delta=largest_delta(setting, rows, rises) if rises else None,
             new_rows=tuple(range(len(asked.fixed), design.n)),
-            method=self._plan.method,
-            seed=self._plan.seed,
+            method=self._starts.method.value,
+            seed=self._starts.seed,
             starts=len(self._ends),
-            reached=self._reached,
-            converged_places=finished.places,
-            sweeps=finished.sweeps,
+            reached=reached(self._ends, end) if end else 0,
+            converged_places=optimum.places,
+            sweeps=optimum.sweeps,
             ending=self.ending,
         )
 
@@ -192,14 +196,10 @@ def _order(rows: Rows, fixed: int) -> list[int]:
     clustered = {i for cluster in Design(rows).clusters for i in cluster}
 
     def key(i: int) -> tuple[Any, ...]:
-        slopes = [-_slope(cell.coefficients) for cell in rows[i]]
+        slopes = [-cell.coefficient(1) for cell in rows[i]]
         return i in clustered, [cell.constant for cell in rows[i]], max(slopes, key=abs)
 
     return [*range(fixed), *sorted(range(fixed, len(rows)), key=key)]
-
-
-def _slope(coefficients: tuple[Fraction, ...]) -> Fraction:
-    return coefficients[1] if len(coefficients) > 1 else Fraction(0)
 
 
 def _direction(
@@ -208,7 +208,6 @@ def _direction(
     """Along the line through a pair, with its largest component positive."""
     if len(members) != 2:
         return None
-    first, second = ([_slope(x.coefficients) for x in design.rows[i]] for i in members)
-    gaps = [a - b for a, b in zip(first, second, strict=True)]
+    gaps = direction(*(design.rows[i] for i in members))
     scale = 1 if anchored else 2
     return tuple(gap / scale * (1 if max(gaps, key=abs) > 0 else -1) for gap in gaps)

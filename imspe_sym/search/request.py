@@ -8,15 +8,18 @@ from fractions import Fraction
 import numpy as np
 
 from imspe_sym.certified.evaluate import system_of
+from imspe_sym.fast.floats import Floats, as_floats
+from imspe_sym.optimisation.criterion import Imspe
+from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import code, code_model, decode, require_inside
-from imspe_sym.problem.design import Design, DesignLike, Row, as_design, require_same_order
+from imspe_sym.problem.design import Design, DesignLike, Row, Rows, as_design, require_same_order
 from imspe_sym.problem.errors import ImspeError, InputError, counted
 from imspe_sym.problem.model import Model, as_model
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.trends import TRENDS
-from imspe_sym.search.setting import Floats, Rows, Setting, as_floats, in_box, spread_points
+from imspe_sym.search.setting import Setting
 from imspe_sym.symbolic.reduction import System
 
 
@@ -46,10 +49,10 @@ class Request:
             return np.empty((0, len(self.factors)))
         slopes = [abs(c) for row in self.start for x in row for c in x.coefficients[1:]]
         apart = Design(self.start).at(self.setting.floor / max(slopes, default=1))
-        cells = [[in_box(x) for x in point] for point in apart.points()]
+        cells = [[BOX.nearest(x) for x in point] for point in apart.points()]
         points = as_floats(Design(cells).rows)[:, self.factors]
         # A nudge, for repeated rows and for a start that sits on a saddle by its symmetry.
-        return points + 1e-6 * (spread_points(len(points), len(self.factors), 0, 0) - points)
+        return points + 1e-6 * (BOX.sample(len(points), len(self.factors), 0, 0) - points)
 
     def index(self, row: int) -> int:
         """The user's index of a row of the search."""
@@ -59,12 +62,12 @@ class Request:
         """A design of the search in the user's units, with every factor and every fixed row."""
         leaders = {i: group[0] for group in Design(rows).clusters for i in group}
         full = list(self.fixed)
-        spread = spread_points(self.free, len(self.names), 0, 0)
+        spread = BOX.sample(self.free, len(self.names), 0, 0)
         for i, row in enumerate(rows[len(self.kept) :]):
             # A factor with no effect is spread out all the same, in case it has one after all.
             others = [round(Fraction(x), 4) for x in spread[i]]
             if i < len(self.start):
-                others = [in_box(x.constant) for x in self.start[i]]
+                others = [BOX.nearest(x.constant) for x in self.start[i]]
             leader = self.index(leaders.get(len(self.kept) + i, len(self.kept) + i))
             if leader < len(full):
                 others = [cell.constant for cell in full[leader]]
@@ -91,14 +94,14 @@ def request(
     held, first = (_coded(given.get(name), model, name) for name in ("fixed", "start"))
     count, first = _count(n, held, first)
     coded = code_model(model, len(model.theta))
-    generic = spread_points(count - len(held), coded.dim, 0, 0).round(6).tolist()
+    generic = BOX.sample(count - len(held), coded.dim, 0, 0).round(6).tolist()
     with collect_notices():
         system = system_of(decode(Design([*held, *generic]), model), model)
     factors = coded.active if TRENDS[model.trend] < 1 else tuple(range(coded.dim))
     factors = factors or (0,)
     kept = _informative(system, len(held))
     setting = Setting(
-        replace(coded, theta=tuple(coded.theta[k] for k in factors)),
+        Imspe(replace(coded, theta=tuple(coded.theta[k] for k in factors))),
         count - len(held) + len(kept),
         tuple(tuple(row[k] for k in factors) for row in kept.values()),
         tuple((model.domain[k][1] - model.domain[k][0]) / 2 for k in factors),

@@ -4,13 +4,15 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
+from imspe_sym.fast.floats import as_floats
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.decimals import magnitude
-from imspe_sym.problem.design import Design
+from imspe_sym.problem.design import Design, Rows
 from imspe_sym.problem.errors import ImspeError
+from imspe_sym.problem.site import Site
 from imspe_sym.search import costs
-from imspe_sym.search.setting import Rows, Setting, as_floats, in_box
-from imspe_sym.search.sites import Site, sites_of
+from imspe_sym.search.grouping import is_valid, sites_of
+from imspe_sym.search.setting import Setting
 
 _FEWEST_PLACES = 4
 _SAFE_PLACES = 12
@@ -21,43 +23,44 @@ def tidy(setting: Setting, rows: Rows, places: int) -> Rows:
     """Round to so many places of a half-width, or to more where that would harm IMSPE."""
     first = max(places, _FEWEST_PLACES)
     if costs.is_large(setting):
-        return _rounded(setting, rows, max(first, 6))
+        return rounded_rows(setting, rows, max(first, 6))
     if first >= _SAFE_PLACES and _is_spread(setting, rows):
-        return _rounded(setting, rows, first)
-    bound = setting.imspe(rows, 12).upper * (1 + _HARMLESS)
+        return rounded_rows(setting, rows, first)
+    bound = setting.criterion.value(rows, 12).upper * (1 + _HARMLESS)
     for extra in 0, 2, 4, 8, 16, 32:
-        rounded = _rounded(setting, rows, first + extra)
+        rounded = rounded_rows(setting, rows, first + extra)
         with suppress(ImspeError):
-            if setting.imspe(rounded, 12).upper <= bound:
+            if setting.criterion.value(rounded, 12).upper <= bound:
                 return _simplified(setting, rounded, first + extra)
     return rows
 
 
 def _is_spread(setting: Setting, rows: Rows) -> bool:
     """Whether the only points that are near each other are twins in their limit."""
-    near = [group for group in setting.groups(as_floats(rows)) if len(group) > 1]
+    near = [group for group in setting.neighbours(as_floats(rows)) if len(group) > 1]
     twins = [cluster for cluster in Design(rows).clusters if len(cluster) == 2]
     return bool(setting.derivatives) and not setting.fixed_clusters and near == twins
 
 
 def _simplified(setting: Setting, rows: Rows, places: int) -> Rows:
     """The limit of three or more points may depend only on the span of their offsets."""
-    short = _rounded(setting, rows, places, 2)
+    short = rounded_rows(setting, rows, places, 2)
     with suppress(ImspeError):
-        if short != rows and setting.imspe(short, 2 * places).overlaps(
-            setting.imspe(rows, 2 * places)
+        if short != rows and setting.criterion.value(short, 2 * places).overlaps(
+            setting.criterion.value(rows, 2 * places)
         ):
             return short
     return rows
 
 
-def _rounded(setting: Setting, rows: Rows, places: int, for_offsets: int | None = None) -> Rows:
+def rounded_rows(setting: Setting, rows: Rows, places: int, for_offsets: int | None = None) -> Rows:
+    """To so many places, and ``for_offsets`` in the offsets of three or more points that meet."""
     widths = setting.half_widths or (Fraction(1),) * setting.model.dim
 
     def position(x: Fraction, width: Fraction) -> Fraction:
         if abs(round(x, places)) == 1:
             return round(x, places)
-        return in_box(round(x * width, places - magnitude(width)) / width)
+        return setting.region.nearest(round(x * width, places - magnitude(width)) / width)
 
     result = list(rows)
     for site in sites_of(setting, rows):
@@ -72,7 +75,7 @@ def _rounded(setting: Setting, rows: Rows, places: int, for_offsets: int | None 
                 tuple(Cell((position(x.constant, w),)) for x, w in zip(row, widths, strict=True))
                 for row in site.rows
             )
-        for i, row in zip(site.members[site.anchored :], new[site.anchored :], strict=True):
+        for i, row in zip(site.members[site.fixed :], new[site.fixed :], strict=True):
             result[i] = row
     return tuple(result)
 
@@ -82,7 +85,7 @@ def _forward(setting: Setting, site: Site) -> Site:
     p, k = site.unit
     flipped = replace(site, offsets=tuple(tuple(-u for u in offset) for offset in site.offsets))
     return (
-        flipped if site.anchored and site.offsets[p][k] < 0 and flipped.is_valid(setting) else site
+        flipped if site.anchored and site.offsets[p][k] < 0 and is_valid(setting, flipped) else site
     )
 
 

@@ -1,8 +1,9 @@
-"""A search's problem in coded units: the model, the number of points, and the rows that stay."""
+"""A search's problem in coded units: the criterion, the region, and the rows that stay."""
 
 from __future__ import annotations
 
 import math
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -11,19 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from imspe_sym.certified.ball import Ball
-from imspe_sym.certified.evaluate import evaluate
-from imspe_sym.jobs.deadline import Deadline
+from imspe_sym.fast.floats import Floats
+from imspe_sym.optimisation.criterion import Criterion
+from imspe_sym.optimisation.region import BOX, Box
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.decimals import rounded
-from imspe_sym.problem.design import Design, Row
-from imspe_sym.problem.model import Model
-from imspe_sym.problem.notices import collect_notices
+from imspe_sym.problem.design import Design, Rows
 from imspe_sym.symbolic.kernels import kernel_named
-
-Rows = tuple[Row, ...]
-Floats = NDArray[np.float64]
-Watch = Deadline[Rows]
 
 
 @dataclass(frozen=True)
@@ -33,10 +29,15 @@ class Setting:
     ``half_widths`` are those of the user's box, if it is not [−1, 1]. They only guide rounding.
     """
 
-    model: CodedModel
+    criterion: Criterion
     n: int
     fixed: Rows = ()
     half_widths: tuple[Fraction, ...] = ()
+    region: Box = BOX
+
+    @property
+    def model(self) -> CodedModel:
+        return self.criterion.model
 
     @property
     def size(self) -> int:
@@ -55,14 +56,14 @@ class Setting:
         return kernel_named(self.model.kernel).smoothness == 0
 
     @cached_property
-    def reach(self) -> float:
-        """Points nearer than this, a fraction of an even spacing, move as one site."""
+    def radius(self) -> float:
+        """Points nearer than this, a fraction of an even spacing, are neighbours."""
         return float(0.25 / self.n ** (1 / self.model.dim))
 
     @cached_property
     def floor(self) -> Fraction:
         """The least separation in floats. Points that press against it may be a cluster."""
-        return rounded(Fraction(self.reach / 20), 1)
+        return rounded(Fraction(self.radius / 20), 1)
 
     @cached_property
     def fixed_apart(self) -> Rows:
@@ -74,58 +75,41 @@ class Setting:
         return Design(self.fixed).clusters if self.fixed else []
 
     @cached_property
-    def public_model(self) -> Model:
-        theta, kernel, trend, nugget = (
-            getattr(self.model, name) for name in ("theta", "kernel", "trend", "nugget")
-        )
-        return Model(theta, kernel=kernel, trend=trend, nugget=nugget, allow_outside=True)
-
-    def imspe(self, rows: Rows, digits: int) -> Ball:
-        with collect_notices():
-            return evaluate(Design(rows), self.public_model, digits=digits)
-
-    def log_imspe(self, rows: Rows) -> float:
-        numerator, denominator = self.imspe(rows, 12).mid.as_integer_ratio()
-        return math.log(numerator) - math.log(denominator)
-
-    @cached_property
     def _linkable(self) -> NDArray[np.bool_]:
         pairs = np.tri(self.n, k=-1, dtype=bool)
         pairs[: len(self.fixed)] = False
         pairs[:, [i for cluster in self.fixed_clusters for i in cluster]] = False
         return pairs
 
-    def groups(self, points: ArrayLike) -> list[list[int]]:
-        """The rows in chains of near neighbours. Two fixed rows are never a link."""
+    def neighbours(self, points: ArrayLike) -> list[list[int]]:
+        """The rows in chains of neighbours, lone ones too. Two fixed rows are never a link."""
         x = np.asarray(points, dtype=float)
         labels = np.arange(self.n)
         if self.derivatives:
             products = x @ x.T
             squares = products.diagonal()
-            near = (squares + squares[:, None] - 2 * products < self.reach**2) & self._linkable
+            near = (squares + squares[:, None] - 2 * products < self.radius**2) & self._linkable
             for i, j in zip(*near.nonzero(), strict=True):
                 labels[labels == labels[i]] = labels[j]
-        groups: dict[int, list[int]] = {}
+        chains: dict[int, list[int]] = {}
         for i, label in enumerate(labels.tolist()):
-            groups.setdefault(label, []).append(i)
-        return list(groups.values())
+            chains.setdefault(label, []).append(i)
+        return list(chains.values())
 
     def rows_at(self, free: Floats) -> Rows:
         """The design whose free points are these floats."""
         return self.fixed + tuple(tuple(Cell((Fraction(x),)) for x in p) for p in free.tolist())
 
+    def one_thread(self) -> AbstractContextManager[object]:
+        """Threads in BLAS would change the rounding of large products, and with it the answer."""
+        if self.n * self.model.dim < 64:
+            return nullcontext()
+        from threadpoolctl import threadpool_limits
 
-def in_box(x: Fraction) -> Fraction:
-    return max(Fraction(-1), min(x, Fraction(1)))
+        limited: AbstractContextManager[object] = threadpool_limits(1, user_api="blas")
+        return limited
 
 
-def as_floats(rows: Rows) -> Floats:
-    """The points at δ = 0."""
-    return np.array([[float(cell) for cell in row] for row in rows])
-
-
-def spread_points(count: int, dim: int, seed: int, index: int) -> Floats:
-    """A random Latin hypercube in coded units, the same for one seed and index on any worker."""
-    random = np.random.default_rng([seed, index])
-    ranks = random.random((count, dim)).argsort(axis=0)
-    return np.asarray((ranks + random.uniform(0.02, 0.98, (count, dim))) * (2 / count) - 1)
+def logarithm(value: Ball) -> float:
+    """The log of the midpoint, which may be too small for a float."""
+    return math.log(value.mid.numerator) - math.log(value.mid.denominator)

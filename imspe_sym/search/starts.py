@@ -1,19 +1,23 @@
-"""Many starts as independent jobs, and the choice among their ends."""
+"""The starts of a search. Each is one descent, and an independent job."""
 
-import math
+from __future__ import annotations
+
 from contextlib import closing
 from dataclasses import dataclass
-from fractions import Fraction
+from enum import StrEnum
 from typing import Any
 
+from imspe_sym.fast.floats import Floats, as_floats
+from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.jobs.runner import Runner, Salvage
-from imspe_sym.problem.design import Design
-from imspe_sym.problem.errors import ImspeError
-from imspe_sym.search import bfgs, ccd, costs
-from imspe_sym.search.clusters import closed
+from imspe_sym.optimisation import bfgs
+from imspe_sym.problem.design import Design, Rows
+from imspe_sym.search import ccd, costs
 from imspe_sym.search.descent import Effort, descend
-from imspe_sym.search.oracles import in_floats, one_thread
-from imspe_sym.search.setting import Floats, Rows, Setting, Watch, as_floats, spread_points
+from imspe_sym.search.setting import Setting, logarithm
+
+SAME_VALUE = 1e-6
+"""Ends whose log IMSPE is this close count as one."""
 
 # Budgets, in the seconds of the cost estimates.
 _ALL_STARTS_SECONDS = 30
@@ -21,36 +25,23 @@ _ONE_START_SECONDS = 6
 _USUAL_SECONDS = 8
 # Starts that cost this much end early, if so many in a row all agree.
 _DEAR_SECONDS, _UNANIMOUS = 0.15, 8
-_SAME_VALUE = 1e-6
-_FINALISTS = 4
+# A design is small if a certified gradient costs less than this.
+_SMALL_SECONDS = 0.02
+_HUDDLE = 0.1
 
 
-@dataclass(frozen=True)
-class Plan:
-    """``given`` are the first start's points, as far as the user chose them."""
+class Method(StrEnum):
+    """``SURVEY`` is one of the many searches of a study. Its descents are finer, because their
+    values are compared from one θ to the next, and it spends less on certified sweeps."""
 
-    setting: Setting
-    method: str
-    seed: int
-    given: Floats
-
-    def load(self) -> None:
-        """Compile or load the code, which each process does once, and not on the clock."""
-        if self.method == "auto":
-            in_floats(self.setting, 1e-9)
-            bfgs.load(self.setting.size)
-
-    def points(self, index: int) -> Floats:
-        setting = self.setting
-        points = spread_points(setting.n - len(setting.fixed), setting.model.dim, self.seed, index)
-        if index == 0:
-            points[: len(self.given)] = self.given
-        return points
+    AUTO = "auto"
+    CCD = "ccd"
+    SURVEY = "survey"
 
 
 @dataclass(frozen=True)
 class End:
-    """A start's result: cells or floats for its free rows, and its log IMSPE."""
+    """A start's result: cells or floats for its free rows, and its log IMSPE within ``noise``."""
 
     free: list[list[Any]]
     value: float
@@ -61,30 +52,77 @@ class End:
         return setting.fixed + Design(self.free).rows
 
 
-def run_start(plan: Plan, index: int, watch: Watch) -> dict[str, Any]:
-    """The job."""
-    setting, points = plan.setting, plan.points(index)
-    with watch.paused():
-        plan.load()
-    with one_thread(setting):
-        if plan.method == "ccd":
-            return vars(_by_sweeps(setting, points, watch))
-        noise = 1e-5 if costs.gradient(setting) < 0.02 else 1e-3
+@dataclass(frozen=True)
+class Starts:
+    """``given`` are the first start's points, as far as the caller chose them."""
+
+    setting: Setting
+    method: Method
+    seed: int
+    given: Floats | None = None
+
+    def load(self) -> None:
+        """Compile or load the code, which each process does once, and not on the clock."""
+        if self.method is not Method.CCD:
+            self.setting.criterion.estimator(self.setting.n, 1e-9)
+            bfgs.load(self.setting.size)
+
+    def points(self, index: int) -> Floats:
+        """A Latin hypercube. So that clusters get their chance, some begin huddled."""
+        setting, dim = self.setting, self.setting.model.dim
+        points = setting.region.sample(setting.n - len(setting.fixed), dim, self.seed, index)
+        if index == 0 and self.given is not None:
+            points[: len(self.given)] = self.given
+        # D + 2 points can observe a gradient and a curvature. More in one huddle need balls.
+        elif index % 4 == 1 and (len(points) <= dim + 2 or self.method is Method.SURVEY):
+            points *= _HUDDLE if setting.derivatives else 1
+        elif index % 4 == 3 and setting.derivatives and not costs.is_large(setting):
+            centre = points[:2].mean(axis=0)
+            points[:2] = centre + (points[:2] - centre) * setting.radius / 4
+        return points
+
+    def run(self, index: int, deadline: Deadline[Rows]) -> End:
+        setting, points = self.setting, self.points(index)
+        with deadline.paused():
+            self.load()
+        with setting.one_thread():
+            if self.method is not Method.CCD:
+                found = descend(setting, points, self._effort(index), deadline)
+                return End(found.points.tolist(), found.value, found.noise, found.seconds)
+            swept = ccd.descend(setting, setting.rows_at(points), 2, _ONE_START_SECONDS, deadline)
+            return self.end_at(swept.rows, swept.sweeps * costs.sweep(setting))
+
+    def end_at(self, rows: Rows, seconds: float = 0) -> End:
+        """The end of a start that has no value yet. A large design gets an estimate."""
+        setting, free = self.setting, Design(rows[len(self.setting.fixed) :]).to_json()
+        if self.method is Method.CCD or not costs.is_large(setting):
+            return End(free, logarithm(setting.criterion.value(rows, 12)), 0, seconds)
+        points = as_floats(Design(rows).at(setting.floor).rows).ravel()
+        return End(free, *setting.criterion.estimator(setting.n, 1e-6)(points)[:2], seconds)
+
+    def _effort(self, index: int) -> Effort:
+        setting = self.setting
+        if self.method is Method.SURVEY:
+            return Effort(1e-10, (400 + 60 * setting.size) * costs.float_step(setting), 1e-7)
+        is_small = costs.gradient(setting) < _SMALL_SECONDS
+        is_given = index == 0 and self.given is not None and len(self.given) > 0
         # Every third start stays at the true θ, if it can: a larger one may hide a flat θ's best.
-        stays = len(plan.given) if index == 0 else index % 3 == 2 and costs.gradient(setting) < 0.02
-        effort = Effort(1e-9, _ONE_START_SECONDS, noise, warms_up=not stays)
-        found = descend(setting, points, effort, watch)
-        return vars(End(found.points.tolist(), found.value, found.noise, found.seconds))
+        stays = is_given or (index % 3 == 2 and is_small)
+        return Effort(1e-9, _ONE_START_SECONDS, 1e-5 if is_small else 1e-3, warms_up=not stays)
 
 
-def _by_sweeps(setting: Setting, points: Floats, watch: Watch) -> End:
-    swept = ccd.descend(setting, setting.rows_at(points), 2, _ONE_START_SECONDS, watch)
-    free = Design(swept.rows[len(setting.fixed) :]).to_json()
-    return End(free, setting.log_imspe(swept.rows), 0, swept.sweeps * costs.sweep(setting))
+def run_start(starts: Starts, index: int, deadline: Deadline[Rows]) -> dict[str, Any]:
+    """The job."""
+    return vars(starts.run(index, deadline))
 
 
 def run_starts(
-    plan: Plan, count: int | None, runner: Runner, watch: Watch, ends: list[End], cut: list[Rows]
+    starts: Starts,
+    count: int | None,
+    runner: Runner,
+    deadline: Deadline[Rows],
+    ends: list[End],
+    cut: list[Rows],
 ) -> None:
     """Append each start's end as it comes, and to ``cut`` the best designs of those cut short.
 
@@ -92,10 +130,12 @@ def run_starts(
     """
 
     def run(indices: range, label: str, seconds: float) -> None:
-        tasks = [(f"start {index}", (plan, index)) for index in indices]
+        tasks = [(f"start {index}", (starts, index)) for index in indices]
         salvage = Salvage()
         try:
-            with closing(runner.map(run_start, tasks, label, seconds, watch, salvage)) as results:
+            with closing(
+                runner.map(run_start, tasks, label, seconds, deadline, salvage)
+            ) as results:
                 for result in results:
                     ends.append(End(**result))
         finally:
@@ -107,51 +147,11 @@ def run_starts(
         return
     run(range(2), "First starts", 0)
     seconds = (ends[0].seconds + ends[1].seconds) / 2
-    most = 8 if plan.method == "ccd" else min(200, 24 + 3 * plan.setting.size)
+    most = 8 if starts.method is Method.CCD else min(200, 24 + 3 * starts.setting.size)
     affordable = min(_ALL_STARTS_SECONDS / seconds, max(_USUAL_SECONDS / seconds, 20))
     count = min(most, int(affordable))
     if seconds > _DEAR_SECONDS and count > _UNANIMOUS:
         run(range(2, _UNANIMOUS), "Further starts", seconds)
-        if max(end.value for end in ends) - min(end.value for end in ends) < _SAME_VALUE:
+        if max(end.value for end in ends) - min(end.value for end in ends) < SAME_VALUE:
             return
     run(range(len(ends), count), "Further starts", seconds)
-
-
-def choose(setting: Setting, ends: list[End], others: list[Rows]) -> tuple[Rows | None, int]:
-    """The best by balls of the few best ends and the ``others``, and how many ends match it.
-
-    Large designs are compared by their estimates.
-    """
-    finalists: list[End] = []
-    for end in sorted((end for end in ends if math.isfinite(end.value)), key=lambda e: e.value):
-        best = finalists[0] if finalists else end
-        # A cluster is still slightly open here, so its estimate is a little high.
-        if len(finalists) == _FINALISTS or end.value > best.value + best.noise + end.noise + 2e-3:
-            break
-        if not finalists or end.value - finalists[-1].value > _SAME_VALUE:
-            finalists.append(end)
-    if len(others) > _FINALISTS:
-        others = sorted(others, key=lambda rows: _estimate(setting, rows))[:_FINALISTS]
-    entrants = [(end.rows(setting), end) for end in finalists] + [(rows, None) for rows in others]
-    if len(entrants) > 1:
-        entrants.sort(key=lambda entrant: _merit(setting, *entrant))
-    if not entrants:
-        return None, 0
-    rows, winner = entrants[0]
-    if winner is None:
-        return rows, 0
-    margin = _SAME_VALUE + winner.noise
-    return rows, sum(abs(end.value - winner.value) <= margin for end in ends)
-
-
-def _estimate(setting: Setting, rows: Rows) -> float:
-    return in_floats(setting, 1e-6)(as_floats(Design(rows).at(setting.floor).rows).ravel())[0]
-
-
-def _merit(setting: Setting, rows: Rows, end: End | None) -> Fraction | float:
-    if costs.is_large(setting):
-        return end.value if end else _estimate(setting, rows)
-    try:
-        return min(setting.imspe(design, 12).upper for design in {rows, closed(setting, rows)})
-    except ImspeError:
-        return math.inf

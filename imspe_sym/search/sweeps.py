@@ -8,9 +8,12 @@ from typing import NamedTuple
 from flint import arb
 
 from imspe_sym.certified.ball import exact_value
+from imspe_sym.jobs.deadline import Deadline
+from imspe_sym.problem.design import Rows
+from imspe_sym.problem.site import Site
 from imspe_sym.search import costs
-from imspe_sym.search.setting import Rows, Setting, Watch
-from imspe_sym.search.sites import Site, rows_of, sites_of
+from imspe_sym.search.grouping import is_valid, rows_of, sites_of
+from imspe_sym.search.setting import Setting
 from imspe_sym.search.updates import Matrices
 
 LONGEST_STEP = Fraction(1, 2)
@@ -30,13 +33,15 @@ class _Move(NamedTuple):
 class Sweeper:
     """Moves are multiples of 10^−places, and the first along each coordinate is ``step`` long."""
 
-    def __init__(self, setting: Setting, rows: Rows, places: int, step: Fraction, watch: Watch):
-        self._setting, self._places, self._watch = setting, places, watch
+    def __init__(
+        self, setting: Setting, rows: Rows, places: int, step: Fraction, deadline: Deadline[Rows]
+    ):
+        self._setting, self._places, self._deadline = setting, places, deadline
         self._unit, self._first_step = Fraction(1, 10**places), step
         self._steps: dict[Line, Fraction] = {}
         self._felt: set[int] = set()
         self.sites = sites_of(setting, rows)
-        watch.keep(self.rows)
+        deadline.keep(self.rows)
         self._matrices = self._built()
 
     def rows(self) -> Rows:
@@ -62,8 +67,11 @@ class Sweeper:
         same = [s.members for s in sites] == [s.members for s in self.sites]
         if same and all(abs(u) < 2 for s in self.sites for row in s.offsets[1:] for u in row):
             return
-        short = [site.slid([round(x, self._places) for x in site.values]) for site in sites]
-        self.sites = short if all(site.is_valid(self._setting) for site in short) else sites
+        short = [
+            self._setting.region.slide(site, [round(x, self._places) for x in site.values])
+            for site in sites
+        ]
+        self.sites = short if all(is_valid(self._setting, site) for site in short) else sites
         self._first_step, self._steps = min(self.longest_step(), self._first_step), {}
         self._matrices = self._built()
 
@@ -71,7 +79,7 @@ class Sweeper:
         """Search along each coordinate in turn, and count the moves."""
         moves = 0
         for index in range(len(self.sites)):
-            self._watch.report(f"{label}, point", index, len(self.sites))
+            self._deadline.report(f"{label}, point", index, len(self.sites))
             last = len(self.sites[index].values) - 1
             for k in range(last + 1):
                 site, line = self.sites[index], ((index,), k)
@@ -89,8 +97,9 @@ class Sweeper:
         """Move every site at once."""
         rest = iter(values)
         sites = [
-            site.slid(
-                [x if (x := next(rest)) == old else round(x, self._places) for old in site.values]
+            self._setting.region.slide(
+                site,
+                [x if (x := next(rest)) == old else round(x, self._places) for old in site.values],
             )
             for site in self.sites
         ]
@@ -136,22 +145,24 @@ class Sweeper:
         sites = list(self.sites)
         for index in indices:
             values = sites[index].values
-            sites[index] = sites[index].slid([*values[:k], value, *values[k + 1 :]])
+            sites[index] = self._setting.region.slide(
+                sites[index], [*values[:k], value, *values[k + 1 :]]
+            )
         return self._move(sites)
 
     def _move(self, sites: list[Site]) -> _Move | None:
         changed = [i for i, site in enumerate(sites) if site != self.sites[i]]
-        if not changed or not all(sites[i].is_valid(self._setting) for i in changed):
+        if not changed or not all(is_valid(self._setting, sites[i]) for i in changed):
             return None
         if len(changed) == 1:
-            self._watch.allow()
+            self._deadline.allow()
             trial = self._matrices.trial(changed[0], sites[changed[0]].rows)
             if trial and not trial.change.contains(0):
                 self._felt.update(sites[changed[0]].members)
             return (
                 _Move(sites, trial.change, partial(self._matrices.accept, trial)) if trial else None
             )
-        self._watch.allow(costs.evaluation(self._setting))
+        self._deadline.allow(costs.evaluation(self._setting))
         other = self._matrices.afresh(self._groups(sites))
         return _Move(sites, other.above(self._matrices), other.accurate) if other else None
 
@@ -163,7 +174,7 @@ class Sweeper:
         return bool(proved)
 
     def _built(self) -> Matrices:
-        self._watch.allow(3 * costs.evaluation(self._setting))
+        self._deadline.allow(3 * costs.evaluation(self._setting))
         # A step of h from a minimum changes IMSPE by a multiple of h², perhaps a small one.
         return Matrices(self._setting.model, self._groups(self.sites), 2 * self._places + 2)
 

@@ -20,8 +20,8 @@ from flint import arb, arb_mat, ctx
 from imspe_sym.certified.matrices import plain_tables, solve
 from imspe_sym.certified.precision import accuracy, bits_for, refine, working
 from imspe_sym.problem.coding import CodedModel
+from imspe_sym.problem.design import Rows
 from imspe_sym.search.columns import Columns, Group
-from imspe_sym.search.setting import Rows
 
 # Digits that updates may use up before L⁻¹ is computed afresh.
 _SPARE_DIGITS = 6

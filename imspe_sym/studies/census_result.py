@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from imspe_sym.certified.ball import Ball
+from imspe_sym.fast.floats import Floats
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.documents import document
 from imspe_sym.problem.model import Model
-from imspe_sym.search.setting import Floats
 
 _COLUMNS = 100
 _ROWS_A_DECADE = 20

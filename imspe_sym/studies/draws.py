@@ -9,12 +9,12 @@ import numpy as np
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
+from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.objective import Objective
 from imspe_sym.problem.coding import code_model, decode
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import ImspeError
 from imspe_sym.problem.model import Model
-from imspe_sym.search.setting import Floats
 from imspe_sym.studies.census_result import Tornado
 
 KEPT = 20

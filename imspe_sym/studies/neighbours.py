@@ -5,11 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from imspe_sym.problem.decimals import magnitude, rounded
-from imspe_sym.problem.design import Design
-from imspe_sym.search.descent import Estimated
-from imspe_sym.studies.optima import best_of, continued, polished
+from imspe_sym.search.starts import End
 from imspe_sym.studies.slices import Found
+from imspe_sym.studies.survey import best, continued
 from imspe_sym.studies.symmetry import distance
 from imspe_sym.studies.transitions import Transition, locate
 
@@ -34,8 +35,8 @@ def examine(lower: Found, upper: Found) -> dict[str, Any]:
         setting = target.line.setting(target.theta2)
         end = continued(setting, source.design)
         joined = joined and _has_reached(end, target)
-        if (best := best_of(setting, [end], target.optimum)) is not target.optimum:
-            better.append(replace(target, optimum=best))
+        if (found := best(setting, [end], target.optimum)) is not target.optimum:
+            better.append(replace(target, optimum=found))
     if better:
         return _points(*better)
     alike = lower.symmetry.is_like(upper.symmetry)
@@ -68,11 +69,10 @@ def facing(found: Found, theta2: Fraction) -> Found:
     if found.theta2 != found.line.diagonal or found.symmetry.exchanges:
         return found
     aside = found.theta2 * (1 + _STEP_ASIDE * (1 if theta2 > found.theta2 else -1))
-    transposed = Design([row[::-1] for row in found.design])
-    own, other = (found.line.setting(aside).imspe(d.rows, 30) for d in (found.design, transposed))
-    return (
-        replace(found, optimum=replace(found.optimum, design=transposed)) if other < own else found
-    )
+    transposed = replace(found.optimum, rows=tuple(row[::-1] for row in found.design))
+    criterion = found.line.setting(aside).criterion
+    own, other = (criterion.value(x.rows, 30) for x in (found.optimum, transposed))
+    return replace(found, optimum=transposed) if other < own else found
 
 
 def transition_json(transition: Transition) -> dict[str, Any]:
@@ -92,9 +92,9 @@ def _may_hide_a_phase(lower: Found, upper: Found) -> bool:
     return span > finest and math.sqrt(lower.lead) + math.sqrt(upper.lead) < span * _SAG
 
 
-def _has_reached(end: Estimated, target: Found) -> bool:
+def _has_reached(end: End, target: Found) -> bool:
     tied = abs(end.value - target.optimum.level) < _SAME_VALUE
-    return tied or distance(end.points, target.optimum.points) < _NEAR
+    return tied or distance(np.array(end.free), target.optimum.points) < _NEAR
 
 
 def _midway(lower: Found, upper: Found) -> Found:
@@ -103,5 +103,5 @@ def _midway(lower: Found, upper: Found) -> Found:
     theta2 = rounded(lower.theta2 * Fraction(math.sqrt(ratio)), digits)
     setting = lower.line.setting(theta2)
     # Both are polished, because near their boundary no estimate can tell which is lower.
-    one, other = (polished(setting, continued(setting, f.design).points) for f in (lower, upper))
+    one, other = (best(setting, [continued(setting, f.design)]) for f in (lower, upper))
     return lower.line.search(theta2, known=other if other.beats(one) else one)

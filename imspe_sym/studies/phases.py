@@ -32,8 +32,8 @@ from imspe_sym.search.request import request
 from imspe_sym.studies.diagram import Boundary, PhaseDiagram, Point, RectangleWidth
 from imspe_sym.studies.grids import MOST_SEARCHES, require_searchable, theta_values
 from imspe_sym.studies.neighbours import examine, facing
-from imspe_sym.studies.optima import starts_of
 from imspe_sym.studies.slices import Found, Slice, search_point
+from imspe_sym.studies.survey import starts_of
 from imspe_sym.studies.symmetry import Phase
 from imspe_sym.studies.transitions import Transition
 from imspe_sym.studies.widths import rectangle_widths

@@ -8,12 +8,15 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from imspe_sym.optimisation.criterion import Imspe
 from imspe_sym.problem.coding import code_model
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.model import Model
+from imspe_sym.search.finalists import lead_over
+from imspe_sym.search.optimum import Optimum
 from imspe_sym.search.setting import Setting
-from imspe_sym.studies.optima import Optimum, best_of, lead_over, random_ends
+from imspe_sym.studies.survey import best, random_ends
 from imspe_sym.studies.symmetry import Symmetry
 
 
@@ -32,7 +35,7 @@ class Slice:
         return self.model.replace(theta=(self.theta1, theta2))
 
     def setting(self, theta2: Fraction) -> Setting:
-        return Setting(code_model(self.model_at(theta2), 2), self.n)
+        return Setting(Imspe(code_model(self.model_at(theta2), 2)), self.n)
 
     @cached_property
     def diagonal(self) -> Fraction:
@@ -43,13 +46,14 @@ class Slice:
     def search(self, theta2: Fraction, known: Optimum | None = None) -> Found:
         """The best of a free-ranging search, or ``known`` if that is no worse."""
         setting = self.setting(theta2)
-        ends = list(random_ends(setting, self.starts, self.seed))
-        best = best_of(setting, ends, known)
-        return Found(self, theta2, best, lead_over(ends, best))
+        ends = random_ends(setting, self.starts, self.seed)
+        optimum = best(setting, ends, known)
+        return Found(self, theta2, optimum, lead_over(ends, optimum))
 
     def read(self, data: dict[str, Any]) -> Found:
-        optimum = Optimum.from_json(data["optimum"])
-        return Found(self, Fraction(data["theta2"]), optimum, float(data["lead"]))
+        theta2 = Fraction(data["theta2"])
+        optimum = Optimum.from_json(self.setting(theta2), data["optimum"])
+        return Found(self, theta2, optimum, float(data["lead"]))
 
 
 @dataclass(frozen=True)

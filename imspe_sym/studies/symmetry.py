@@ -7,8 +7,8 @@ from enum import StrEnum
 
 import numpy as np
 
+from imspe_sym.fast.floats import Floats, as_floats
 from imspe_sym.problem.design import Design
-from imspe_sym.search.setting import Floats, as_floats
 
 
 class Phase(StrEnum):
@@ -133,7 +133,7 @@ def observed(offsets: Floats) -> list[Floats]:
 def offsets_of(design: Design, cluster: list[int]) -> Floats:
     """The coefficients of δ in a cluster's rows."""
     cells = [design.rows[i] for i in cluster]
-    return np.array([[float((*cell.coefficients, 0)[1]) for cell in row] for row in cells])
+    return np.array([[float(cell.coefficient(1)) for cell in row] for row in cells])
 
 
 def _features(design: Design, matrix: Floats) -> Floats:

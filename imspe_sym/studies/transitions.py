@@ -16,9 +16,9 @@ from fractions import Fraction
 
 from imspe_sym.problem.decimals import magnitude, rounded
 from imspe_sym.problem.errors import UndecidedError
-from imspe_sym.studies.branches import Stationary, follow
-from imspe_sym.studies.optima import Optimum
+from imspe_sym.search.stationary import Equilibrium, follow
 from imspe_sym.studies.slices import Found
+from imspe_sym.studies.survey import PLACES
 from imspe_sym.studies.symmetry import distance
 
 _BRACKET_DIGITS = 10
@@ -41,17 +41,17 @@ class Branch:
 
     def __init__(self, origin: Found) -> None:
         self.origin = origin
-        self._known: dict[Fraction, Stationary] = {}
+        self._known: dict[Fraction, Equilibrium] = {}
         self._lost: set[Fraction] = set()
 
-    def __call__(self, theta2: Fraction) -> Stationary:
+    def __call__(self, theta2: Fraction) -> Equilibrium:
         """Raises ``UndecidedError`` where the branch has ended, or cannot be reached."""
         if theta2 not in self._known and theta2 not in self._lost:
-            designs = {self.origin.theta2: self.origin.design}
-            designs |= {theta: known.design for theta, known in self._known.items()}
+            designs = {self.origin.theta2: self.origin.optimum.rows}
+            designs |= {theta: known.found.rows for theta, known in self._known.items()}
             nearest = min(designs, key=lambda theta: max(theta / theta2, theta2 / theta))
             self._lost.add(theta2)
-            reached = follow(designs[nearest], self.origin.line.setting(theta2).model)
+            reached = follow(self.origin.line.setting(theta2), designs[nearest], PLACES)
             if self._found(theta2, reached).symmetry.is_like(self.origin.symmetry):
                 self._known[theta2] = reached
         if theta2 not in self._known:
@@ -63,8 +63,8 @@ class Branch:
             raise UndecidedError("The branch is a saddle at this θ.")
         return self._found(theta2, self(theta2))
 
-    def _found(self, theta2: Fraction, reached: Stationary) -> Found:
-        return Found(self.origin.line, theta2, Optimum(reached.design, reached.imspe))
+    def _found(self, theta2: Fraction, reached: Equilibrium) -> Found:
+        return Found(self.origin.line, theta2, reached.found)
 
 
 def locate(lower: Found, upper: Found) -> Transition | None:
@@ -82,7 +82,7 @@ def locate(lower: Found, upper: Found) -> Transition | None:
 
 def _crossing(first: Branch, second: Branch) -> Transition:
     def difference(theta2: Fraction) -> Fraction:
-        one, other = first(theta2).imspe, second(theta2).imspe
+        one, other = first(theta2).found.imspe, second(theta2).found.imspe
         return Fraction(0) if one.overlaps(other) else one.mid / other.mid - 1
 
     low, high = _bracket(difference, first.origin.theta2, second.origin.theta2)

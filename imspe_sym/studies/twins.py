@@ -23,6 +23,7 @@ from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
 from imspe_sym.fast.objective import Objective
 from imspe_sym.jobs.runner import RunOptions, running
+from imspe_sym.optimisation.criterion import Imspe
 from imspe_sym.problem import limits
 from imspe_sym.problem.coding import code_model, decode
 from imspe_sym.problem.decimals import exact_text
@@ -32,11 +33,12 @@ from imspe_sym.problem.documents import document
 from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.model import Model, as_model
 from imspe_sym.problem.notices import collect_notices
+from imspe_sym.search.optimum import Optimum
 from imspe_sym.search.request import request
 from imspe_sym.search.setting import Setting
 from imspe_sym.studies.diagram import Table
 from imspe_sym.studies.grids import MOST_SEARCHES, require_searchable, theta_values
-from imspe_sym.studies.optima import Optimum, best_of, random_ends, starts_of
+from imspe_sym.studies.survey import best, random_ends, starts_of
 
 _MOST_POINTS = 30
 _MOST_FACTORS = 12
@@ -215,7 +217,7 @@ def _run(
 ) -> list[TwinSearch]:
     starts, seed = starts_of(starts), limits.whole_number(seed, "seed", 0)
     digits = limits.digits_of(digits)
-    settings = [Setting(code_model(m, len(m.theta)), case.n) for case in cases for m in case.grid]
+    settings = [_setting(m, case.n) for case in cases for m in case.grid]
     Objective(settings[0].model, settings[0].n)  # compiles here once, and not in every worker
     tasks = [(f"θ {k}", (setting, starts, seed)) for k, setting in enumerate(settings)]
     recorded = {
@@ -228,18 +230,22 @@ def _run(
     with running("twins", recorded, **options) as runner:
         found = iter(list(runner.map(search_one, tasks, "Searches", _SEARCH_SECONDS)))
     return [
-        TwinSearch(c.model, c.n, seed, tuple(_trial(m, next(found), digits) for m in c.grid))
+        TwinSearch(c.model, c.n, seed, tuple(_trial(m, c.n, next(found), digits) for m in c.grid))
         for c in cases
     ]
 
 
 def search_one(setting: Setting, starts: int, seed: int) -> dict[str, Any]:
     """The job for one θ."""
-    return best_of(setting, random_ends(setting, starts, seed)).to_json()
+    return best(setting, random_ends(setting, starts, seed)).to_json()
 
 
-def _trial(model: Model, data: dict[str, Any], digits: int) -> Trial:
-    optimum = Optimum.from_json(data)
+def _setting(model: Model, n: int) -> Setting:
+    return Setting(Imspe(code_model(model, len(model.theta))), n)
+
+
+def _trial(model: Model, n: int, data: dict[str, Any], digits: int) -> Trial:
+    optimum = Optimum.from_json(_setting(model, n), data)
     design = decode(optimum.design, model)
     with collect_notices():
         imspe = evaluate(design, model, digits=digits)

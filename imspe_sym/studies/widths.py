@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from imspe_sym.problem.coding import code, code_model
+from imspe_sym.problem.coding import code
 from imspe_sym.problem.errors import UndecidedError
-from imspe_sym.studies.branches import follow
+from imspe_sym.search.stationary import follow
 from imspe_sym.studies.diagram import Boundary, Point, RectangleWidth
 from imspe_sym.studies.slices import Slice
+from imspe_sym.studies.survey import PLACES
 from imspe_sym.studies.symmetry import Phase
 
 
@@ -34,12 +35,12 @@ def _level_shift(line: Slice, square: Point, edge: Point, decades: float) -> flo
     """By how many decades both θ of the square must change to give it the edge's IMSPE."""
     from scipy.optimize import brentq
 
-    model = line.model_at(line.diagonal)
-    coded, design = code_model(model, 2), code(square.design, model)
+    setting = line.setting(line.diagonal)
+    rows = code(square.design, line.model_at(line.diagonal)).rows
 
     def excess(shift: float) -> float:
-        scaled = replace(coded, theta=tuple(t * Fraction(10**shift) for t in coded.theta))
-        return math.log(follow(design, scaled).imspe.mid / edge.imspe.mid)
+        scaled = replace(setting, criterion=setting.criterion.scaled(Fraction(10**shift)))
+        return math.log(follow(scaled, rows, PLACES).found.imspe.mid / edge.imspe.mid)
 
     try:
         return float(brentq(excess, 0, decades, xtol=1e-9))

@@ -3,14 +3,16 @@ from fractions import Fraction
 import pytest
 
 from imspe_sym import Design, UndecidedError
+from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem.chart import Chart, Kind
+from imspe_sym.problem.site import Site
 from tests.support import FIG1, FIG5
 
 
 @pytest.mark.parametrize("fixed", [(), (0,), (9,), (10,), (9, 10), (3, 10)])
 def test_each_free_row_has_one_coordinate_a_factor(fixed):
     chart, point = Chart.around(FIG1, fixed)
-    assert len(point) == len(chart.bounds) == chart.size == 2 * (11 - len(fixed))
+    assert len(point) == chart.size == 2 * (11 - len(fixed))
     assert chart.design(point).at(0) == FIG1.at(0)
     assert chart.design(point).clusters == [[9, 10]]
 
@@ -44,10 +46,10 @@ def test_twins_on_the_boundary_are_written_from_within():
 
 def test_inside_looks_at_the_free_points():
     chart, point = Chart.around(FIG5)
-    assert chart.inside([*point[:-1], Fraction(1)])
-    assert not chart.inside([*point[:-1], Fraction(11, 10)])
+    assert BOX.holds(chart, [*point[:-1], Fraction(1)])
+    assert not BOX.holds(chart, [*point[:-1], Fraction(11, 10)])
     chart, point = Chart.around(Design([2, 0]), [0])
-    assert chart.inside(point)
+    assert BOX.holds(chart, point)
 
 
 @pytest.mark.parametrize(
@@ -56,3 +58,12 @@ def test_inside_looks_at_the_free_points():
 def test_a_larger_cluster_has_no_chart(rows, pairs):
     with pytest.raises(UndecidedError, match="Rows 1, 2, 3"):
         Chart.around(Design(rows), pairs=pairs)
+
+
+@pytest.mark.parametrize(("fixed", "anchors"), [((), ()), ((1,), ()), ((), (2,))])
+def test_a_site_of_any_size_comes_back_from_its_values(fixed, anchors):
+    rows = Design([[0.1, 0.2], [0.12, 0.17], [0.09, 0.25]]).rows
+    site = Site.of(rows, range(3), fixed, anchors)
+    assert len(site.values) == 2 * (3 - len(fixed))
+    assert site.at(site.values).rows == tuple(rows[i] for i in site.members)
+    assert site.anchored == (site.centre == tuple(x.constant for x in rows[site.members[0]]))

@@ -8,6 +8,7 @@ from flint import ctx
 
 import imspe_sym as im
 from imspe_sym import Model
+from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem.chart import Chart
 from imspe_sym.problem.coding import code, decode
 from imspe_sym.proof.local.result import LocalProblem
@@ -31,8 +32,10 @@ def proved(design, model, fixed=()):
     draw = random.Random(0)
     for _ in range(8):
         moved = [x + Fraction(draw.randint(-99, 99), 10 ** draw.choice([9, 11])) for x in point]
-        moved = [max(low, min(high, x)) for x, (low, high) in zip(moved, chart.bounds, strict=True)]
-        if chart.inside(moved) and tuple(moved) != point:
+        moved = [
+            BOX.nearest(x) if r.is_place else x for x, r in zip(moved, chart.roles, strict=True)
+        ]
+        if BOX.holds(chart, moved) and tuple(moved) != point:
             assert least < im.evaluate(decode(chart.design(moved), model), model, digits=40)
     return result
 

@@ -6,11 +6,11 @@ import pytest
 from flint import arb, arb_mat
 
 import imspe_sym as im
+from imspe_sym.certified.algebra import column
 from imspe_sym.certified.derivatives import derivatives
 from imspe_sym.certified.precision import working
 from imspe_sym.problem.chart import Chart
 from imspe_sym.problem.coding import code_model
-from imspe_sym.proof.local.algebra import column
 from imspe_sym.proof.local.boxes import on_box
 from imspe_sym.proof.local.checks import downhill, krawczyk, least_eigenvalue, pushes_outward
 from imspe_sym.proof.local.refining import Candidate

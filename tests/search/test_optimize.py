@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import imspe_sym as im
-from imspe_sym.search import finish, sweeps
+from imspe_sym.search import polish, sweeps
 from tests.support import FIG1_MODEL, FIG5, FIG5_MODEL, assert_encloses, reference
 
 FIG5_X1 = "0.7671179883744322789828200332497568931762"
@@ -128,12 +128,21 @@ def test_two_pairs_of_twins():
 
 
 def test_a_triplet(monkeypatch):
-    monkeypatch.setattr(finish, "_CCD_SECONDS", 3)
+    monkeypatch.setitem(polish._CCD_SECONDS, "auto", 3)
     model = im.Model([0.128, 0.00016, 0.00016])
     result = im.optimize(model, 5, starts=4, digits=8)
     assert result.clusters == [[2, 3, 4]]
     assert_encloses(result.imspe, reference(result.design, model), 8, "1e-20")
     assert str(result.imspe) == "7.5284890e-5"
+
+
+def test_a_huddled_start_finds_the_quadruplet_and_newton_polishes_it():
+    model = im.Model([0.002, 0.001])
+    result = im.optimize(model, 4, starts=12, digits=30)
+    assert (result.clusters, result.converged_places, result.sweeps) == ([[0, 1, 2, 3]], 30, 1)
+    assert str(result.imspe.shortened(12)) == "1.16795266188e-6"  # 1.8% below the parallelogram
+    assert_encloses(result.imspe, reference(result.design, model, "1e-40"), 30, "1e-35")
+    assert_no_neighbour_is_better(result)
 
 
 def test_a_twin_on_the_boundary_opens_into_the_box():
@@ -225,9 +234,9 @@ def test_a_short_start_is_filled_up():
 def test_a_large_design_is_polished_in_floats(monkeypatch):
     model = im.Model(0.5)
     exact = im.optimize(model, 12, dim=3, starts=1)
-    monkeypatch.setattr(finish, "_NEWTON_SECONDS", 0)
-    monkeypatch.setattr(finish, "_CCD_SECONDS", 0)
-    monkeypatch.setattr("imspe_sym.search.bfgs._LARGEST_DENSE", 0)
+    monkeypatch.setattr(polish, "_NEWTON_SECONDS", 0)
+    monkeypatch.setitem(polish._CCD_SECONDS, "auto", 0)
+    monkeypatch.setattr("imspe_sym.optimisation.bfgs._LARGEST_DENSE", 0)
     rough = im.optimize(model, start=exact.design.points() + np.full((12, 3), Fraction(1, 100)))
     assert 5 <= rough.converged_places < 12
     gaps = np.array(rough.design.points()) - np.array(exact.design.points())

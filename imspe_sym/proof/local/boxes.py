@@ -14,15 +14,17 @@ from fractions import Fraction
 
 from flint import arb
 
+from imspe_sym.certified.algebra import column, norm, quadratic_form, restricted
 from imspe_sym.certified.ball import exact_value
 from imspe_sym.certified.derivatives import Derivatives, derivatives
 from imspe_sym.certified.precision import between, to_arb, working
+from imspe_sym.optimisation.newton import met, pressed
+from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem.cells import ZERO
-from imspe_sym.problem.chart import Coordinates, Kind, Twin
+from imspe_sym.problem.chart import Twin
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.decimals import magnitude
-from imspe_sym.proof.local.algebra import column, norm, quadratic_form, restricted
-from imspe_sym.proof.local.bounds import approx_held, boundary_factors, free_twins
+from imspe_sym.problem.site import Coordinates
 from imspe_sym.proof.local.checks import downhill, krawczyk, least_eigenvalue, pushes_outward
 from imspe_sym.proof.local.refining import Candidate
 
@@ -76,18 +78,16 @@ def on_box(
         over = derivatives(chart, model, box, hessian=True)
     except ZeroDivisionError:
         return None
-    outward = approx_held(chart, point, centre.gradient)
+    outward = pressed(BOX, chart, point, centre.gradient)
     if not all(pushes_outward(over.gradient[a], sign) for a, sign in outward.items()):
         return None
     balls = box + [to_arb(x) for x in chart.constants]
     if not all(_has_room(candidate, twin, outward, balls) for twin in chart.twins):
         return None
-    pinned = {
-        t.separation for t in free_twins(chart) if _pinned(candidate, t, outward, balls, over)
-    }
+    pinned = {t.separation for t in chart.free_twins if _pinned(candidate, t, outward, balls, over)}
     held = frozenset(outward) | pinned
     free = [a for a in range(chart.size) if a not in held]
-    placed = (a for a in free if chart.roles[a].kind in (Kind.POSITION, Kind.CENTRE))
+    placed = (a for a in free if chart.roles[a].is_place)
     if not all(-1 < box[a] < 1 for a in placed):
         return None
     slope, hessian = column([centre.gradient[a] for a in free]), restricted(over.hessian, free)
@@ -113,9 +113,8 @@ def _power_of_ten(value: Fraction) -> Fraction:
 
 def _errors(candidate: Candidate, held: frozenset[int], distance: Fraction) -> Coordinates:
     """The box is symmetric in a separation of 0 and IMSPE is even, so its only zero has s = 0."""
-    point = candidate.point
-    met = {t.separation for t in free_twins(candidate.chart) if not point[t.separation]}
-    return tuple(ZERO if a in held or a in met else distance for a in range(len(point)))
+    exact = held | met(candidate.chart, candidate.point)
+    return tuple(ZERO if a in exact else distance for a in range(candidate.chart.size))
 
 
 def _pinned(
@@ -145,7 +144,7 @@ def _downhill(candidate: Candidate, over: Derivatives, free: list[int]) -> Coord
     """A direction of negative curvature. Twins on the boundary might have no room to separate."""
     chart = candidate.chart
     values = chart.values(candidate.point)
-    cramped = {twin.separation for twin in chart.twins if boundary_factors(twin, values)}
+    cramped = {twin.separation for twin in chart.twins if BOX.exits(twin, values)}
     allowed = [a for a in free if a not in cramped]
     vector = downhill(restricted(over.hessian, allowed))
     if vector is None:

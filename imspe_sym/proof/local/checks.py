@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from imspe_sym.proof.local.algebra import (
+from imspe_sym.certified.algebra import (
     approx_cholesky,
     approx_inverse,
     approx_least_eigenvector,

@@ -10,6 +10,7 @@ from imspe_sym.analysis.coefficients import Effect
 from imspe_sym.analysis.expansion import expand
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
+from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem import limits
 from imspe_sym.problem.chart import Chart
 from imspe_sym.problem.coding import code, code_model, decode, require_inside
@@ -183,7 +184,7 @@ def _settle(task: Task, start: Candidate) -> Stationary | None:
         if task.distance(candidate) > 1:
             break
         if apart := separated(candidate):
-            return _settle(task, apart) if apart.chart.inside(apart.point) else None
+            return _settle(task, apart) if BOX.holds(apart.chart, apart.point) else None
         if found := examine(candidate, task.model):
             return found
     return None
@@ -195,7 +196,7 @@ def _by_separating(problem: LocalProblem, start: Candidate, given: Ball) -> Loca
     fixed_cells = (cell for i in chart.fixed for cell in start.design.rows[i])
     if not chart.twins or any(cell.has_delta for cell in fixed_cells):
         return None
-    if not chart.inside(start.point):
+    if not BOX.holds(chart, start.point):
         return None
     if expand(decode(start.design, model), model, order=0).separation is not Effect.HELPS:
         return None

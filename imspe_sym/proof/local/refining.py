@@ -1,24 +1,32 @@
 """From an approximate design to the stationary point beside it. Nothing here is part of a proof."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
-from flint import arb, arb_mat
+from flint import arb
 
-from imspe_sym.certified.ball import exact_value
+from imspe_sym.certified.algebra import approx_cholesky, approx_solve, norm, restricted
 from imspe_sym.certified.derivatives import Derivatives, derivatives
-from imspe_sym.certified.matrices import solve
 from imspe_sym.certified.precision import accuracy, bits_for, working
+from imspe_sym.optimisation.newton import (
+    MET,
+    changes_of,
+    minus_gradient,
+    moving,
+    newton_step,
+    stepped,
+)
+from imspe_sym.optimisation.precision import Precision
+from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem.cells import ZERO
-from imspe_sym.problem.chart import Chart, Coordinates, Kind
+from imspe_sym.problem.chart import Chart, Kind
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import UndecidedError
-from imspe_sym.proof.local.algebra import approx_cholesky, approx_solve, column, norm, restricted
-from imspe_sym.proof.local.bounds import approx_held, boundary_factors, free_twins
+from imspe_sym.problem.site import Coordinates
 
 REACH = Fraction(1, 10)
 """How far refining may move a coordinate of a point, in coded units."""
@@ -28,7 +36,6 @@ TURN = Fraction(1, 4)
 
 _FIRST_BITS = 256
 _NEWTON_STEPS = 40
-_MET = Fraction(1, 2**50)
 
 
 @dataclass(frozen=True)
@@ -90,9 +97,8 @@ def newton(task: Task, candidate: Candidate) -> Iterator[Candidate]:
         with working(bits):
             try:
                 found = derivatives(chart, task.model, point, hessian=True)
-                free = _moving(chart, point, found)
-                slope = column([found.gradient[a] for a in free])
-                step = solve(restricted(found.hessian, free), slope)
+                free = moving(BOX, chart, point, found)
+                step = newton_step(found, free)
                 noise, size = norm(step - step.mid()) + arb(2) ** -bits, norm(step.mid())
             except ZeroDivisionError:
                 noise = size = arb.pos_inf()
@@ -100,7 +106,7 @@ def newton(task: Task, candidate: Candidate) -> Iterator[Candidate]:
             settled = resolved and size <= 4 * noise
             enough = settled and noise < arb(2) ** -wanted and accuracy(found.value) > wanted
         if resolved and not settled:
-            point = _stepped(chart, point, free, step, bits)
+            point = stepped(BOX, chart, point, changes_of(free, step, bits), bits)
             if task.distance(Candidate(chart, point)) > 2:
                 return
             continue
@@ -117,28 +123,27 @@ def newton(task: Task, candidate: Candidate) -> Iterator[Candidate]:
 
 def descent(task: Task, candidate: Candidate) -> Iterator[Candidate]:
     """Ever better points, by Levenberg's damped Newton steps, while they stay in reach."""
-    chart, point, bits = candidate.chart, candidate.point, candidate.bits
-    here: Derivatives | None = None
-    damping = Fraction(1)
+    chart, point, damping = candidate.chart, candidate.point, Fraction(1)
+    precision = Precision(64, candidate.bits, max(task.most_bits, candidate.bits))
+
+    def at(point: Coordinates) -> Derivatives | None:
+        with suppress(UndecidedError):
+            return precision.run(partial(derivatives, chart, task.model, point, hessian=True))
+        return None
+
+    if (here := at(point)) is None:
+        return
     for _ in range(200 if chart.size <= 50 else 40):
-        trial = there = None
-        with working(bits), suppress(ZeroDivisionError):
-            here = here or derivatives(chart, task.model, point, hessian=True)
-            if (trial := _damped(chart, point, here, damping, bits)) is not None:
-                there = derivatives(chart, task.model, trial, hessian=True)
-        # A Hessian loses about twice the bits that the value does.
-        if here is None or accuracy(here.value) < bits // 2 + 32:
-            here, bits = None, 2 * bits
-            if bits > task.most_bits:
-                return
-        elif trial is not None and there is not None and there.value < here.value:
+        with working(precision.bits):
+            trial = _damped(chart, point, here, damping, precision.bits)
+        if trial and (there := at(trial)) and there.value < here.value:
             change = max(abs(x - y) for x, y in zip(trial, point, strict=True))
             point, here, damping = trial, there, damping / 4
-            candidate = Candidate(chart, point, bits)
+            candidate = Candidate(chart, point, precision.bits)
             if task.distance(candidate) > 1:
                 return
             yield candidate
-            if change < _MET:
+            if change < MET:
                 return
         elif (damping := 4 * damping) > 2**20:
             return
@@ -156,46 +161,14 @@ def separated(candidate: Candidate) -> Candidate | None:
     return Candidate(*Chart.around(chart.design(values[: chart.size]), chart.fixed), candidate.bits)
 
 
-def _moving(chart: Chart, point: Coordinates, found: Derivatives) -> list[int]:
-    """The coordinates that take a step. Evenness keeps twins that have met together."""
-    met = {twin.separation for twin in free_twins(chart) if not point[twin.separation]}
-    return sorted(set(range(chart.size)) - met - set(approx_held(chart, point, found.gradient)))
-
-
 def _damped(
     chart: Chart, point: Coordinates, found: Derivatives, damping: Fraction, bits: int
 ) -> Coordinates | None:
     """A step of at most about ``REACH`` / ``damping``, or None if that needs more damping."""
-    free = _moving(chart, point, found)
-    slope = column([found.gradient[a] for a in free])
+    free = moving(BOX, chart, point, found)
+    slope = minus_gradient(found, free)
     scale = damping / REACH
     matrix = restricted(found.hessian, free) + norm(slope) * scale.numerator / scale.denominator
     if not free or not norm(matrix).is_finite() or approx_cholesky(matrix) is None:
         return None
-    return _stepped(chart, point, free, approx_solve(matrix, slope), bits)
-
-
-def _stepped(
-    chart: Chart, point: Coordinates, free: Sequence[int], step: arb_mat, bits: int
-) -> Coordinates:
-    """The point minus the step, rounded to the precision and put back into the domain."""
-    moved = list(point)
-    for a, change in zip(free, step.entries(), strict=True):
-        # Clipped as a ball, because a wild step may be too large to write as a fraction.
-        with working(bits):
-            units = (change.mid().max(-4).min(4) * (1 << bits)).mid().floor()
-        moved[a] -= exact_value(units.mid()) / (1 << bits)
-    for a, (role, (low, high)) in enumerate(zip(chart.roles, chart.bounds, strict=True)):
-        if role.kind is not Kind.DIRECTION:
-            moved[a] = max(low, min(high, moved[a]))
-    values = chart.values(moved)
-    for twin in chart.twins:
-        gap = values[twin.separation]
-        speeds = [values[c] * values[u] for c, u in boundary_factors(twin, values)]
-        if twin.anchored:
-            meets = any(speed * gap > 0 for speed in speeds)
-        else:
-            meets = abs(gap) < _MET or any(abs(speed) > REACH for speed in speeds)
-        if meets and twin.separation >= 0:
-            moved[twin.separation] = ZERO
-    return tuple(moved)
+    return stepped(BOX, chart, point, changes_of(free, approx_solve(matrix, slope), bits), bits)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import permutations
 
+from imspe_sym.certified.algebra import restricted
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.derivatives import derivatives
 from imspe_sym.certified.precision import working
@@ -15,7 +16,6 @@ from imspe_sym.problem.chart import Kind
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.proof.local import obstacles
-from imspe_sym.proof.local.algebra import restricted
 from imspe_sym.proof.local.boxes import Stationary
 from imspe_sym.proof.local.checks import downhill, pushes_outward
 from imspe_sym.proof.local.refining import Candidate, Task

@@ -53,7 +53,7 @@ def _enclosure(found: Stationary, a: int, model: Model, digits: int) -> Enclosur
     # The proof holds on twice the radius, which leaves room to round the centre.
     centre = round(x, 2 - magnitude(found.radius))
     low, high = centre - found.radius, centre + found.radius
-    if role.kind in (Kind.POSITION, Kind.CENTRE):
+    if role.is_place:
         low, high = max(low, Fraction(-1)), min(high, Fraction(1))
     box = scale * low + shift, scale * high + shift
     return Enclosure(role.kind, role.rows, role.factor, value, box, a in found.held)

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
-from imspe_sym.problem.chart import Chart, Coordinates
+from imspe_sym.optimisation.region import BOX
+from imspe_sym.problem.chart import Chart
 from imspe_sym.problem.coding import decode
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import ImspeError
 from imspe_sym.problem.model import Model
+from imspe_sym.problem.site import Coordinates
 from imspe_sym.proof.local.refining import REACH, Candidate
 
 _HALVINGS = 40
@@ -35,7 +37,7 @@ def parted(candidate: Candidate) -> Iterator[Candidate]:
     for halvings in range(1, _HALVINGS):
         design = candidate.design.at(REACH / 2**halvings)
         chart, point = Chart.around(design, candidate.chart.fixed)
-        if chart.inside(point):
+        if BOX.holds(chart, point):
             yield Candidate(chart, point)
 
 
@@ -46,7 +48,7 @@ def better(
 
     def tried(candidate: Candidate, places: int) -> Witness | None:
         point = [round(x, places) for x in candidate.point]
-        if not candidate.chart.inside(point):
+        if not BOX.holds(candidate.chart, point):
             return None
         design = decode(candidate.chart.design(point), model)
         try:

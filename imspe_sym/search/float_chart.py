@@ -1,4 +1,4 @@
-"""The coordinates of sites as one vector of floats, and a function's gradient in them."""
+"""The float view of a design's sites: their coordinates as one vector, and a gradient in them."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -6,15 +6,17 @@ from functools import lru_cache
 
 import numpy as np
 
-from imspe_sym.search.bfgs import Probe
-from imspe_sym.search.oracles import Oracle
-from imspe_sym.search.setting import Floats, Setting
-from imspe_sym.search.sites import Site, sites_of
+from imspe_sym.fast.floats import Floats
+from imspe_sym.optimisation.bfgs import Probe
+from imspe_sym.optimisation.criterion import Oracle
+from imspe_sym.problem.site import Site
+from imspe_sym.search.grouping import sites_of
+from imspe_sym.search.setting import Setting
 
 _WIDEST_OFFSET = 4.0
 
 
-class Frame:
+class FloatChart:
     """z holds the lone points, and then the values of each site of several points.
 
     The coordinates of those sites' points are centre + separation·offset, and each of the three is
@@ -23,14 +25,15 @@ class Frame:
 
     def __init__(self, setting: Setting, oracle: Oracle, points: Floats, floor: float) -> None:
         count, self._dim = len(setting.fixed), setting.model.dim
+        self._region = setting.region
         self._oracle, self._floor, self._fixed = oracle, floor, points[:count].ravel()
-        self.groups = setting.groups(points)
+        self.neighbours = setting.neighbours(points)
         self._sites: list[Site] = []
-        if len(self.groups) < setting.n:
-            near = [group for group in self.groups if len(group) > 1]
+        if len(self.neighbours) < setting.n:
+            near = [chain for chain in self.neighbours if len(chain) > 1]
             sites = sites_of(setting, setting.rows_at(points[count:]), near)
             self._sites = [site for site in sites if site.offsets]
-        joined = [i for site in self._sites for i in site.members[site.anchored :]]
+        joined = [i for site in self._sites for i in site.members[site.fixed :]]
         lone = sorted(set(range(count, setting.n)) - set(joined))
         self._order = np.argsort([*range(count), *lone, *joined])
         self._cut = len(lone) * self._dim
@@ -43,7 +46,7 @@ class Frame:
         self.low = -self.high
         self.low[self._separations] = floor
         self.start = np.clip(start, self.low, self.high)
-        self._began_walled = self._is_walled(self.start)
+        self._began_clipped = self._is_clipped(self.start)
 
     def _affine(self, size: int) -> tuple[Floats, Floats]:
         """A site has as many values as its free points have coordinates."""
@@ -60,7 +63,7 @@ class Frame:
         """The coordinates in the order of z, and the joined ones' parts and unclipped values."""
         parts = self._base + self._linear @ z[self._cut :]
         joined = parts[0] + parts[1] * parts[2]
-        inside = np.minimum(np.maximum(joined, -1), 1)
+        inside = self._region.project(joined)
         return np.concatenate([self._fixed, z[: self._cut], inside]), parts, joined
 
     def points(self, z: Floats) -> Floats:
@@ -74,18 +77,20 @@ class Frame:
         flat, parts, joined = self._flat(z)
         value, noise, gradient = self._oracle(flat)
         gradient = gradient[len(self._fixed) :]
-        pull = gradient[self._cut :] * (np.abs(joined) <= 1)
+        pull = gradient[self._cut :] * (flat[len(self._fixed) + self._cut :] == joined)
         weights = np.concatenate([pull, pull * parts[2], pull * parts[1]])
         gradient[self._cut :] = weights @ self._linear.reshape(len(weights), -1)
         return Probe(z, value, noise, gradient)
 
-    def _is_walled(self, z: Floats) -> bool:
-        return bool(self._sites) and bool(np.abs(self._flat(z)[2]).max() > 1)
+    def _is_clipped(self, z: Floats) -> bool:
+        """Whether the boundary holds back a point of a site."""
+        joined = self._flat(z)[2]
+        return bool((self._region.project(joined) != joined).any())
 
     def is_strained(self, z: Floats) -> bool:
         """Whether other coordinates would now serve better."""
         turned = bool(self._sites) and bool(np.abs(z[self._cut :]).max() > _WIDEST_OFFSET / 2)
-        return turned or (not self._began_walled and self._is_walled(z))
+        return turned or (not self._began_clipped and self._is_clipped(z))
 
     def crossings(self, z: Floats) -> list[Floats]:
         """The designs in which a site at the least separation has passed through its limit."""
@@ -101,7 +106,7 @@ def _read_off(zero: Site) -> tuple[Floats, Floats]:
     """Centre, separation and offset of each free coordinate: at zero values, and per unit value."""
 
     def parts(site: Site) -> Floats:
-        free = site.offsets[site.anchored :]
+        free = site.offsets[site.fixed :]
         triples = [
             (c, site.separation, u) for row in free for c, u in zip(site.centre, row, strict=True)
         ]

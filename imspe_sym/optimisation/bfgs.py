@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imspe_sym.search.setting import Floats
+from imspe_sym.fast.floats import Floats
 
 _LARGEST_DENSE = 400
 _LONGEST_STEP = 0.4

@@ -1,0 +1,1 @@
+"""What searches and proofs share: the criterion, the region, Newton's step and BFGS."""

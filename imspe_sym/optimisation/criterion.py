@@ -1,0 +1,92 @@
+"""The criterion: what a search lowers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+
+from imspe_sym.certified.ball import Ball
+from imspe_sym.certified.derivatives import Derivatives, derivatives
+from imspe_sym.certified.evaluate import evaluate
+from imspe_sym.fast.floats import Floats
+from imspe_sym.problem.chart import Chart
+from imspe_sym.problem.coding import CodedModel
+from imspe_sym.problem.design import Design, Rows
+from imspe_sym.problem.model import Model
+from imspe_sym.problem.notices import collect_notices
+
+if TYPE_CHECKING:
+    from imspe_sym.fast.objective import Objective
+
+
+class Oracle(Protocol):
+    def __call__(self, points: Floats) -> tuple[float, float, Floats]:
+        """The log of a criterion, its error and its gradient, or infinity, for rows end to end."""
+
+
+class Criterion(Protocol):
+    """A positive function of a design in coded units."""
+
+    @property
+    def model(self) -> CodedModel:
+        """The model that says what a cluster observes, and which factors matter."""
+
+    def value(self, rows: Rows, digits: int) -> Ball: ...
+
+    def derivatives(self, chart: Chart, point: Sequence[Fraction], hessian: bool) -> Derivatives:
+        """As balls, at the working precision."""
+
+    def estimator(self, n: int, tolerance: float) -> Oracle:
+        """In floats, for designs of ``n`` points, to a relative tolerance where floats allow."""
+
+    def scaled(self, multiple: Fraction) -> Criterion:
+        """The same with a multiple of each θ."""
+
+
+@dataclass(frozen=True)
+class Imspe:
+    """The IMSPE under one model."""
+
+    model: CodedModel
+
+    @cached_property
+    def _public_model(self) -> Model:
+        theta, kernel, trend, nugget = (
+            getattr(self.model, name) for name in ("theta", "kernel", "trend", "nugget")
+        )
+        return Model(theta, kernel=kernel, trend=trend, nugget=nugget, allow_outside=True)
+
+    def value(self, rows: Rows, digits: int) -> Ball:
+        with collect_notices():
+            return evaluate(Design(rows), self._public_model, digits=digits)
+
+    def derivatives(self, chart: Chart, point: Sequence[Fraction], hessian: bool) -> Derivatives:
+        return derivatives(chart, self.model, point, hessian=hessian)
+
+    def estimator(self, n: int, tolerance: float) -> Oracle:
+        objective = _objective(self.model, n, tolerance)
+
+        def oracle(points: Floats) -> tuple[float, float, Floats]:
+            value, error, gradient = objective.value_and_gradient(points)
+            if not 0 <= error < value:
+                return math.inf, math.inf, np.zeros_like(points)
+            return math.log(value), error / value, gradient.ravel() / value
+
+        return oracle
+
+    def scaled(self, multiple: Fraction) -> Imspe:
+        return Imspe(replace(self.model, theta=tuple(multiple * t for t in self.model.theta)))
+
+
+@lru_cache(maxsize=4)
+def _objective(model: CodedModel, n: int, tolerance: float) -> Objective:
+    # Imported here, so that certified sweeps alone never load the compiler.
+    from imspe_sym.fast.objective import Objective
+
+    return Objective(model, n, tolerance)
