@@ -3,6 +3,9 @@
 import ctypes
 import platform
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 import llvmlite.binding as llvm
 import mpmath
@@ -10,6 +13,7 @@ import numpy as np
 import pytest
 from llvmlite import ir
 
+import imspe_sym as im
 from imspe_sym.fast.codegen import functions
 from imspe_sym.fast.codegen.compiler import optimised
 from imspe_sym.fast.codegen.layout import LANES
@@ -35,6 +39,32 @@ def test_vector_instructions_are_emitted():
     assert vector > 10 * scalar > 0
     # It calls nothing outside itself: no scalar exp or erf, no allocator, no Python.
     assert all(f.name.startswith("llvm.") for f in module.functions if f.is_declaration)
+
+
+_RESULTS = """
+import imspe_sym as im
+for gap in 0.3, 1e-11:  # float64, and double-double
+    points = [[0.1, 0.2], [0.1 + gap, 0.2], [-0.7, 0.9]]
+    print(im.estimate(points, im.Model([1, 2], kernel="exponential"), gradient=True).to_json())
+"""
+_WITHOUT_FMA = """
+from imspe_sym.fast import machine
+from imspe_sym.fast.codegen import compiler, target
+triple, *_, version = target.host()
+target.host = lambda: (triple, "nehalem", "+sse4.2,-avx,-fma,-fma4", version)
+program = compiler.compile_program(machine.engine(), "exponential", False)
+assert b"fma\\0" in program.code, "it should call the C library"
+machine._program = lambda *_: program
+"""
+
+
+@pytest.mark.skipif(platform.machine().lower() not in ("x86_64", "amd64"), reason="x86 only")
+def test_code_for_a_processor_without_fma_gives_the_same_bits(capsys):
+    exec(_RESULTS, {})
+    # In a process of its own, because a failure to load the code aborts.
+    command, root = [sys.executable, "-c", _WITHOUT_FMA + _RESULTS], Path(im.__file__).parents[1]
+    run = subprocess.run(command, cwd=root, capture_output=True, text=True, check=False)
+    assert (run.returncode, run.stdout) == (0, capsys.readouterr().out), run.stderr
 
 
 def applied(name, length, arguments):

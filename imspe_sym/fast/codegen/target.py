@@ -31,9 +31,10 @@ def target_machine() -> Any:
     llvm.initialize_native_asmprinter()
     triple, cpu, features, _ = host()
     target = llvm.Target.from_triple(triple)
-    if triple.startswith("x86_64") and "linux" in triple:
+    if triple.startswith("x86_64") and "linux" in triple and "+fma" in features.split(","):
         # This reaches a constant in one instruction, which is a tenth faster on small designs. It
-        # needs the code and its constants side by side, as ``loaded`` puts them.
+        # needs the code and its constants side by side, as ``loaded`` puts them. Without FMA the
+        # code calls the C library's fma, through a table for which llvmlite reserves no room.
         return target.create_target_machine(cpu, features, 2, "pic", "small", jit=True)
     # Numba's own choices for code that is loaded into a running process.
     reloc = "static" if target.name.startswith("x86") else "pic" if "ppc" in triple else "default"
