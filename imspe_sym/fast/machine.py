@@ -55,7 +55,7 @@ def _program(kernel: str, outside: bool) -> Program:
 
     program = compile_program(engine(), kernel, outside)
     if not cache.store(name, program):
-        _tell("The compiled code could not be saved. Set IMSPE_CACHE_DIR to a writable folder.")
+        _tell("The compiled code could not be saved. Set IMSPE_CACHE_DIR to a folder of your own.")
     return program
 
 

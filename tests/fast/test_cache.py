@@ -79,6 +79,64 @@ def test_a_damaged_or_misnamed_file_is_ignored(folder):
         assert cache.load("a") is None
 
 
+posix = pytest.mark.skipif(sys.platform == "win32", reason="files have no POSIX owner or mode")
+
+
+@pytest.fixture(params=["IMSPE_CACHE_DIR", "NUMBA_CACHE_DIR", "installation", "home"])
+def stored(request, tmp_path, unwritable, monkeypatch):
+    """The path of the program "a", in each kind of folder."""
+    for variable in "IMSPE_CACHE_DIR", "NUMBA_CACHE_DIR":
+        monkeypatch.delenv(variable, raising=False)
+    places = {"installation": unwritable, "home": unwritable, request.param: tmp_path}
+    if request.param not in ("installation", "home"):
+        monkeypatch.setenv(request.param, str(tmp_path))
+    monkeypatch.setattr(cache, "_PACKAGE", places["installation"])
+    monkeypatch.setattr(platformdirs, "user_cache_path", lambda _: places["home"])
+    monkeypatch.setattr(cache.tempfile, "gettempdir", lambda: str(unwritable))
+    assert cache.store("a", PROGRAM)
+    (path,) = tmp_path.rglob("a")
+    return path
+
+
+@posix
+@pytest.mark.parametrize("mode", [0o664, 0o646])
+def test_a_file_that_others_can_write_is_ignored_and_replaced(stored, mode):
+    stored.chmod(mode)
+    assert cache.load("a") is None
+    mask = os.umask(0)
+    try:
+        assert cache.store("a", PROGRAM)
+    finally:
+        os.umask(mask)
+    assert cache.load("a") == PROGRAM
+
+
+@posix
+def test_only_this_user_root_and_the_installer_are_trusted(stored, tmp_path, monkeypatch):
+    if os.geteuid():
+        pytest.skip("only root can give a file away")
+    user, installer, stranger = 60_001, 60_002, 60_003
+    monkeypatch.setattr(cache, "__file__", str(tmp_path / "file"))
+    os.chown(cache.__file__, installer, -1)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "geteuid", lambda: user)
+        for owner in user, 0, installer, stranger:
+            os.chown(stored, owner, -1)
+            assert cache.load("a") == (None if owner == stranger else PROGRAM)
+    # Two users of one folder do not keep replacing each other's file.
+    assert cache.store("a", Program(b"mine"))
+    assert (cache.load("a"), stored.stat().st_uid) == (Program(b"mine"), stranger)
+
+
+@posix
+def test_a_link_or_a_pipe_is_ignored(stored):
+    stored.symlink_to(stored.rename(stored.with_name("elsewhere")))
+    assert cache.load("a") is None
+    stored.unlink()
+    os.mkfifo(stored)
+    assert cache.load("a") is None
+
+
 def test_writers_and_readers_can_overlap(folder):
     def write_and_read(_):
         cache.store("a", PROGRAM)
