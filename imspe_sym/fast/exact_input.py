@@ -50,7 +50,9 @@ def _run(rows: Sequence[Row], kept: Sequence[int], model: Model, request: int) -
     if slopes is None:
         return value, error, None
     gradient = np.zeros((len(rows), len(rows[0])))
-    gradient[list(kept)] = slopes * [words(2 / (high - low))[0] for low, high in model.domain]
+    scales = [words(2 / (high - low))[0] for low, high in model.domain]
+    with np.errstate(over="ignore"):  # In a tiny domain, a slope may be too large for a float.
+        gradient[list(kept)] = slopes * np.where(slopes == 0, 0.0, scales)
     return value, error, gradient
 
 

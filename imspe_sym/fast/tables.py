@@ -25,6 +25,9 @@ _MP_LOCK = threading.Lock()  # mpmath's functions raise a context's precision wh
 
 # The formulas cancel as θ → 0. From here up, their terms are no larger than they are here.
 _SETTLED_THETA = Fraction(1, 4)
+# With an inverse lengthscale below this, a factor changes no entry in either precision. It is left
+# out, since the powers of θ in its formulas would overflow, or underflow and lose digits.
+_NEGLIGIBLE_RATE = 2.0**-120
 # Units of the last place that are lost in each term of a formula, and by an entry in the sweep.
 _TERM_ROUNDINGS = 2
 _SWEEP_ROUNDINGS = 4
@@ -55,11 +58,13 @@ def tables_for(machine: Machine, model: CodedModel, domain: tuple[Range, ...]) -
     blank = [(0.0, 0.0)] * len(_factor(machine, Fraction(1))[0])
     rows, roundings, drift = [], float(_SWEEP_ROUNDINGS), 0.0
     for theta, ends in zip(model.theta, domain, strict=True):
-        constants, sizes = _factor(machine, theta) if theta else (blank, [0.0])
+        rate = words(theta)[0] ** (1 / KERNELS[model.kernel].power)
+        active = rate > _NEGLIGIBLE_RATE
+        constants, sizes = _factor(machine, theta) if active else (blank, [0.0])
         geometry = _geometry(*ends)
-        rows.append([(float(theta > 0), 0.0), *geometry, *constants])
+        rows.append([(float(active), 0.0), *geometry, *constants])
         # No entry changes with a coordinate faster than the inverse lengthscale and the trend.
-        steepness = words(theta)[0] ** (1 / KERNELS[model.kernel].power) + max(degree, 0)
+        steepness = rate + max(degree, 0)
         roundings += _TERM_ROUNDINGS * max(sizes[: degree + 2]) + steepness
         drift += 2 * steepness * geometry[-1][0]
     exponents = np.array(powers, np.int64).reshape(len(powers), model.dim)

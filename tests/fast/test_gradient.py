@@ -67,3 +67,18 @@ def test_exact_input_has_the_same_gradient():
     )
     floats, exact = (im.estimate(x, model, gradient=True) for x in (points, im.Design(points)))
     np.testing.assert_allclose(exact.gradient, floats.gradient, rtol=1e-10)
+
+
+@pytest.mark.parametrize("kernel", ["matern32", "matern52"])
+def test_far_points_in_many_factors(kernel):
+    points = np.outer([0.98, -0.97], np.ones(200))
+    model = im.Model({"matern32": 0.06, "matern52": 0.035}[kernel], kernel=kernel)
+    assert_gradient(points, model)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("exponent", "kind"), [(-308, float), (-400, str)])
+def test_a_slope_too_large_for_a_float_is_infinite(exponent, kind):
+    points = [[kind(f"{x}e{exponent}")] for x in (0.1, 0.2)]
+    model = im.Model(0, trend="linear", nugget=1, domain=(f"-1e{exponent}", f"1e{exponent}"))
+    assert im.estimate(points, model, gradient=True).gradient.tolist() == [[np.inf], [-np.inf]]

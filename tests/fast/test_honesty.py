@@ -89,6 +89,21 @@ def test_extreme_theta(kernel, theta):
     assert_honest(points, im.Model(theta, kernel=kernel), 1e-6)
 
 
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("theta", [0.033, 0.04, 30, 1e6])
+def test_opposite_corners_in_many_factors(kernel, theta):
+    points, model = np.outer([1.0, -1.0], np.ones(200)), im.Model(theta, kernel=kernel)
+    assert_honest(points, model, 1e-6)
+    assert_honest(im.Design(points), model.replace(nugget=0.1), 1e-6)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("theta", ["3e-100", "3e-320", "3e-610", "3e-700"])
+def test_a_theta_whose_powers_leave_the_range_of_floats(kernel, theta):
+    assert_honest([[0.3]], im.Model(theta, kernel=kernel, nugget="1e-20"), 1e-6)
+    assert_honest([[0.3, 0.1], [-0.5, 0.7]], im.Model([1, theta], kernel=kernel), 1e-9)
+
+
 @pytest.mark.parametrize(
     ("points", "model"),
     [

@@ -120,8 +120,9 @@ def _write_gradient(job: Any, start: int, wanted: bool) -> float:
             slope = leading[job.gradient + k * job.stride + i]
             moved += abs(slope) * leading[axis + layout.BLUR]
             if wanted:
-                slope *= leading[axis + layout.SCALE]
-                gradients[start + i * job.dim + k] = slope if math.isfinite(slope) else 0.0
+                # In a tiny domain the scale may overflow, and so may a slope that is known.
+                scaled = slope * leading[axis + layout.SCALE]
+                gradients[start + i * job.dim + k] = scaled if 0 < abs(slope) < math.inf else 0.0
     return moved
 
 

@@ -7,15 +7,17 @@ from typing import Any
 import mpmath
 from llvmlite import ir
 
-from imspe_sym.fast.codegen.layout import LANES
 from imspe_sym.fast.codegen.subroutines import call
-from imspe_sym.fast.codegen.words import INTEGERS, VECTOR
+from imspe_sym.fast.codegen.words import INTEGERS, VECTOR, any_lane
 
 _MP = mpmath.MPContext()
 _MP.dps = 60
 
 # exp is 0 below this, far under either precision, so that few products are slow subnormals.
 _SMALLEST_EXPONENT = -160.0
+LARGEST_COFACTOR = 2.0**100
+"""What exp may be multiplied by, if the part that it drops is to stay under either precision."""
+
 # Adding this leaves the nearest integer in a float's low bits.
 _ROUNDER = 1.5 * 2.0**52
 _TAIL_START = 2.0
@@ -44,9 +46,8 @@ def erf(x: Any) -> list[Any]:
     square = x * x
     core = x * _polynomial(_fitted("core", x.length), square * (2 / _TAIL_START**2) - 1.0, 1.0)
     far = square.test(">", _TAIL_START**2)
-    whole = ir.IntType(LANES)
     before = builder.block
-    with builder.if_then(builder.icmp_unsigned("!=", builder.bitcast(far, whole), whole(0))):
+    with builder.if_then(any_lane(builder, far)):
         size, end = abs(x), _TAIL_END[x.length]
         size = size.where(builder.and_(far, size.test("<", end)), end)
         scale, shift = _tail_map(x.length)

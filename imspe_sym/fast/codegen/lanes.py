@@ -22,6 +22,7 @@ from imspe_sym.fast.codegen.words import (
     VECTOR,
     Number,
     Planes,
+    any_lane,
     broadcast,
     first_lane,
 )
@@ -144,6 +145,12 @@ def rough(x: Number) -> Any:
 def scalar(x: Number) -> Any:
     """The first lane, rounded to float64."""
     return first_lane(x.builder, x.words[0])
+
+
+@primitive(lambda *_: types.boolean)
+def exceeds(x: Number, bound: Number) -> Any:
+    """Whether any lane is above the bound or NaN, as a double-double is after an overflow."""
+    return any_lane(x.builder, x.builder.fcmp_unordered(">", x.words[0], bound.words[0]))
 
 
 @primitive(_first)

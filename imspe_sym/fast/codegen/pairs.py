@@ -6,7 +6,9 @@ Each pass takes one point against a vector of others, and multiplies over the fa
 from typing import Any
 
 from imspe_sym.fast.codegen.formulas import correlation, exp, overlap
+from imspe_sym.fast.codegen.functions import LARGEST_COFACTOR
 from imspe_sym.fast.codegen.lanes import (
+    exceeds,
     filled,
     fma,
     keep,
@@ -17,6 +19,18 @@ from imspe_sym.fast.codegen.lanes import (
 )
 from imspe_sym.fast.codegen.layout import ACTIVE, LANES
 from imspe_sym.fast.codegen.stages import compiled
+
+
+@compiled
+def _correlations_by_factor(memory: Any, job: Any, i: int, j: int) -> Any:
+    """V with an exp for each factor, which is slower but keeps every partial product within 1."""
+    product = filled(memory, 1.0)
+    for k in range(job.dim):
+        axis, row = job.axes + k * job.axis_length, job.points + k * job.stride
+        if scalar(spread(memory, axis + ACTIVE)):
+            parts = correlation(memory, axis, spread(memory, row + i), memory[row + j])
+            product *= parts[0] * exp(parts[1])
+    return product
 
 
 @compiled
@@ -38,6 +52,9 @@ def fill_left(memory: Any, job: Any, gradient: bool) -> None:
                     product *= parts[0]
                     exponents += parts[1]
             entries = product * exp(exponents)
+            # Over many factors, Matérn's polynomials overflow or make up for an exp that is 0.
+            if exceeds(product, LARGEST_COFACTOR):
+                entries = _correlations_by_factor(memory, job, i, j)
             if gradient:
                 memory[job.correlations + i * stride + j] = entries
             for t in range(n, n + terms):

@@ -29,6 +29,11 @@ def first_lane(builder: Any, vector: Any) -> Any:
     return builder.extract_element(vector, ir.IntType(32)(0))
 
 
+def any_lane(builder: Any, mask: Any) -> Any:
+    whole = ir.IntType(LANES)
+    return builder.icmp_unsigned("!=", builder.bitcast(mask, whole), whole(0))
+
+
 def shuffled(builder: Any, vector: Any, order: Sequence[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.Constant(_INDICES, list(order)))
 
