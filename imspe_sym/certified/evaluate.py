@@ -8,9 +8,9 @@ from flint import arb, ctx
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.matrices import imspe
-from imspe_sym.certified.nearness import near_limit
+from imspe_sym.certified.nearness import as_typed, from_numbers, negligible_gaps
 from imspe_sym.certified.precision import refine, to_arb, working
-from imspe_sym.certified.reduced import limit_matrices, near_limit_matrices
+from imspe_sym.certified.reduced import enclosing_matrices, limit_matrices, near_limit_matrices
 from imspe_sym.problem import limits
 from imspe_sym.problem.coding import code, code_model, require_inside
 from imspe_sym.problem.design import Design, DesignLike, as_design
@@ -57,13 +57,14 @@ def plan(design: Design, model: Model, delta: Fraction) -> tuple[System, Callabl
     def direct() -> arb:
         return imspe(*limit_matrices(system))
 
-    if system.blocks:
-        return system, direct
-    near = near_limit(system, code(design, model).rows if delta else system.rows, delta)
-    if near is None:
-        return system, direct
+    typed = as_typed(system, code(design, model).rows, delta) if delta else None
+    near = None if system.blocks else typed or from_numbers(system)
 
     def cancelled() -> arb:
+        if found := negligible_gaps(system, typed, ctx.prec):
+            return imspe(*enclosing_matrices(*found))
+        if near is None:
+            return direct()
         if near.bits_per_term * _LONGEST_SERIES < ctx.prec:
             with working(ctx.prec + near.bits_lost):
                 return direct()

@@ -1,6 +1,8 @@
 """Points that are close but do not meet, seen as a cluster at a small δ."""
 
 import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -12,7 +14,9 @@ from imspe_sym.problem.notices import collect_notices
 from imspe_sym.symbolic.kernels import kernel_named
 from imspe_sym.symbolic.reduction import System, reduce_design
 
-_GRID = 2**24
+_COARSE_BITS = 24
+# A grid is shifted by this part of a square, so that no simple fraction is on its lines.
+_SHIFT, _PARTS = 3391, 7919
 
 
 @dataclass(frozen=True)
@@ -36,71 +40,125 @@ class NearLimit:
         return max(0, math.ceil(2 * pole * self.bits_per_term))
 
 
-def near_limit(plain: System, rows: tuple[Row, ...], delta: Fraction) -> NearLimit | None:
-    """A reduced form of ``plain``, which is ``rows`` at ``delta``, if one is known to hold there.
+def as_typed(plain: System, rows: tuple[Row, ...], delta: Fraction) -> NearLimit | None:
+    """The clusters of ``rows``, if their reduced form holds at ``delta``, which gives ``plain``."""
+    system = _reduced(plain, rows)
+    return NearLimit(system, delta) if system else None
 
-    Clusters typed with δ are tried first, and then near-coincident points typed as numbers.
-    """
-    if plain.model.nugget:
+
+def from_numbers(plain: System) -> NearLimit | None:
+    """Near-coincident points as clusters, with the largest gap for δ."""
+    groups = _near_groups(plain, plain.still, _COARSE_BITS)
+    if not groups:
         return None
-    return (delta and _checked(plain, rows, delta)) or _from_numbers(plain)
+    delta = max(groups.values())
+    return as_typed(plain, _rewritten(plain, dict.fromkeys(groups, delta)), delta)
 
 
-def _checked(plain: System, rows: tuple[Row, ...], delta: Fraction) -> NearLimit | None:
+def negligible_gaps(
+    actual: System, typed: NearLimit | None, bits: int
+) -> tuple[System, Fraction] | None:
+    """Points within about 2^−bits of each other as clusters, beside those typed with δ.
+
+    ``actual`` is a limit or a plain design, and ``typed`` is what ``as_typed`` made of the latter.
+    Each new cluster has its gap for a δ of its own. The fraction bounds the size of every δ.
+    """
+    base, delta = (typed.system, abs(typed.delta)) if typed else (actual, Fraction(0))
+    groups = _near_groups(base, [*base.still, *(block.indices[0] for block in base.blocks)], bits)
+    if not groups:
+        return None
+    # A cluster's basis does not hold another cluster's limit, so the two must not be nested.
+    nested = any(i in base.moving for group in groups for i in group)
+    if nested or delta * 2**bits > 1:
+        return negligible_gaps(actual, None, bits) if typed else None
+    system = _reduced(actual, _rewritten(base, groups))
+    if system is None or _shares_a_kink(system, base):
+        return None
+    return system, max(delta, *groups.values())
+
+
+def same_branches(system: System, rows: tuple[Row, ...]) -> bool:
+    """Whether the formulas that the system takes as δ → 0+ are also those of ``rows``."""
+    if kernel_named(system.model.kernel).smoothness is None:
+        return True
+    ends = [Cell((Fraction(-1),)), Cell((Fraction(1),))]
+
+    def ranks(rows: tuple[Row, ...], k: int) -> list[int]:
+        cells = ends + [rows[i][k] for i in system.still + system.moving]
+        keys = [order_key(cell) for cell in cells]
+        position = {key: n for n, key in enumerate(sorted(set(keys)))}
+        return [position[key] for key in keys]
+
+    return all(ranks(system.rows, k) == ranks(rows, k) for k in system.model.active)
+
+
+def _reduced(actual: System, rows: tuple[Row, ...]) -> System | None:
+    """The system of ``rows``, if it has a cluster and the points and branches of ``actual``."""
+    if actual.model.nugget:
+        return None
     try:
         with collect_notices():
-            system = reduce_design(rows, plain.model)
+            system = reduce_design(rows, actual.model)
     except ImspeError:
         return None  # The limit does not exist or is not covered; the plain formula still holds.
     if not any(len(block.indices) > 1 for block in system.blocks):
         return None
-    if sorted(system.still + system.moving) != sorted(plain.still):
+    if sorted(system.still + system.moving) != sorted(actual.still + actual.moving):
         return None
-    if kernel_named(plain.model.kernel).smoothness is not None and not _same_branches(
-        system, plain
-    ):
-        return None
-    return NearLimit(system, delta)
+    return system if same_branches(system, actual.rows) else None
 
 
-def _same_branches(system: System, plain: System) -> bool:
-    """Whether each factor's coordinates and ends are in the same order at δ as for δ → 0+."""
-    ends = [Cell((Fraction(-1),)), Cell((Fraction(1),))]
+def _shares_a_kink(system: System, base: System) -> bool:
+    """Whether a block that ``base`` lacks and any other leave the same coordinate in some factor.
 
-    def ranks(rows: tuple[Row, ...], k: int) -> list[int]:
-        keys = [order_key(cell) for cell in ends + [rows[i][k] for i in plain.still]]
-        position = {key: n for n, key in enumerate(sorted(set(keys)))}
-        return [position[key] for key in keys]
-
-    return all(ranks(system.rows, k) == ranks(plain.rows, k) for k in plain.model.active)
-
-
-def _from_numbers(plain: System) -> NearLimit | None:
-    """Write the points that share a square of a fine grid as first point + δ·direction."""
-    active = plain.model.active
-    squares: dict[tuple[int, ...], list[int]] = {}
-    for i in plain.still:
-        # The grid is shifted by 3/7 of a square, so that no round number is on its lines.
-        point = [plain.rows[i][k].coefficients[0].as_integer_ratio() for k in active]
-        squares.setdefault(tuple([(7 * _GRID * p // q + 3) // 7 for p, q in point]), []).append(i)
-    if len(squares) == len(plain.still):
-        return None
-    offsets = {
-        (i, k): plain.rows[i][k].constant - plain.rows[group[0]][k].constant
-        for group in squares.values()
-        for i in group[1:]
-        for k in active
+    A piecewise kernel's branch then depends on the ratio of their δs, and the entries between
+    them are not divisible by each δ alone.
+    """
+    if kernel_named(system.model.kernel).smoothness is None:
+        return False
+    starts = {
+        (block.indices[0], k, system.rows[i][k].constant)
+        for block in system.blocks
+        for i in block.indices
+        for k in system.model.active
+        if system.rows[i][k].has_delta
     }
-    delta = max((abs(x) for x in offsets.values()), default=Fraction(0))
-    if not delta:
-        return None
-    rows = [list(row) for row in plain.rows]
-    for (i, k), offset in offsets.items():
-        terms = {(): rows[i][k].constant - offset, (DELTA,): offset / delta}
-        rows[i][k] = Cell.from_terms(terms)
+    counts = Counter((k, x) for _, k, x in starts)
+    return any(counts[k, x] > 1 for first, k, x in starts if first not in base.moving)
+
+
+def _near_groups(
+    system: System, indices: Iterable[int], bits: int
+) -> dict[tuple[int, ...], Fraction]:
+    """The rows that share a square of side 2^−bits at δ = 0, and their gap from the first one."""
+    rows, active, scale = system.rows, system.model.active, _PARTS << bits
+    squares: dict[tuple[int, ...], list[int]] = {}
+    for i in indices:
+        point = [rows[i][k].coefficients[0].as_integer_ratio() for k in active]
+        square = tuple([(scale * p // q + _SHIFT) // _PARTS for p, q in point])
+        squares.setdefault(square, []).append(i)
+    gaps = {
+        (first, *rest): max(
+            abs(rows[i][k].constant - rows[first][k].constant) for i in rest for k in active
+        )
+        for first, *rest in squares.values()
+        if rest and active
+    }
+    return {group: gap for group, gap in gaps.items() if gap}
+
+
+def _rewritten(system: System, deltas: Mapping[tuple[int, ...], Fraction]) -> tuple[Row, ...]:
+    """The rows, with each group written as its first point + δ·direction, for its value of δ."""
+    forms: dict[Row, Row] = {}
+    for (first, *rest), delta in deltas.items():
+        for i in rest:
+            row = list(system.rows[i])
+            for k in system.model.active:
+                start = system.rows[first][k].constant
+                row[k] = Cell.from_terms({(): start, (DELTA,): (row[k].constant - start) / delta})
+            forms[system.rows[i]] = tuple(row)
     # A repeated row takes the form of the row that it repeats, so that it is still left out.
-    rewritten = {plain.rows[i]: tuple(rows[i]) for i in plain.still}
-    return _checked(plain, tuple(rewritten.get(row, row) for row in plain.rows), delta)
+    return tuple(forms.get(row, row) for row in system.rows)
 
 
 def _log2(value: Fraction) -> float:

@@ -7,6 +7,7 @@ over [0, δ]: expanding about a ball that holds [0, δ] gives every remainder.
 """
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 from flint import arb, arb_mat, arb_series, ctx
@@ -14,7 +15,7 @@ from flint import arb, arb_mat, arb_series, ctx
 from imspe_sym.certified.entries import Entries, Point
 from imspe_sym.certified.factors import coordinate
 from imspe_sym.certified.matrices import Table, plain_tables
-from imspe_sym.certified.precision import coefficients, to_arb, working
+from imspe_sym.certified.precision import between, coefficients, to_arb, working
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.design import Row
@@ -155,6 +156,17 @@ def _extended(table: Table, strip: dict[tuple[int, int], arb], size: int) -> Tab
 def limit_matrices(system: System) -> tuple[arb_mat, arb_mat]:
     """The reduced L and R at δ = 0."""
     strips = Reduction(system, 1).strips() if system.blocks else ({}, {})
+    return embed(system, *({place: s[0] for place, s in strip.items()} for strip in strips))
+
+
+def enclosing_matrices(system: System, reach: Fraction) -> tuple[arb_mat, arb_mat]:
+    """Balls that hold the reduced L and R for all |δ| ≤ ``reach``, even with a δ for each block.
+
+    An entry between two blocks is g(δ₁, δ₂)/(δ₁ᵏ·δ₂ᵐ). If each power divides g, that is a divided
+    difference of t ↦ g(δ₁ + t, δ₂ + t), on 0, k times −δ₁ and m times −δ₂. So it is that
+    function's Taylor coefficient k + m at a point where neither argument exceeds 2·``reach``.
+    """
+    strips = Reduction(system, 1, between(-2 * reach, 2 * reach)).strips()
     return embed(system, *({place: s[0] for place, s in strip.items()} for strip in strips))
 
 
