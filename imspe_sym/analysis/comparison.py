@@ -9,7 +9,11 @@ from typing import Any, NamedTuple
 
 from imspe_sym.analysis.symmetry import highest_pole
 from imspe_sym.certified.ball import Ball
-from imspe_sym.certified.evaluate import evaluate, system_of
+from imspe_sym.certified.evaluate import evaluate, guard_bits, system_of
+from imspe_sym.certified.matrices import imspe
+from imspe_sym.certified.nearness import same_branches
+from imspe_sym.certified.precision import accuracy, bits_for, working
+from imspe_sym.certified.reduced import enclosing_matrices
 from imspe_sym.problem.decimals import decimal_text, magnitude
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import UndecidedError
@@ -78,7 +82,8 @@ class Referee:
         self._design, self._limit = design, limit
         # A δ of the table may move a point out of the box, where the formulas still hold.
         self._model = model.for_factors(design.dim).replace(allow_outside=True)
-        self._pole = highest_pole(system_of(design, model))
+        self._system = system_of(design, model)
+        self._pole = highest_pole(self._system)
         self._spare = 25 - (magnitude(limit.upper) if limit.upper else 0)
 
     def at(self, exponent: int) -> Comparison:
@@ -87,11 +92,30 @@ class Referee:
     def in_the_limit(self) -> Comparison:
         """The limit, beside the formulas at a δ too small to show in its digits."""
         exponent = self._limit.digits + 10
-        while not self._ball(exponent, _SPARE_DIGITS).overlaps(self._limit):
+        while not (
+            self._ball(exponent, _SPARE_DIGITS).overlaps(self._limit) or self._is_flat(exponent)
+        ):
             exponent *= 2
             if exponent > _MOST_DIGITS:
                 raise UndecidedError("IMSPE nears its limit only at a δ too small for mpmath.")
         return self._compared(self._limit, exponent)
+
+    def _is_flat(self, exponent: int) -> bool:
+        """Whether IMSPE is proved to keep its digits from this δ down to 0.
+
+        Balls that stay away from the limit do not refute it: they may turn at a still smaller δ.
+        """
+        system, delta = self._system, Fraction(1, 10**exponent)
+        if system.is_exactly_zero or not system.blocks:
+            return True
+        if not same_branches(system, system_of(self._design.at(delta), self._model).rows):
+            return False
+        with working(bits_for(exponent) + guard_bits(system)):
+            try:
+                values = imspe(*enclosing_matrices(system, delta))
+            except ZeroDivisionError:
+                return False
+            return accuracy(values) >= bits_for(self._limit.digits + _SPARE_DIGITS)
 
     def _ball(self, exponent: int, more_digits: int = 0) -> Ball:
         digits = self._limit.digits + more_digits

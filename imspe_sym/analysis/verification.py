@@ -16,7 +16,7 @@ from imspe_sym.certified.evaluate import evaluate, system_of
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.display import html_table
-from imspe_sym.problem.errors import InputError
+from imspe_sym.problem.errors import InputError, UndecidedError
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices, notice
 
@@ -126,8 +126,12 @@ def verify_cancellation(design: DesignLike, model: Model, digits: int = 20) -> V
         notice("mpmath is slow for a design of this size, so the table leaves out values of δ.")
     with collect_notices():
         referee = Referee(design, model, evaluate(design, model, 0, digits))
-        table = []
-        for exponent in exponents if design.has_delta else ():
-            with suppress(InputError):  # At one δ the points may fail to determine the trend.
-                table.append(referee.at(exponent))
-        return replace(proof, limit=referee.in_the_limit(), table=tuple(table))
+        try:
+            for exponent in exponents if design.has_delta else ():
+                with suppress(InputError):  # At one δ the points may fail to determine the trend.
+                    proof = replace(proof, table=(*proof.table, referee.at(exponent)))
+            return replace(proof, limit=referee.in_the_limit())
+        except UndecidedError:
+            if proof.cancelled:
+                raise
+            return proof  # A check that failed stands, whatever is out of mpmath's reach.

@@ -27,13 +27,15 @@ def verification_lines(report: Verification) -> Iterator[str]:
     if report.pole:
         yield f"The reduced L is regular at δ = 0: det = {report.pole.determinant} (certified)."
         yield ""
-    if report.limit:
+    if report.limit or report.table:
         yield "Estimates by the plain formula, with their correct digits in brackets. The jitter is"
         yield "1.5e-8. mpmath shares no formula with the ball, and works with the digits shown."
         header = ["δ", "float64", "with jitter", "mpmath", "working", "IMSPE (certified)"]
         rows = [[f"1e-{row.exponent}", *_comparison_cells(row)] for row in report.table]
-        yield table(header, [*rows, ["limit", *_comparison_cells(report.limit)]])
-        if report.design.has_delta:
+        if report.limit:
+            rows.append(["limit", *_comparison_cells(report.limit)])
+        yield table(header, rows)
+        if report.limit and report.design.has_delta:
             yield f"For the limit, the estimates use δ = 1e-{report.limit.exponent}."
         yield ""
     if report.cancelled:

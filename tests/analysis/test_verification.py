@@ -1,12 +1,13 @@
 import pickle
 import sys
+from fractions import Fraction
 
 import pytest
 import sympy as sp
 
 import imspe_sym as im
+from imspe_sym.analysis import comparison, verification
 from imspe_sym.analysis import identities as module
-from imspe_sym.analysis import verification
 from imspe_sym.analysis.identities import identities
 from imspe_sym.certified.evaluate import system_of
 from imspe_sym.symbolic.kernels import kernel_named
@@ -108,6 +109,45 @@ def test_an_integral_that_changes_only_the_limit_is_caught(corrupt, imspe, formu
     assert outcome.json["cancelled"] is False
     assert not any(identity["surviving"] for identity in outcome.json["identities"])
     assert outcome.json["failures"][0].startswith("The limit is ")
+
+
+def shifted(design, model, delta, digits):
+    """``evaluate``, with an error of 1e-12."""
+    ball, error = im.evaluate(design, model, delta, digits), Fraction(1, 10**12)
+    return im.Ball(ball.lower + error, ball.upper + error, digits)
+
+
+@pytest.mark.usefixtures("short_table")
+@pytest.mark.parametrize(
+    "options", [(), ("--kernel", "exponential"), ("--kernel", "matern32"), ("--nugget", "0.1")]
+)
+def test_a_wrong_limit_beside_a_right_table_is_refuted(monkeypatch, imspe, options):
+    monkeypatch.setattr(verification, "evaluate", shifted)
+    outcome = imspe(*ARGUMENTS, *options, "--json")
+    assert outcome.status == 1
+    (failure,) = outcome.json["failures"]
+    assert failure.startswith("The limit is ")
+
+
+@pytest.mark.usefixtures("short_table")
+def test_a_right_limit_that_is_reached_late_is_not_refuted(monkeypatch):
+    # The twins turn from one direction to the other at δ = 1e-200.
+    design, model = [["δ^2", "1e-200*δ"], [0, 0], [0.5, 0.1]], im.Model([1, 2])
+    assert im.verify_cancellation(design, model, digits=10).cancelled
+    monkeypatch.setattr(comparison, "_MOST_DIGITS", 300)
+    monkeypatch.setattr(verification, "_EXPONENTS_BY_WORK", ((10**6, ()),))
+    with pytest.raises(im.UndecidedError):
+        im.verify_cancellation(design, model, digits=10)
+
+
+@pytest.mark.usefixtures("short_table")
+def test_a_wrong_row_is_refuted_though_the_limit_is_out_of_reach(monkeypatch, imspe):
+    monkeypatch.setattr(comparison, "evaluate", shifted)
+    monkeypatch.setattr(comparison, "_MOST_DIGITS", 150)
+    outcome = imspe(*ARGUMENTS)
+    assert outcome.status == 1
+    assert "disagree at δ = 1e-1" in outcome.out
+    assert "with jitter" in outcome.out
 
 
 @pytest.mark.parametrize(
