@@ -8,7 +8,7 @@ from typer import Context, Option
 
 from imspe_sym.cli.groups import Group
 from imspe_sym.cli.options import listed
-from imspe_sym.files.hints import DELIMITERS
+from imspe_sym.files.options import DELIMITERS
 from imspe_sym.files.reading import read_design
 from imspe_sym.problem.design import Design
 

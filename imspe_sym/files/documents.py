@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from imspe_sym.files import limits as file_limits
-from imspe_sym.files.decoding import decoded
+from imspe_sym.files.encoding import decoded
 from imspe_sym.files.source import PathLike, naming, read_bytes
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError, LimitError, excerpt
@@ -31,7 +31,7 @@ def parsed_json(text: str) -> Any:
         cause = re.sub(" (starting )?at$", "", error.msg)
         raise InputError(
             f"Line {error.lineno}, column {error.colno}: this is not valid JSON ({cause}). "
-            "Mend it there, or write the file again."
+            "Correct it there, or write the file again."
         ) from None
     except RecursionError:
         raise too_deep from None

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Collection
 
-from imspe_sym.files.columns import Columns, factor_columns
-from imspe_sym.files.decoding import decoded
-from imspe_sym.files.delimited import text_grid
+from imspe_sym.files.encoding import decoded
+from imspe_sym.files.formats.delimited import text_grid
+from imspe_sym.files.formats.matrices import json_table, matrix_table
 from imspe_sym.files.grid import Grid, Table, check_rows
-from imspe_sym.files.hints import DECIMALS, DELIMITERS, Hints, mark_named
-from imspe_sym.files.layout import laid_out
-from imspe_sym.files.nested import json_table, matrix_table
+from imspe_sym.files.options import DECIMALS, DELIMITERS, ReadOptions, mark_named
 from imspe_sym.files.source import PathLike, naming, read_bytes
-from imspe_sym.files.values import design_of
+from imspe_sym.files.tables.columns import Columns, factor_columns
+from imspe_sym.files.tables.layout import locate_table
+from imspe_sym.files.tables.values import design_of
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, LimitError
@@ -51,7 +51,7 @@ def read_design(
       default a name passes if it is used as a parameter would be, and other text is refused;
     - ``factors``: the number of factors, if known. It settles doubts, and never drops a column.
     """
-    hints = Hints(
+    options = ReadOptions(
         mark_named(decimal, DECIMALS, "--decimal"),
         mark_named(delimiter, DELIMITERS, "--delimiter"),
         header,
@@ -59,28 +59,28 @@ def read_design(
         factors,
     )
     with naming(path):
-        content = _content(read_bytes(path), encoding, sheet, hints)
-        table = laid_out(content, hints) if isinstance(content, Grid) else content
+        content = _content(read_bytes(path), encoding, sheet, options)
+        table = locate_table(content, options) if isinstance(content, Grid) else content
         if not table.points:
             below = " below the header" if isinstance(content, Grid) and table.header else ""
             raise InputError(f"The design is empty{below}. Give at least one point, one a row.")
         check_rows(len(table.points))
-        chosen = factor_columns(table, columns, hints)
+        chosen = factor_columns(table, columns, options)
         limits.check(len(chosen), limits.FACTORS, "The number of columns")
         semicolons = isinstance(content, Grid) and content.delimiter == ";"
-        return design_of(table, chosen, hints, semicolons)
+        return design_of(table, chosen, options, semicolons)
 
 
 def _content(
-    data: bytes, encoding: str | None, sheet: str | int | None, hints: Hints
+    data: bytes, encoding: str | None, sheet: str | int | None, options: ReadOptions
 ) -> Grid | Table:
     # NumPy and openpyxl take longer to import than a small design takes to certify.
     if data.startswith(b"PK\x03\x04"):
-        from imspe_sym.files.workbook import workbook_grid
+        from imspe_sym.files.formats.xlsx import workbook_grid
 
         return workbook_grid(data, sheet)
     if data.startswith(b"\x93NUMPY"):
-        from imspe_sym.files.arrays import array_table
+        from imspe_sym.files.formats.npy import array_table
 
         return array_table(data)
     kind = next((kind for start, kind in _FOREIGN.items() if data.startswith(start)), None)
@@ -96,4 +96,4 @@ def _content(
             raise
         except InputError:
             pass  # Python, Maple and MATLAB print lists that are not JSON
-    return matrix_table(text) or text_grid(text, hints)
+    return matrix_table(text) or text_grid(text, options)

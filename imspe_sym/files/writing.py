@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 from imspe_sym.files.atomic import require_writable, write_atomically
+from imspe_sym.files.column_names import FIXED, MARKER, NEW, is_default_name, protected
 from imspe_sym.files.documents import read_json
-from imspe_sym.files.names import FIXED, MARKER, NEW, is_default_name, protected
 from imspe_sym.files.source import PathLike, path_text
 from imspe_sym.problem import limits
 from imspe_sym.problem.decimals import exact_text

@@ -5,10 +5,16 @@ import re
 from collections.abc import Iterator
 
 from imspe_sym.files import limits as file_limits
-from imspe_sym.files.delimiters import BETWEEN_NAMES, QUOTED, SAMPLE, delimiter_of, spaced_fields
+from imspe_sym.files.cell_text import looks_numeric
+from imspe_sym.files.formats.delimiters import (
+    BETWEEN_NAMES,
+    QUOTED,
+    SAMPLE,
+    delimiter_of,
+    spaced_fields,
+)
 from imspe_sym.files.grid import Grid, Line, check_rows, commonest, gathered
-from imspe_sym.files.hints import Hints
-from imspe_sym.files.spelling import looks_numeric
+from imspe_sym.files.options import ReadOptions
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError, LimitError
 
@@ -19,7 +25,7 @@ _LINE = re.compile(rf"[^{_ENDINGS}]*+(?:\r{{1,2}}\n|[{_ENDINGS}]|\Z)")
 _RULE = re.compile(r"(?=.*(?:--|==))[-=+:| \t]++|\|(?:-\|| *+(?::-|-:))[-:| ]*+|```\w*")
 
 
-def text_grid(text: str, hints: Hints) -> Grid:
+def text_grid(text: str, options: ReadOptions) -> Grid:
     if max(map(text.count, _ENDINGS)) > file_limits.LINES:
         raise LimitError(
             f"There are more rows than the limits of {limits.POINTS:,} points and "
@@ -32,7 +38,7 @@ def text_grid(text: str, hints: Hints) -> Grid:
     records = list(_records(lines))
     content = [(number, text) for number, text in records if not _COMMENT.match(text)]
     check_rows(sum(bool(text.strip(",;| \t")) for _, text in content), file_limits.TITLE_ROWS)
-    delimiter = hints.delimiter or (declared[1] if declared else delimiter_of(content, hints))
+    delimiter = options.delimiter or (declared[1] if declared else delimiter_of(content, options))
     kept = gathered(_split(number, text, delimiter) for number, text in content)
     # A spreadsheet puts quotes round a comment that holds the delimiter.
     kept = [x for x in kept if x.width > 1 or not (x.quoted and _COMMENT.match(x.cells[0]))]

@@ -4,9 +4,9 @@ import re
 from typing import Any
 
 from imspe_sym.files import limits as file_limits
+from imspe_sym.files.column_names import protected
 from imspe_sym.files.documents import checked_document, parsed_json
 from imspe_sym.files.grid import Line, Stored, Table, check_rows, gathered
-from imspe_sym.files.names import protected
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from numbers import Integral
 
-from imspe_sym.files import names
+from imspe_sym.files import column_names as names
+from imspe_sym.files.cell_text import are_labels, counts_rows, is_missing, is_whole, looks_numeric
 from imspe_sym.files.grid import Table, commonest
-from imspe_sym.files.hints import Hints
-from imspe_sym.files.spelling import are_labels, counts_rows, is_missing, is_whole, looks_numeric
+from imspe_sym.files.options import ReadOptions
 from imspe_sym.problem.errors import InputError, counted, excerpt
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.numbers import is_sequence
@@ -19,10 +19,10 @@ def name_of(table: Table, column: int) -> str:
     return names.unprotected(_heading(table, column))
 
 
-def factor_columns(table: Table, wanted: Columns | None, hints: Hints) -> list[int]:
+def factor_columns(table: Table, wanted: Columns | None, options: ReadOptions) -> list[int]:
     """The indices of the factors' columns, once every row is known to reach them."""
     width = _width(table)
-    chosen = _guessed(table, width, hints) if wanted is None else _asked(table, width, wanted)
+    chosen = _guessed(table, width, options) if wanted is None else _asked(table, width, wanted)
     for i, point in enumerate(table.points):
         if len(point.cells) <= max(chosen):
             raise _ragged(table, i, width)
@@ -102,10 +102,10 @@ def _bare(name: str) -> str:
     return name.strip().casefold()
 
 
-def _guessed(table: Table, width: int, hints: Hints) -> list[int]:
+def _guessed(table: Table, width: int, options: ReadOptions) -> list[int]:
     cells = {k: [point.at(k).strip() for point in table.points] for k in range(width)}
     present = [k for k in cells if any(cells[k]) or _heading(table, k).strip()]
-    reasons = {k: _reason(table, k, cells[k], k == present[0], hints) for k in present}
+    reasons = {k: _reason(table, k, cells[k], k == present[0], options) for k in present}
     # With nothing else to read, a column is a factor whatever it looks like.
     chosen = [k for k in present if not reasons[k]] or present
     if not chosen:
@@ -118,12 +118,12 @@ def _guessed(table: Table, width: int, hints: Hints) -> list[int]:
                 f"Column {k + 1} has values but no name in the header. Name it, or choose the "
                 "factors with --columns."
             )
-    if len(chosen) > 1 and hints.factors != len(chosen):
+    if len(chosen) > 1 and options.factors != len(chosen):
         _question(table, chosen, [cells[k] for k in chosen])
     return chosen
 
 
-def _reason(table: Table, column: int, cells: list[str], first: bool, hints: Hints) -> str:
+def _reason(table: Table, column: int, cells: list[str], first: bool, options: ReadOptions) -> str:
     """Why a column is not a factor, or nothing if it is one."""
     name = _heading(table, column).strip()
     if names.is_protected(name) or names.is_default_name(name):
@@ -146,7 +146,7 @@ def _reason(table: Table, column: int, cells: list[str], first: bool, hints: Hin
     is_row_names = unnamed or names.is_run_name(name) or names.may_be_run_name(name)
     if not is_row_names and first and len(cells) > 1 and not names.is_coordinate_name(name):
         # Where free names may stand, a and b are not row names.
-        pattern = r"[\w+*/^()-]+" if hints.free_names else r"[a-hx-z]\d?|[^\W\dA-Z]"
+        pattern = r"[\w+*/^()-]+" if options.free_names else r"[a-hx-z]\d?|[^\W\dA-Z]"
         is_row_names = not any(re.fullmatch(pattern, cell) for cell in cells)
     return "it holds row names" if is_row_names and are_labels(cells) else ""
 

@@ -17,7 +17,7 @@ _MARKS = {
 _WITH_DELTA = ("cp932", "cp936", "cp949", "cp950", "cp1253", "cp437")
 _NOT_LATIN = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
 _SAMPLE_BYTES = 2**16
-_MEND = "Name the encoding with --encoding, or save the file as UTF-8."
+_ADVICE = "Name the encoding with --encoding, or save the file as UTF-8."
 
 
 def decoded(data: bytes, encoding: str | None = None) -> str:
@@ -29,7 +29,7 @@ def decoded(data: bytes, encoding: str | None = None) -> str:
     except UnicodeDecodeError as error:
         if known:
             line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"Line {line} is not valid {known}. {_MEND}") from None
+            raise InputError(f"Line {line} is not valid {known}. {_ADVICE}") from None
         page = _code_page(data[:_SAMPLE_BYTES])
         text = data.decode(page, errors="replace")
         if "\0" not in text:

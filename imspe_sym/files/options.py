@@ -10,7 +10,7 @@ DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "pipe":
 
 
 @dataclass(frozen=True)
-class Hints:
+class ReadOptions:
     """The arguments of ``read_design``. None leaves the matter to the file."""
 
     decimal: str | None

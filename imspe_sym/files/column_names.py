@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from imspe_sym.files.spelling import is_missing, looks_numeric
+from imspe_sym.files.cell_text import is_missing, looks_numeric
 
 MARKER, NEW, FIXED = "status", "new", "fixed"
 """The column that says which runs a search added, and its two values."""

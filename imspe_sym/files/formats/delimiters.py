@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from imspe_sym.files.hints import Hints
-from imspe_sym.files.names import is_coordinate_name, is_phrase
-from imspe_sym.files.spelling import looks_numeric, plainer
+from imspe_sym.files.cell_text import looks_numeric, plainer
+from imspe_sym.files.column_names import is_coordinate_name, is_phrase
+from imspe_sym.files.options import ReadOptions
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import notice
 
@@ -31,7 +31,7 @@ def spaced_fields(text: str) -> Iterator[re.Match[str]]:
     return _FIELD.finditer(_SPACED_SIGN.sub(r"\1", text))
 
 
-def delimiter_of(lines: list[tuple[int, str]], hints: Hints) -> str:
+def delimiter_of(lines: list[tuple[int, str]], options: ReadOptions) -> str:
     """The points decide, since a title may hold any punctuation. Lines come with their numbers."""
     filled = [(n, text) for n, text in lines if text.strip(",;| \t")][:_SAMPLE_LINES]
     shapes = [(n, _shape(text)) for n, text in filled]
@@ -54,7 +54,7 @@ def delimiter_of(lines: list[tuple[int, str]], hints: Hints) -> str:
         return " " if uneven and len(gaps) == 1 else "\t"
     if most(";"):
         return ";"
-    if _is_one_column(points, above.strip(), hints):
+    if _is_one_column(points, above.strip(), options):
         return _ONE_COLUMN
     if not any("," in row for row in rows):
         return " " if any(len(list(spaced_fields(row))) > 1 for row in rows) else ","
@@ -69,7 +69,7 @@ def _shape(text: str) -> str:
     return plainer(text[:SAMPLE])
 
 
-def _is_one_column(points: list[tuple[int, str]], above: str, hints: Hints) -> bool:
+def _is_one_column(points: list[tuple[int, str]], above: str, options: ReadOptions) -> bool:
     """Whether ``0,5`` or ``1 200`` is one number or two. Ask unless something settles it."""
     rows = [shape.strip() for _, shape in points]
     split = [(n, shape.strip()) for n, shape in points if re.search(r"\d[, ]\d", shape)]
@@ -77,7 +77,7 @@ def _is_one_column(points: list[tuple[int, str]], above: str, hints: Hints) -> b
         return False
     number, example = split[0][0], excerpt(split[0][1])
     decimals = all(map(_DECIMAL_COMMA.fullmatch, rows))
-    if decimals and hints.decimal == ",":
+    if decimals and options.decimal == ",":
         return True
     is_one_name = len(re.split(BETWEEN_NAMES, above)) == 1 or (decimals and not is_phrase(above))
     if above and "," not in above and is_one_name:
@@ -86,12 +86,12 @@ def _is_one_column(points: list[tuple[int, str]], above: str, hints: Hints) -> b
     first, _, second = above.partition(",")
     # "Length, mm" may be one name.
     has_two_names = "," in above and (not second.startswith(" ") or is_coordinate_name(first))
-    if has_two_names or hints.decimal or not decimals:
+    if has_two_names or options.decimal or not decimals:
         return False
     if any(re.search(r"^-0,|,0\d", row) for row in rows):
         notice(f"{example} was read as one number with a decimal comma.")
         return True
-    if hints.factors == 2:
+    if options.factors == 2:
         return False
     if len(rows) > 1 and all(re.fullmatch(r"(-?1|0),[01]", row) for row in rows):
         notice(f"{example} was read as two columns. For one number, use --decimal comma.")

@@ -3,11 +3,11 @@
 import re
 from collections import Counter
 
-from imspe_sym.files.columns import name_of
+from imspe_sym.files.cell_text import cleaned, is_missing, is_symbol, looks_numeric
 from imspe_sym.files.grid import Stored, Table, UnsavedFormula
-from imspe_sym.files.hints import Hints
-from imspe_sym.files.marks import Place, with_points
-from imspe_sym.files.spelling import cleaned, is_missing, is_symbol, looks_numeric
+from imspe_sym.files.options import ReadOptions
+from imspe_sym.files.tables.columns import name_of
+from imspe_sym.files.tables.decimal_marks import Place, with_points
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import Cell, bits
 from imspe_sym.problem.design import Design
@@ -22,16 +22,16 @@ _BRACKETED = re.compile(r"\(\s*+[\d.]++\s*+\)")
 _TWO_NUMBERS = re.compile(r"[+-]?[\d.]+([eEdD][+-]?\d+)?(\s+[+-][\d.]+([eEdD][+-]?\d+)?)+")
 
 
-def design_of(table: Table, columns: list[int], hints: Hints, semicolons: bool) -> Design:
+def design_of(table: Table, columns: list[int], options: ReadOptions, semicolons: bool) -> Design:
     raw = {(i, k): point.at(k) for i, point in enumerate(table.points) for k in columns}
     typed = {key: cleaned(text) for key, text in raw.items() if not isinstance(text, Stored)}
-    texts = raw | with_points(typed, hints.decimal, semicolons, table)
+    texts = raw | with_points(typed, options.decimal, semicolons, table)
     cells = _parsed(texts, raw, table)
-    if key := _stray_text(cells, texts, hints):
-        family = "" if hints.free_names is False else " For free names, pass free_names=True."
+    if key := _stray_text(cells, texts, options):
+        family = "" if options.free_names is False else " For free names, pass free_names=True."
         raise InputError(
             f"{table.place(*key)}: {excerpt(texts[key])} is not a number. Write a number, or a "
-            f"polynomial in δ such as 0.5+2*δ.{_other_mend(table, key) or family}"
+            f"polynomial in δ such as 0.5+2*δ.{_other_advice(table, key) or family}"
         )
     rows = [[cells[i, k] for k in columns] for i in range(len(table.points))]
     has_names = table.header and all(table.header[k].strip() for k in columns)
@@ -48,8 +48,8 @@ def _parsed(texts: dict[Place, str], raw: dict[Place, str], table: Table) -> dic
         try:
             cell = cells[key] = _cell(text, raw[key])
         except InputError as error:
-            mend = "" if isinstance(error, LimitError) else _other_mend(table, key)
-            raise type(error)(f"{table.place(*key)}: {error}{mend}") from None
+            advice = "" if isinstance(error, LimitError) else _other_advice(table, key)
+            raise type(error)(f"{table.place(*key)}: {error}{advice}") from None
         size += sum(map(bits, cell.coefficients)) + sum(bits(value) for _, value in cell.free)
         limits.check(size, limits.DESIGN_BITS, _SIZE)
     return cells
@@ -73,12 +73,14 @@ def _cell(text: str, typed: str) -> Cell:
     return parse_cell(text)
 
 
-def _stray_text(cells: dict[Place, Cell], texts: dict[Place, str], hints: Hints) -> Place | None:
+def _stray_text(
+    cells: dict[Place, Cell], texts: dict[Place, str], options: ReadOptions
+) -> Place | None:
     """The first cell whose name is more likely a slip than a parameter of a family."""
-    if hints.free_names is not None and hints.free_names is not False:
+    if options.free_names is not None and options.free_names is not False:
         return None
     named = {key: cell.free_names for key, cell in cells.items() if cell.free}
-    if hints.free_names is False:
+    if options.free_names is False:
         return next(iter(named), None)
     uses = Counter(name for names in named.values() for name in names)
     # 0.5x and 20K are slips, but -a and 2*a are algebra.
@@ -95,7 +97,7 @@ def _stray_text(cells: dict[Place, Cell], texts: dict[Place, str], hints: Hints)
     return None
 
 
-def _other_mend(table: Table, key: Place) -> str:
+def _other_advice(table: Table, key: Place) -> str:
     """If a whole column or the first row is not numbers, it may be no part of the design."""
     row, column = key
     cells = [point.at(column) for point in table.points]

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from imspe_sym.files import limits as file_limits
+from imspe_sym.files.cell_text import looks_numeric
 from imspe_sym.files.grid import Grid, Line, Stored, UnsavedFormula, check_rows, gathered
-from imspe_sym.files.spelling import looks_numeric
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError, LimitError, excerpt
 from imspe_sym.problem.notices import notice
 
-_MEND = "Save the design as .xlsx or CSV."
+_ADVICE = "Save the design as .xlsx or CSV."
 
 
 def workbook_grid(data: bytes, sheet: str | int | None) -> Grid:
@@ -24,7 +24,7 @@ def workbook_grid(data: bytes, sheet: str | int | None) -> Grid:
     except (InputError, MemoryError, Warning):
         raise
     except Exception as error:  # zipfile, the XML parser and openpyxl each have errors of their own
-        raise InputError(f"The workbook is damaged ({excerpt(error)}). {_MEND}") from None
+        raise InputError(f"The workbook is damaged ({excerpt(error)}). {_ADVICE}") from None
 
 
 def _unpacked(data: bytes) -> io.BytesIO:
@@ -36,12 +36,12 @@ def _unpacked(data: bytes) -> io.BytesIO:
         size = sum(part.file_size for part in parts.values())
         limits.check(size, file_limits.UNPACKED_BYTES, "The workbook's unpacked size in bytes")
         if "[Content_Types].xml" not in parts:
-            raise InputError(f"This is a zip archive, but no Excel workbook. {_MEND}")
+            raise InputError(f"This is a zip archive, but no Excel workbook. {_ADVICE}")
         room = {"sheetData": file_limits.SHEET_TAGS, "<sst": file_limits.STRING_TAGS}
         room[""] = file_limits.OTHER_TAGS
         for name, part in parts.items():
             if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise InputError(f"The workbook is not compressed as Excel does it. {_MEND}")
+                raise InputError(f"The workbook is not compressed as Excel does it. {_ADVICE}")
             with archive.open(part) as stream:
                 content = stream.read(part.file_size + 1)
             if name.endswith((".xml", ".rels")) and not name.endswith("calcChain.xml"):
@@ -49,7 +49,7 @@ def _unpacked(data: bytes) -> io.BytesIO:
                 room[kind] -= content.count(b"<")
                 check_rows(content.count(b"<row"), file_limits.LINES)
                 if room[kind] < 0:
-                    raise LimitError(f"The workbook is past the limit of its XML tags. {_MEND}")
+                    raise LimitError(f"The workbook is past the limit of its XML tags. {_ADVICE}")
             copy.writestr(name, content)
     return plain
 

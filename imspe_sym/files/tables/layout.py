@@ -8,10 +8,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from imspe_sym.files import limits as file_limits
-from imspe_sym.files.grid import Grid, Line, Stored, Table, commonest
-from imspe_sym.files.hints import Hints
-from imspe_sym.files.names import is_coordinate_name, is_default_name, is_phrase, is_response_name
-from imspe_sym.files.spelling import (
+from imspe_sym.files.cell_text import (
     are_labels,
     cleaned,
     counts_rows,
@@ -21,6 +18,14 @@ from imspe_sym.files.spelling import (
     looks_numeric,
     names_in,
 )
+from imspe_sym.files.column_names import (
+    is_coordinate_name,
+    is_default_name,
+    is_phrase,
+    is_response_name,
+)
+from imspe_sym.files.grid import Grid, Line, Stored, Table, commonest
+from imspe_sym.files.options import ReadOptions
 from imspe_sym.problem.errors import InputError, counted, excerpt
 from imspe_sym.problem.notices import notice
 
@@ -30,16 +35,16 @@ _UNIT = re.compile(r"\s*+[(\[]\D[^()\[\]]*+[)\]]\s*+")
 _ASK = "Say which with --header or --no-header."
 
 
-def laid_out(grid: Grid, hints: Hints) -> Table:
-    start, is_headed = _start(grid, hints)
+def locate_table(grid: Grid, options: ReadOptions) -> Table:
+    start, is_headed = _start(grid, options)
     lines = grid.lines[start:]
     if start and lines:
         title = excerpt(" ".join(cell.strip() for cell in grid.lines[0].filled))
         notice(f"Skipped {counted(start, 'title line')} above the design, starting with {title}.")
     if is_headed and lines:
-        table = _headed(lines[0], lines[1:], hints)
+        table = _headed(lines[0], lines[1:], options)
     else:
-        table = Table(None if start or hints.header is False else _commented(grid), lines)
+        table = Table(None if start or options.header is False else _commented(grid), lines)
     gaps = [a.number + 1 for a, b in pairwise(table.points) if b.number > a.number + 1]
     if gaps and all(point.width == 1 for point in table.points):
         # In one column a missing value leaves nothing but an empty line.
@@ -47,7 +52,7 @@ def laid_out(grid: Grid, hints: Hints) -> Table:
     return table
 
 
-def _start(grid: Grid, hints: Hints) -> tuple[int, bool]:
+def _start(grid: Grid, options: ReadOptions) -> tuple[int, bool]:
     """The index of the first line below the titles, and whether that line is the header."""
     lines, top = grid.lines, grid.lines[: file_limits.TITLE_ROWS]
     sample = lines[: 2 * file_limits.TITLE_ROWS][::-1]
@@ -56,20 +61,22 @@ def _start(grid: Grid, hints: Hints) -> tuple[int, bool]:
     wide = commonest(len(line.cells) for line in body)
     lone = commonest(len(line.filled) for line in body) == 1
     fits = [narrow <= line.width <= wide for line in top]
-    lead = next((i for i, line in enumerate(top) if _is_point(line, lone, hints)), len(top))
+    lead = next((i for i, line in enumerate(top) if _is_point(line, lone, options)), len(top))
 
     found = next((i for i in range(lead) if fits[i] and _is_names(lines[i])), None)
-    if found is not None and hints.header is not False:
-        while found + 1 < lead and fits[found + 1] and _is_title(top[found], top[found + 1], hints):
+    if found is not None and options.header is not False:
+        while (
+            found + 1 < lead and fits[found + 1] and _is_title(top[found], top[found + 1], options)
+        ):
             found += 1
-        if hints.header or not _is_family_point(lines[found], lines[found + 1 :], hints):
+        if options.header or not _is_family_point(lines[found], lines[found + 1 :], options):
             return found, True
     start = next((i for i in range(lead) if fits[i] or not _is_prose(lines[i])), lead)
-    if hints.header is False:
+    if options.header is False:
         return start, False
     if start and _is_uneven_header(grid, start - 1):
         return start - 1, True
-    return start, hints.header or _is_numbered_header(lines[start:])
+    return start, options.header or _is_numbered_header(lines[start:])
 
 
 def _is_names(line: Line) -> bool:
@@ -77,13 +84,13 @@ def _is_names(line: Line) -> bool:
     return not all(map(is_missing, names)) and not any(map(looks_numeric, names))
 
 
-def _is_point(line: Line, lone: bool, hints: Hints) -> bool:
+def _is_point(line: Line, lone: bool, options: ReadOptions) -> bool:
     """Whether the line is a point whatever follows it, perhaps with a label or a slip in it."""
     words = [cell for cell in line.filled if not looks_numeric(cell)]
     if _is_names(line) or (len(line.filled) == 1 and not lone):
         return False
     labelled = len(words) == 1 and len(line.filled) > 2
-    if labelled or (hints.free_names and not any(map(is_phrase, words)) and len(words) == 1):
+    if labelled or (options.free_names and not any(map(is_phrase, words)) and len(words) == 1):
         return True
     return all(is_symbol(name) for word in words for name in names_in(word))
 
@@ -94,7 +101,7 @@ def _is_prose(line: Line) -> bool:
     return _is_names(line) or 2 * len(words) > len(line.filled)
 
 
-def _is_title(line: Line, below: Line, hints: Hints) -> bool:
+def _is_title(line: Line, below: Line, options: ReadOptions) -> bool:
     """Of two lines of names that both fit the points, whether the second is the header."""
     if not _is_names(below) or any(is_coordinate_name(c) or c[0] == "'" for c in line.filled):
         return False
@@ -106,7 +113,7 @@ def _is_title(line: Line, below: Line, hints: Hints) -> bool:
         len(first.split()) > 2 or line.at(1).startswith(" ") or all(map(is_coordinate_name, names))
     )
     # A first point of a family, such as a,b, must not pass for the header.
-    may_be_point = hints.free_names is not False and all(map(_is_parameter, names))
+    may_be_point = options.free_names is not False and all(map(_is_parameter, names))
     return (is_sentence or below.number > line.number + 1) and not may_be_point
 
 
@@ -114,24 +121,24 @@ def _is_parameter(name: str) -> bool:
     return is_symbol(name) and name.islower() and not is_coordinate_name(name)
 
 
-def _is_family_point(line: Line, below: list[Line], hints: Hints) -> bool:
+def _is_family_point(line: Line, below: list[Line], options: ReadOptions) -> bool:
     """Whether a first line such as ``a,b`` is a point of a family, and not the header."""
-    if hints.free_names is False or all(map(is_default_name, line.cells)):
+    if options.free_names is False or all(map(is_default_name, line.cells)):
         return False
     if not all(re.fullmatch(r"[\w.+*/^()-]+", cleaned(cell)) for cell in line.cells[: line.width]):
         return False
     names = set().union(*map(names_in, line.cells))
     if below and list(below[0].cells) == list(line.cells):
         return False
-    if not isinstance(hints.free_names, bool | None):
-        return names <= set(hints.free_names)
+    if not isinstance(options.free_names, bool | None):
+        return names <= set(options.free_names)
     others = (other.cells for other in below if other.cells != line.cells)
     cells = {cell for cells in others for cell in cells if not isinstance(cell, Stored)}
     used = set().union(*map(names_in, cells))
     parameters = all(map(_is_parameter, names))
     if names & used or (parameters and (any(map(is_symbol, used)) or not below)):
         return True
-    if parameters and hints.free_names:
+    if parameters and options.free_names:
         shown = excerpt(",".join(line.filled))
         raise InputError(f"Line {line.number}: {shown} is ambiguous: a header, or a point. {_ASK}")
     return False
@@ -208,9 +215,9 @@ def _commented(grid: Grid) -> Sequence[str] | None:
     return ["", *line.cells] if is_header else None
 
 
-def _headed(header: Line, points: list[Line], hints: Hints) -> Table:
+def _headed(header: Line, points: list[Line], options: ReadOptions) -> Table:
     names = list(header.cells)
-    if hints.header is None and any(re.match(r"\s*(\d+[^\W\d]|δ$|delta$)", n) for n in names):
+    if options.header is None and any(re.match(r"\s*(\d+[^\W\d]|δ$|delta$)", n) for n in names):
         shown = excerpt(",".join(names))
         notice(f"Line {header.number}, {shown}, was read as the header. If not, use --no-header.")
     units = [cell.strip() for cell in points[0].filled if not is_missing(cell)] if points else []

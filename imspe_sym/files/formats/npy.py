@@ -7,8 +7,8 @@ import warnings
 import numpy as np
 from numpy.lib import format as npy
 
+from imspe_sym.files.formats.matrices import factor_table
 from imspe_sym.files.grid import Line, Stored, Table, check_rows
-from imspe_sym.files.nested import factor_table
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError
 
