@@ -62,3 +62,9 @@ def test_scikit_learn_rbf():
 def test_scikit_learn_matern_agrees_in_one_factor_only(nu, kernel):
     assert our_variance(kernel, 1) == scikit_variance(Matern(SCALES[0], nu=nu), 1)
     assert our_variance(kernel, 2) != scikit_variance(Matern(SCALES, nu=nu), 2)
+
+
+def test_bounds_as_a_row_of_lows_and_a_row_of_highs_need_transposing():
+    bounds = np.array([[0, 1], [2, 3]])
+    assert im.Model(1, domain=bounds.T).domain == ((0, 2), (1, 3))
+    assert im.Model(1, domain=bounds).domain == ((0, 1), (2, 3))

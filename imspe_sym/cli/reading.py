@@ -1,16 +1,43 @@
 """The options that say how a design file is read."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from typer import Context, Option
 
 from imspe_sym.cli.groups import Group
 from imspe_sym.cli.options import listed
-from imspe_sym.files.options import DELIMITERS
-from imspe_sym.files.reading import read_design
+from imspe_sym.files.column_names import is_default_name
+from imspe_sym.files.options import DELIMITERS, ReadOptions
+from imspe_sym.files.run_sheet import RunSheet
+from imspe_sym.files.source import PathLike
+from imspe_sym.files.tables.columns import listed_names
 from imspe_sym.problem.design import Design
+from imspe_sym.problem.errors import counted
+from imspe_sym.problem.notices import notice
+
+
+@dataclass(frozen=True)
+class DesignReader:
+    """``read(file)``. A command that takes a family adds ``free_names=True``, or the names."""
+
+    options: ReadOptions
+
+    def __call__(self, path: PathLike, free_names: bool | Collection[str] = False) -> Design:
+        return self.sheet(path, free_names).design
+
+    def sheet(self, path: PathLike, free_names: bool | Collection[str] = False) -> RunSheet:
+        sheet = RunSheet.read(path, replace(self.options, free_names=free_names))
+        names = sheet.design.names
+        # Nothing else would show that a response or a label has been taken for a factor.
+        is_unchecked = self.options.columns is None and self.options.factors != len(names)
+        if is_unchecked and not all(map(is_default_name, names)):
+            notice(
+                f"Read {counted(len(names), 'factor')}: {listed_names(names, len(names))}. "
+                "--columns chooses otherwise."
+            )
+        return sheet
 
 
 def _reader(
@@ -33,26 +60,18 @@ def _reader(
     sheet: Annotated[
         str | None, Option(metavar="NAME", help="A workbook's sheet, by name or position from 1.")
     ] = None,
-) -> Callable[..., Design]:
-    """``read(file)``. A command that takes a family adds ``free_names=True``, or the names."""
-    return partial(
-        read_design,
-        columns=columns,
-        header=header,
-        decimal=decimal,
-        delimiter=delimiter,
-        encoding=encoding,
-        sheet=sheet,
-        free_names=False,
-        factors=_factors(reader_context.params),
+) -> DesignReader:
+    factors = _factors(reader_context.params)
+    return DesignReader(
+        ReadOptions(columns, header, decimal, delimiter, encoding, sheet, factors=factors)
     )
 
 
 def _factors(options: Mapping[str, Any]) -> int | None:
-    """The number of factors, if the command line gives one value or range for each."""
+    """The number of factors, if the command line gives it, or one value or range for each."""
     lists = (options.get(name) for name in ("theta", "lengthscale", "domain"))
     count = max((len(listed(text)) for text in lists if isinstance(text, str)), default=1)
-    return count if count > 1 else None
+    return count if count > 1 else options.get("dim")
 
 
-Reader = Annotated[Callable[..., Design], Group(_reader)]
+Reader = Annotated[DesignReader, Group(_reader)]

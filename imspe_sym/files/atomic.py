@@ -17,13 +17,20 @@ _NEVER_WRITTEN = (".xlsx", ".xlsm", ".xls", ".ods", ".npy", ".npz")
 def require_writable(path: PathLike) -> None:
     """Refuse now, before a long run, a path that could not be written after it."""
     name = path_text(path)
+    suffix = os.path.splitext(name)[1].lower()
+    if suffix in _NEVER_WRITTEN and not _own_stream(name):
+        with naming(name):
+            raise InputError(f"{suffix} files cannot hold exact numbers. Write a .csv file.")
+    require_replaceable(name)
+
+
+def require_replaceable(name: str) -> None:
+    """As ``require_writable``, for content that is known to suit the name."""
     if _own_stream(name):
         return
     target = os.path.realpath(name)
-    folder, suffix = os.path.dirname(target), os.path.splitext(name)[1].lower()
+    folder = os.path.dirname(target)
     with naming(name):
-        if suffix in _NEVER_WRITTEN:
-            raise InputError(f"{suffix} files cannot hold exact numbers. Write a .csv file.")
         if os.path.isdir(target) or not os.path.basename(name):
             raise InputError("This is a folder. Give the name of a file in it.")
         if os.path.exists(name) and not os.access(name, os.W_OK):
@@ -50,7 +57,7 @@ def write_atomically(path: PathLike, data: str | bytes) -> None:
             with open(name, "wb") as file:
                 file.write(content)
         else:
-            _replace(os.path.realpath(name), content)
+            replace_file(name, content)
     except OSError as error:
         # The user knows nothing of the temporary file.
         raise OSError(error.errno, error.strerror, name) from None
@@ -71,7 +78,8 @@ def _is_special(name: str) -> bool:
     return os.path.exists(name) and not os.path.isfile(name)
 
 
-def _replace(target: str, content: bytes) -> None:
+def replace_file(name: str, content: bytes) -> None:
+    target = os.path.realpath(name)
     # Not tempfile, whose files are private: a new file should get the user's usual permissions.
     temporary = os.path.join(os.path.dirname(target), f".imspe-{secrets.token_hex(8)}.tmp")
     try:

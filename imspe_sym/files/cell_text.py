@@ -4,6 +4,7 @@ import re
 from decimal import Decimal
 
 from imspe_sym.problem import limits
+from imspe_sym.problem.parser import MISSING
 
 _PLAINER = {
     **dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u202a\u202c\u202d"), ""),
@@ -15,10 +16,10 @@ _WRAPPED = re.compile(r'\$(.+)\$|`(.+)`|\*\*(.+)\*\*|="(.*)"|"(.*)"')
 _VALUE = re.compile(
     r"(?=.*(?:\d|δ|𝛿|delta))(?!')(?:[\d\s.,'’+*/^()δ𝛿…²³×·-]|(?<=[\d.])[eEdD](?=[+-]?\d)|delta)++"
 )
-_MISSING = re.compile(r"(?i)|[.*?•—-]|--|na|n/a|nan|<na>|null|none|missing|#n/a|#nv")
+_MISSING = re.compile(rf"{MISSING.pattern}||na|nan|null|none|missing")
 _NOT_FINITE = re.compile(r"(?i)[+-]?(nan|inf|infinity|∞)|#(n/a|nv|#+|[a-z/0]+[!?])")
 _DAMAGED = re.compile(
-    r"[(+-]*.?[.,]\d(?!.*[^\W\d]{4})"  # O.5
+    r"[(+-]*[^\[]?[.,]\d(?!.*[^\W\d]{4})"  # O.5
     r"|[+-]?\d+\.\d"  # 0.5 or so
     r"|.*[-+*] ?(δ|delta)\b"  # a+δ
     r"|-[^\W\d][\w+*/^-]*$"  # -a
@@ -26,6 +27,19 @@ _DAMAGED = re.compile(
 _NAME = re.compile(r"(?<![\d.])[^\W\d]\w*|(?<=[\d.])(?![eEdD][+-]?\d)[^\W\d]\w*")
 _GREEK = "alpha|beta|gamma|epsilon|eps|eta|theta|kappa|lambda|mu|nu|xi|rho|sigma|tau|phi|psi|omega"
 _SYMBOL = re.compile(rf"([^\W\d_]|{_GREEK})_?\d{{0,2}}")
+_DATE = re.compile(
+    r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}([ T][\d:.+Z-]+( [AP]M)?)?|\d{1,2}[-/][A-Z][a-z]{2}([-/]\d+)?"
+    r"|\d{1,2}:\d\d(:\d\d)?( [AP]M)?"
+)
+_BASE_UNIT = (
+    r"(?:[pnuµμmcdhkMG]?(?:[mgsAKNJWVCFTLlMΩ]|mol|Hz|Pa|bar|eV|Wh|Nm|rad|[Oo]hm)|min|hr?|sec|d"
+    r"|deg ?[CF]?"
+    r"|rpm|psi|atm|pp[mb]|in|ft|lbf?|(?i:kelvin|celsius|(?:degree|second|minute|hour|day)s?))"
+    r"(?:\^?-?\d|[²³])?"
+)
+_UNIT = re.compile(
+    rf"[(\[](?:\D|1/)[^\[\]]*[)\]]|\D*[%‰°℃]\D*|(?:1/)?{_BASE_UNIT}(?:[/*·. ]{_BASE_UNIT}){{0,3}}"
+)
 
 
 def plainer(text: str) -> str:
@@ -45,6 +59,21 @@ def cleaned(text: str) -> str:
 
 def is_missing(text: str) -> bool:
     return bool(_MISSING.fullmatch(cleaned(text)))
+
+
+def without_missing_end(cells: list[str]) -> list[str]:
+    """A column down to its last value. Runs that were added later have no number or label yet."""
+    return cells[: next((i for i in range(len(cells), 0, -1) if not is_missing(cells[i - 1])), 0)]
+
+
+def is_date(text: str) -> bool:
+    """A date or a time of day, most of which the parser would take for arithmetic."""
+    return bool(_DATE.fullmatch(cleaned(text)))
+
+
+def is_unit(text: str) -> bool:
+    """``K``, ``kg/m3``, ``1/s``, ``°C``, or words in brackets."""
+    return len(text) < 60 and bool(_UNIT.fullmatch(cleaned(text)))
 
 
 def _whole(text: str) -> int | None:
@@ -95,3 +124,8 @@ def names_in(text: str) -> set[str]:
 def is_symbol(name: str) -> bool:
     """Whether a name is one that a mathematician would give a parameter: a, b2, alpha."""
     return bool(_SYMBOL.fullmatch(name))
+
+
+def may_be_algebra(text: str) -> bool:
+    """Whether the text is made of names, digits and signs alone, as a cell of a family is."""
+    return bool(re.fullmatch(r"[\w.+*/^()-]+", cleaned(text)))

@@ -17,13 +17,14 @@ _SPECIAL = re.compile(
 def _one_of(pattern: str) -> Callable[[str], bool]:
     """A test of a name that ignores case, spaces and punctuation."""
     compiled = re.compile(pattern)
-    return lambda name: bool(compiled.fullmatch(re.sub(r"[\s_.:()$#{}'-]", "", name.lower())))
+    return lambda name: bool(compiled.fullmatch(re.sub(r"[\s_.:()$#%{}'-]", "", name.lower())))
 
 
 _NUMBER = "(no|nr|num|number|id|index|order|name|label)"
 is_run_name = _one_of(
     rf"(run|row|std|obs|observation)s?{_NUMBER}?|id|nr|n[°º]|№|unnamed\d+"
     rf"|(standard|point|sample|case|trial|test|exp|experiment|versuchs?|lauf){_NUMBER}"
+    rf"|(eval|evaluation|sim|simulation|design|job)(id|no|nr)"
 )
 """Whole numbers under such a name are run numbers."""
 
@@ -32,10 +33,16 @@ may_be_run_name = _one_of(
 )
 """Under such a name only 1 … N are: ``order`` or ``index`` may be a factor."""
 
+is_bookkeeping_name = _one_of(
+    r"(block|blk|rep|replicate|replication|wholeplot)s?|cent(er|re)(pt|point)s?|(pt|point)type"
+)
+"""Small whole numbers under such a name say how the runs are grouped."""
+
 is_remark_name = _one_of(r"(note|comment|remark|label|name|pattern|description)s?")
-is_response_name = _one_of(r"(y|response|result|output|outcome|yield)\d*")
-is_default_name = _one_of(r"(x|v|var|factor)\d+")
-is_coordinate_name = _one_of(r"[txyzuvw]\d*|(var|factor)\d+")
+is_summary_name = _one_of(r"(grand|sub)?(total|sum)s?|mean|average|avg|median|sd|stdd?ev")
+is_response_name = _one_of(r"(y|response|result|output|outcome|yield|obj|objective)(fn)?\d*")
+is_default_name = _one_of(r"(x|v|var|factor)\d+|\[,\d+\]")
+is_coordinate_name = _one_of(r"[txyzuvw]\d*|(var|factor)\d+|\[,\d+\]")
 
 
 def is_phrase(text: str) -> bool:
@@ -46,7 +53,14 @@ def is_phrase(text: str) -> bool:
 def _needs_protection(name: str) -> bool:
     """Whether a spreadsheet or our own reader could take the name for anything but a factor's."""
     is_plain = name[:1].isalpha() and name.isprintable() and name == name.strip()
-    tests = (looks_numeric, is_missing, is_run_name, may_be_run_name, _SPECIAL.match)
+    tests = (
+        looks_numeric,
+        is_missing,
+        is_run_name,
+        may_be_run_name,
+        is_bookkeeping_name,
+        _SPECIAL.match,
+    )
     return not is_plain or any(test(name) for test in tests)
 
 

@@ -1,7 +1,8 @@
-"""Reading JSON. Numbers with a point or an exponent stay text, and so keep all their digits."""
+"""JSON. Numbers with a point or an exponent are read as text, and so keep all their digits."""
 
 import json
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from imspe_sym.files import limits as file_limits
@@ -15,7 +16,11 @@ from imspe_sym.problem.version import SCHEMA
 def read_json(path: PathLike) -> dict[str, Any]:
     """A document that this package wrote."""
     with naming(path):
-        return checked_document(parsed_json(decoded(read_bytes(path))))
+        return checked_document(parsed_json(decoded(read_bytes(path)).text))
+
+
+def json_text(document: Mapping[str, Any]) -> str:
+    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
 
 
 def parsed_json(text: str) -> Any:

@@ -2,16 +2,17 @@
 
 import codecs
 import re
+from dataclasses import dataclass
 
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import notice
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
 _WITH_DELTA = ("cp932", "cp936", "cp949", "cp950", "cp1253", "cp437")
@@ -20,7 +21,28 @@ _SAMPLE_BYTES = 2**16
 _ADVICE = "Name the encoding with --encoding, or save the file as UTF-8."
 
 
-def decoded(data: bytes, encoding: str | None = None) -> str:
+@dataclass(frozen=True)
+class TextFile:
+    """``text`` has no byte-order mark and no end-of-file mark."""
+
+    data: bytes
+    encoding: str
+    text: str
+
+    def with_insertion(self, position: int, text: str) -> bytes:
+        """The file with more text at a position in ``self.text``. No other byte changes."""
+        # A code page may have no δ, and ASCII does not show which one the user's programs expect.
+        text = text if "δ" in self.text else text.replace("δ", "delta")
+        whole = self.data.decode(self.encoding, "surrogateescape")
+        marks = len(whole) - len(whole.lstrip("\ufeff"))
+        offset = len(self._encoded(whole[: marks + position]))
+        return self.data[:offset] + self._encoded(text) + self.data[offset:]
+
+    def _encoded(self, text: str) -> bytes:
+        return text.encode(self.encoding, "surrogateescape").removeprefix("".encode(self.encoding))
+
+
+def decoded(data: bytes, encoding: str | None = None) -> TextFile:
     """A byte-order mark decides; failing that the caller, and failing that the content."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _wide(data)
@@ -30,13 +52,13 @@ def decoded(data: bytes, encoding: str | None = None) -> str:
         if known:
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(f"Line {line} is not valid {known}. {_ADVICE}") from None
-        page = _code_page(data[:_SAMPLE_BYTES])
-        text = data.decode(page, errors="replace")
+        known = _code_page(data[:_SAMPLE_BYTES])
+        text = data.decode(known, errors="replace")
         if "\0" not in text:
-            notice(f"The file is not UTF-8 and was read as {page}. --encoding names another.")
+            notice(f"The file is not UTF-8 and was read as {known}. --encoding names another.")
     except (LookupError, ValueError):
         raise InputError(f"There is no encoding {excerpt(known)}. Try utf-8 or cp1252.") from None
-    return text.lstrip("\ufeff").rstrip("\x1a\0")
+    return TextFile(data, known or "utf-8", text.lstrip("\ufeff").rstrip("\x1a\0"))
 
 
 def _wide(data: bytes) -> str | None:

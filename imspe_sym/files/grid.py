@@ -1,11 +1,13 @@
 """Rows of text: what every format becomes before anything is said about its meaning."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from imspe_sym.files import limits as file_limits
+from imspe_sym.files.column_names import unprotected
 from imspe_sym.problem import limits
+from imspe_sym.problem.design import cell_place
 from imspe_sym.problem.errors import LimitError
 
 
@@ -28,6 +30,11 @@ class Line:
     def at(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
 
+    def only(self, columns: Sequence[int], margin: Sequence[str] = ()) -> "Line":
+        """The line moved right by the cells of ``margin``, and emptied outside the columns."""
+        cells = [cell if k in columns else "" for k, cell in enumerate([*margin, *self.cells])]
+        return Line(self.number, cells, self.quoted)
+
     @property
     def filled(self) -> list[str]:
         return [cell for cell in self.cells if cell.strip()]
@@ -49,16 +56,53 @@ class Grid:
 
 @dataclass(frozen=True)
 class Table:
-    """The points, and the header's cells as typed if there is a header."""
+    """The points, the header's cells as typed if there is a header, and any lines below them."""
 
     header: Sequence[str] | None
     points: list[Line]
+    below: Sequence[Line] = ()
+
+    def heading(self, column: int) -> str:
+        return self.header[column] if self.header and column < len(self.header) else ""
+
+    @property
+    def width(self) -> int:
+        return len(self.header) if self.header else commonest(len(p.cells) for p in self.points)
+
+    @property
+    def names(self) -> list[str]:
+        """Each column's name, which is empty if it has none."""
+        return [unprotected(self.heading(k)) for k in range(self.width)]
+
+    def column(self, column: int) -> list[str]:
+        return [point.at(column) for point in self.points]
 
     def place(self, row: int, column: int | None = None) -> str:
         """Rows count the points, as every later message does; lines count as an editor does."""
         number = self.points[row].number
-        where = f"Row {row + 1}" + ("" if column is None else f", column {column + 1}")
-        return where if number in (0, row + 1) else f"{where} (line {number})"
+        line = 0 if number == row + 1 else number
+        if column is not None:
+            return cell_place(row + 1, column + 1, self.names, line)
+        return f"Row {row + 1}" + (f" (line {line})" if line else "")
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What a file holds.
+
+    ``with_rows(table, rows)`` gives the file's bytes with rows of text after the table's last
+    point, and is None if the format cannot take them. ``has_more`` says that the file holds
+    something that ``cells`` does not show, such as comments.
+    """
+
+    cells: Grid | Table
+    with_rows: Callable[[Table, list[list[str]]], bytes] | None = None
+    has_more: bool = False
+
+    @property
+    def has_semicolons(self) -> bool:
+        """Semicolons between cells suggest decimal commas."""
+        return isinstance(self.cells, Grid) and self.cells.delimiter == ";"
 
 
 def commonest(values: Iterable[int]) -> int:

@@ -1,26 +1,38 @@
 """What the caller knows about a file, and the file itself may not say."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.numbers import is_sequence
 
 DECIMALS = {"point": ".", "comma": ","}
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "pipe": "|"}
 
+Columns = str | int | Iterable[str | int]
 
-@dataclass(frozen=True)
+
+@dataclass
 class ReadOptions:
     """The arguments of ``read_design``. None leaves the matter to the file."""
 
-    decimal: str | None
-    delimiter: str | None
-    header: bool | None
-    free_names: bool | Collection[str] | None
-    factors: int | None
+    columns: Columns | None = None
+    header: bool | None = None
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    sheet: str | int | None = None
+    free_names: bool | Collection[str] | None = None
+    factors: int | None = None
+
+    def __post_init__(self) -> None:
+        self.decimal = _mark_named(self.decimal, DECIMALS, "--decimal")
+        self.delimiter = _mark_named(self.delimiter, DELIMITERS, "--delimiter")
+        if isinstance(self.columns, Iterable) and is_sequence(self.columns):
+            self.columns = list(self.columns)  # an iterator could be consulted only once
 
 
-def mark_named(value: object, marks: Mapping[str, str], option: str) -> str | None:
+def _mark_named(value: object, marks: Mapping[str, str], option: str) -> str | None:
     """A character, given as itself or by its name."""
     if value is None:
         return None

@@ -1,21 +1,21 @@
 """Writing designs, tables and JSON documents. Every write is atomic."""
 
-import json
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 from imspe_sym.files.atomic import require_writable, write_atomically
 from imspe_sym.files.column_names import FIXED, MARKER, NEW, is_default_name, protected
-from imspe_sym.files.documents import read_json
+from imspe_sym.files.documents import json_text, read_json
 from imspe_sym.files.source import PathLike, path_text
 from imspe_sym.problem import limits
 from imspe_sym.problem.decimals import exact_text
-from imspe_sym.problem.design import DesignLike, as_design
+from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.version import SCHEMA
 
 __all__ = [
+    "design_csv",
     "read_json",
     "require_writable",
     "write_atomically",
@@ -35,31 +35,35 @@ def write_design(path: PathLike, design: DesignLike, new_rows: Iterable[int] | N
     indices from 0; a last column then marks each row as ``new`` or ``fixed``.
     """
     design = as_design(design)
-    rows = design.to_json()
     new = None
     if new_rows is not None:
         new = {limits.whole_number(i, "A new row's index", 0, design.n - 1) for i in new_rows}
     if path_text(path).lower().endswith(".json"):
-        marks = {} if new is None else {"new_rows": sorted(new)}
-        write_json(path, {"schema": SCHEMA, "names": list(design.names), "design": rows, **marks})
-        return
+        content = {"schema": SCHEMA, "names": list(design.names), "design": design.to_json()}
+        write_json(path, content if new is None else content | {"new_rows": sorted(new)})
+    else:
+        write_atomically(path, design_csv(design, new))
+
+
+def design_csv(design: Design, new_rows: Container[int] | None) -> bytes:
+    rows = design.to_json()
     # Above a family, a header such as a,b would look like one more point.
     family = bool(design.free_names)
     header = [protected(name, family and not is_default_name(name)) for name in design.names]
-    if new is not None:
+    if new_rows is not None:
         header.append(MARKER)
-        rows = [[*row, NEW if i in new else FIXED] for i, row in enumerate(rows)]
-    _write_csv(path, [header, *rows])
+        rows = [[*row, NEW if i in new_rows else FIXED] for i, row in enumerate(rows)]
+    return _csv([header, *rows])
 
 
 def write_table(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
     """Write data as CSV. A ``Fraction`` is written exactly, and None as an empty cell."""
     names = [name if name[:1].isalpha() else protected(name) for name in header]
-    _write_csv(path, [names, *(map(_text, row) for row in rows)])
+    write_atomically(path, _csv([names, *(map(_text, row) for row in rows)]))
 
 
 def write_json(path: PathLike, document: Mapping[str, Any]) -> None:
-    write_atomically(path, json.dumps(document, indent=2, ensure_ascii=False) + "\n")
+    write_atomically(path, json_text(document))
 
 
 def _text(value: object) -> str:
@@ -69,8 +73,9 @@ def _text(value: object) -> str:
     return f"'{text}" if _FORMULA.match(text) else text
 
 
-def _write_csv(path: PathLike, rows: Iterable[Iterable[str]]) -> None:
-    write_atomically(path, "".join(",".join(map(_quoted, row)) + "\n" for row in rows))
+def _csv(rows: Iterable[Iterable[str]]) -> bytes:
+    text = "".join(",".join(map(_quoted, row)) + "\n" for row in rows)
+    return text.encode(errors="backslashreplace")
 
 
 def _quoted(text: str) -> str:

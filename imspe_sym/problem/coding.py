@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.decimals import exact_text
-from imspe_sym.problem.design import Design, Row
+from imspe_sym.problem.design import Design, Row, cell_place
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.model import CODED_RANGE, KERNELS, Model, as_model
 
@@ -85,7 +85,7 @@ def require_inside(design: Design, model: Model) -> None:
             if (p * b < a * q or p * d > c * q) and not cell.free:
                 low, high = domain[k - 1]
                 raise InputError(
-                    f"Row {i}, column {k}: {excerpt(cell)} is outside the domain "
+                    f"{cell_place(i, k, design.names)}: {excerpt(cell)} is outside the domain "
                     f"[{exact_text(low)}, {exact_text(high)}]. Give your box with --domain "
                     "(domain= in Python), or accept the point with --allow-outside."
                 )

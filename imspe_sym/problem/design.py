@@ -33,12 +33,13 @@ class Design:
     _symbols: tuple[Any, ...] = field(compare=False)
 
     def __init__(self, rows: DesignLike, names: Sequence[str] | None = None) -> None:
+        names = None if names is None else [str(name) for name in names]
         if isinstance(rows, Design):
             cells, symbols, given = rows.rows, rows._symbols, list(rows.names)
         else:
             table, given = _table(rows)
-            cells, symbols = _cells(table)
-        chosen = given if names is None else [str(name) for name in names]
+            cells, symbols = _cells(table, given if names is None else names)
+        chosen = given if names is None else names
         if chosen and len(chosen) != len(cells[0]):
             raise InputError(
                 f"The design has {counted(len(cells[0]), 'column')} but "
@@ -96,8 +97,9 @@ class Design:
             for k, cell in enumerate(row, 1):
                 if cell.free:
                     raise InputError(
-                        f"Row {i}, column {k}: {excerpt(cell)} is not a number. Write a number or "
-                        "a polynomial in δ; free names are for closed forms and global proofs."
+                        f"{cell_place(i, k, self.names)}: {excerpt(cell)} is not a number. Write a "
+                        "number or a polynomial in δ; free names are for closed forms and global "
+                        "proofs."
                     )
 
     def to_json(self) -> list[list[str]]:
@@ -120,6 +122,13 @@ class Design:
 def as_design(design: DesignLike) -> Design:
     """Accept whatever ``Design`` accepts, at no cost for a ``Design``."""
     return design if isinstance(design, Design) else Design(design)
+
+
+def cell_place(row: int, column: int, names: Sequence[str], line: int = 0) -> str:
+    """``Row 2, column 1 ('T', line 3)``, for a message. All count from 1."""
+    name = names[column - 1] if column <= len(names) else ""
+    details = [excerpt(name)] * (name not in ("", f"x{column}")) + [f"line {line}"] * bool(line)
+    return f"Row {row}, column {column}" + (f" ({', '.join(details)})" if details else "")
 
 
 def require_same_order(designs: Iterable[Design]) -> None:
@@ -163,7 +172,7 @@ def _table(source: Any) -> tuple[list[list[Any]], list[str]]:
     return table, names
 
 
-def _cells(table: list[list[Any]]) -> tuple[tuple[Row, ...], tuple[Any, ...]]:
+def _cells(table: list[list[Any]], names: Sequence[str]) -> tuple[tuple[Row, ...], tuple[Any, ...]]:
     rows = []
     size = 0
     for i, values in enumerate(table, 1):
@@ -177,7 +186,7 @@ def _cells(table: list[list[Any]]) -> tuple[tuple[Row, ...], tuple[Any, ...]]:
             try:
                 cell = as_cell(value)
             except InputError as error:
-                raise type(error)(f"Row {i}, column {k}: {error}") from None
+                raise type(error)(f"{cell_place(i, k, names)}: {error}") from None
             if not isinstance(value, float):
                 size += sum(map(bits, cell.coefficients)) + sum(bits(c) for _, c in cell.free)
             row.append(cell)

@@ -6,7 +6,7 @@ class ImspeError(Exception):
 
 
 class InputError(ImspeError, ValueError):
-    """The input is wrong. The message names the cause, the place and the mend."""
+    """The input is wrong. The message names the cause, the place and the remedy."""
 
 
 class LimitError(InputError):

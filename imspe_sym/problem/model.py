@@ -11,7 +11,7 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.errors import InputError, counted, excerpt
-from imspe_sym.problem.numbers import as_cell, exact, is_sequence, symbols_in
+from imspe_sym.problem.numbers import as_cell, exact, is_sequence, squeezed, symbols_in
 from imspe_sym.problem.trends import TRENDS
 
 Range = tuple[Fraction, Fraction]
@@ -146,7 +146,7 @@ class Model:
 
 
 def as_model(model: object) -> Model:
-    """Refuse anything but a ``Model``, with the mend."""
+    """Refuse anything but a ``Model``, and say how to make one."""
     if not isinstance(model, Model):
         raise InputError(
             f"The model must be a Model, such as Model(theta=1), not {excerpt(model)}."
@@ -160,7 +160,10 @@ def _choice(value: object, choices: Mapping[str, object], what: str) -> None:
 
 
 def _listed(value: Any) -> list[Any]:
+    value = squeezed(value, 1)
     values = list(value) if is_sequence(value) else [value]
+    if len(values) == 1 and is_sequence(values[0]):
+        values = list(values[0])  # a (1, D) array after tolist()
     if not values:
         raise InputError("theta is empty. Give one value for each factor, or one for all.")
     limits.check(len(values), limits.FACTORS, "The number of factors")
@@ -193,17 +196,28 @@ def _from_lengthscale(value: object, k: int, kernel: str) -> Fraction:
 
 
 def _domain(domain: Any) -> tuple[Range, ...]:
+    domain = squeezed(domain, 2)
     pairs = list(domain) if is_sequence(domain) else []
     if pairs and not any(map(is_sequence, pairs)):
         pairs = [pairs]
     pairs = [list(pair) if is_sequence(pair) else [] for pair in pairs]
     if not pairs or any(len(pair) != 2 for pair in pairs):
-        raise InputError("The domain must be one (low, high) for each factor, or one for all.")
+        is_transposed = len(pairs) == 2 and len(pairs[0]) == len(pairs[1]) > 0
+        advice = " For a row of lows and a row of highs, give the transpose." * is_transposed
+        raise InputError(
+            f"The domain must be one (low, high) for each factor, or one for all.{advice}"
+        )
     limits.check(len(pairs), limits.FACTORS, "The number of factors")
     ranges = []
     for k, pair in enumerate(pairs, 1):
         low, high = (exact(end, f"Range {k} of the domain") for end in pair)
-        if low >= high:
+        if low == high:
+            raise InputError(
+                f"Range {k} of the domain has both ends at {excerpt(pair[0])}, which is a constant "
+                "factor. Leave out its range, its θ or lengthscale, and its column (--columns "
+                "chooses the others), or give it a range to vary over."
+            )
+        if low > high:
             raise InputError(
                 f"Range {k} of the domain runs from {excerpt(pair[0])} to {excerpt(pair[1])}. "
                 "Give the low end first, below the high end."

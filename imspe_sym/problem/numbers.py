@@ -64,14 +64,25 @@ def _polynomial_text(node: Any) -> str:
 
 
 def exact(value: object, what: str) -> Fraction:
-    """A plain exact number; ``what`` names it in an error."""
+    """A plain exact number, perhaps alone in an array; ``what`` names it in an error."""
     try:
-        cell = as_cell(value)
+        cell = as_cell(squeezed(value, 0))
     except InputError as error:
         raise type(error)(f"{what}: {error}") from None
     if cell.free or cell.has_delta:
         raise InputError(f"{what} must be a number, not {excerpt(value)}.")
     return cell.constant
+
+
+def squeezed(value: Any, ndim: int) -> Any:
+    """An array without the leading axes of length 1 that it has beyond ``ndim``."""
+    if hasattr(value, "detach"):
+        value = value.detach().cpu().numpy()  # the entries of a tensor are tensors again
+    elif hasattr(value, "__array__") and getattr(value, "ndim", 0) > 1:
+        value = value.__array__()  # a row of a matrix or of a data frame is not value[0]
+    while getattr(value, "ndim", 0) > ndim and len(value) == 1:
+        value = value[0]
+    return value[()] if getattr(value, "ndim", None) == 0 and hasattr(value, "flat") else value
 
 
 def is_sequence(value: object) -> bool:

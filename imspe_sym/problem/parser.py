@@ -28,7 +28,10 @@ _SUPERSCRIPTS = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _UNCERTAINTY = re.compile(r"[0-9.]\s?\([0-9.]+\)")
 _SPELLINGS = str.maketrans("−–‐‑×·⋅𝛿⁰¹²³⁴⁵⁶⁷⁸⁹", "----***δ0123456789")
 _NOT_NAMES = {"nan", "na", "nat", "inf", "infinity", "oo", "zoo", "none", "null", "true", "false"}
-_MEND = "Write a number, or a polynomial in δ such as 0.5+2*δ."
+MISSING = re.compile(r"(?i)[.*?•—-]|--|n/a|n\.a\.?|<na>|#n/a|#nv")
+"""Marks for a missing value that are no names."""
+
+_ADVICE = "Write a number, or a polynomial in δ such as 0.5+2*δ."
 
 
 def parse_cell(text: str) -> Cell:
@@ -37,7 +40,9 @@ def parse_cell(text: str) -> Cell:
     if _PLAIN.fullmatch(text):
         return Cell((_number(text),))
     if not text.strip():
-        raise InputError(f"The value is empty. {_MEND}")
+        raise InputError(f"The value is empty. {_ADVICE}")
+    if MISSING.fullmatch(text.strip()):
+        raise InputError(f"{excerpt(text)} is not a number: the value is missing. {_ADVICE}")
     return Cell.from_terms(_Parser(text).whole())
 
 
@@ -69,7 +74,7 @@ class _Parser:
         self.tokens.reverse()
 
     def error(self, cause: str) -> InputError:
-        return InputError(f"{excerpt(self.text)} is not a number: {cause}. {_MEND}")
+        return InputError(f"{excerpt(self.text)} is not a number: {cause}. {_ADVICE}")
 
     def take(self, *signs: str) -> str:
         return self.tokens.pop()[1] if self.tokens[-1] in [("sign", s) for s in signs] else ""

@@ -161,3 +161,15 @@ def test_read_json(saved):
     for text in "[]", "{}", '{"schema": true}', '{"schema": 1, "schema": 1}', "[" * 5_000, "":
         with pytest.raises(im.InputError):
             read_json(saved(text))
+
+
+@pytest.mark.filterwarnings("ignore:Stored array in format 3.0")
+@pytest.mark.parametrize("names", [("θ₁", "温度"), ("Höhe", "b")])
+def test_field_names_beyond_ascii(read, names):
+    assert read(array(np.array([(0.5, 2)], [(name, "f8") for name in names]))).names == names
+
+
+def test_a_strict_workbook_is_called_what_it_is(read):
+    usual = b"schemas.openxmlformats.org/officeDocument/2006"
+    with pytest.raises(im.InputError, match="Strict OOXML"):
+        read(edited(workbook(plan=POINTS), usual, b"purl.oclc.org/ooxml/officeDocument"))

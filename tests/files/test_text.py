@@ -162,7 +162,7 @@ def test_traps(read, text, options, rows):
         ("A,B\n20 K,0\n30 K,1", {}, "Row 1, column 1"),
         ("A,B\n0.5,\n0.25,1", {}, "Row 1, column 2"),
         ("a,0\nb,0", {"free_names": False}, "Row 1, column 1"),
-        ("A,B\n0,wood\n1,steel", {}, "--columns"),
+        ("x1,x2\n0,wood\n1,steel", {}, "--columns"),
         ("A,B\n0,2024-03-05", {}, "date"),
         ("A,B\n0,(0.5)", {}, "negative"),
         ("A,B\n0,0.5 -0.25", {}, "several numbers"),
@@ -211,6 +211,9 @@ def test_refusals(read, text, options, message):
     [
         ("Run,A\n1,0.5\n2,0", "Column 1 ('Run') was left out"),
         ("A,B\n0.5,\n0,", "Column 2 ('B') was left out"),
+        ("A,B\n0,wood\n1,steel", "Column 2 ('B') was left out: it holds text"),
+        ("T,P\nK,bar\n0,1", "Line 2, 'K,bar', was read as part of the header"),
+        ("T,P\n0,1\n\nThe end", "Skipped 1 line below the design"),
         ("Plan\nA,B\n0.5,0", "Skipped 1 title line"),
         ("A,B,Y\n1,2,3", "Column 3 ('Y') was read as a factor"),
         ("Blades,B\n1,0.5\n2,0\n3,0", "was read as a factor"),

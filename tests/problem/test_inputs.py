@@ -118,6 +118,10 @@ def test_bad_designs(rows, message):
         ({"theta": 1, "trend": "cubic"}, "Choose from none"),
         ({"theta": 1, "nugget": -1}, "nugget"),
         ({"theta": 1, "domain": [(1, 0)]}, "low end first"),
+        ({"theta": 1, "domain": [(0, 1), (5, 5)]}, "Range 2.*constant factor"),
+        ({"theta": 1, "domain": np.array([[0, 0, 0], [1, 1, 1]])}, "transpose"),
+        ({"theta": np.ones((2, 2))}, "theta 1"),
+        ({"theta": 1, "nugget": np.ones(2)}, "nugget"),
         ({"theta": 1, "domain": [(0, 1, 2)]}, r"\(low, high\)"),
         ({"theta": 1, "domain": [(0, 1)] * 3}, "3 domain ranges"),
     ],
@@ -149,3 +153,22 @@ def test_mpmath_and_sympy_values_keep_every_digit_and_their_shape():
     assert str(as_cell(0.7671179883744323 - im.delta**2 / 4)) == "0.7671179883744323-0.25*δ^2"
     rows = [[0.5, 0.25], [-1, 0]]
     assert im.Design(mpmath.matrix(rows)) == im.Design(sp.Matrix(rows)) == im.Design(rows)
+
+
+@pytest.mark.parametrize("key", ["theta", "lengthscale"])
+@pytest.mark.parametrize(
+    "shaped",
+    [np.array([[0.5, 2]]), np.array([[[0.5, 2]]], "f4"), np.array([[0.5], [2]]), [[0.5, 2]]],
+    ids=["row", "batch", "column", "list"],
+)
+def test_parameters_in_the_shapes_that_other_libraries_give(key, shaped):
+    model = im.Model(**{key: shaped}, nugget=np.array([0.1]), domain=np.array([[[0, 1]]]))
+    assert model == im.Model(**{key: [0.5, 2]}, nugget=np.array(0.1), domain=(0, 1))
+    assert model == im.Model(**{key: [0.5, 2]}, nugget="0.1", domain=(0, 1))
+
+
+def test_a_message_names_the_column():
+    with pytest.raises(im.InputError, match=r"Row 1, column 2 \('P'\): '7' is outside"):
+        im.evaluate(im.Design([[0, 7]], ["T", "P"]), im.Model(1))
+    with pytest.raises(im.InputError, match=r"Row 1, column 2 \('P'\).*the value is missing"):
+        im.Design([[0, "N/A"]], ["T", "P"])

@@ -1,5 +1,6 @@
 """``imspe optimize``."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,10 +9,12 @@ from typer import Exit, Option
 from imspe_sym.cli.delivery import deliver
 from imspe_sym.cli.options import AsJson, Digits, ModelOptions, Running, Seed
 from imspe_sym.cli.output import say, say_json, tell
-from imspe_sym.cli.overwriting import rewrites
+from imspe_sym.cli.overwriting import is_input, is_standard_output, rewrites
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.searches import at_delta, opened_json, say_search
 from imspe_sym.cli.status import STATUS_OF_VERDICT, Status
+from imspe_sym.files.run_sheet import RunSheet
+from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.numbers import exact
@@ -46,7 +49,13 @@ def command(
         float | None, Option(metavar="SECONDS", help="Stop by then, with the best design so far.")
     ] = None,
     output: Annotated[
-        str | None, Option("--output", "-o", metavar="FILE", help="Save the design.")
+        str | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Save the design, or extend the --fixed file.",
+        ),
     ] = None,
     delta: Annotated[
         str, Option(metavar="X", help="Open the twins by this δ, for a design of plain numbers.")
@@ -71,13 +80,17 @@ def command(
       imspe optimize --n 30 --dim 3 --theta 0.5 --kernel matern52 -o design.csv
       imspe optimize --n 12 --fixed runs.csv --lengthscale 0.4,30 --domain 0:1,300:400
     """
-    from imspe_sym.files.writing import write_design
     from imspe_sym.search.optimize import optimize
+    from imspe_sym.search.request import request
     from imspe_sym.search.result import Ending, SearchInterrupted
 
-    separation = _checked(delta, output, plot)
+    separation = _checked(delta, None if is_input(output, fixed) else output, plot)
     with collect_notices(notice) as notes:
-        first, held = (None if file is None else read(file) for file in (start, fixed))
+        sheets = [None if file is None else read.sheet(file) for file in (start, fixed)]
+        first, held = (sheet.design if sheet else None for sheet in sheets)
+        continued = _continued(output, *sheets)
+        if continued:
+            _require_continuable(continued, request(model, n, dim, first, held).free, separation)
         try:
             result = optimize(
                 model,
@@ -114,7 +127,7 @@ def command(
         design = opened.design if opened else result.design
         deliver(
             show,
-            (output, lambda path: write_design(path, design, new_rows)),
+            (output, lambda path: _save(path, design, new_rows, continued)),
             (plot, lambda path: _plot(result, path)),
         )
         if prove and not interrupted:
@@ -141,6 +154,50 @@ def _checked(delta: str, output: str | None, plot: str | None) -> Fraction:
 
         require_format(plot)
     return separation
+
+
+def _continued(
+    output: str | None, start: RunSheet | None, fixed: RunSheet | None
+) -> RunSheet | None:
+    """The sheet that gets the new runs, if ``-o`` names it. Nothing else may be overwritten."""
+    if output is None:
+        return None
+    if fixed and is_input(output, fixed.path):
+        if is_standard_output(output):
+            raise InputError(
+                f"{fixed.path} is also the file that this command prints to. "
+                "Name it with -o, and do not redirect the output to it."
+            )
+        return replace(fixed, path=output)
+    if start and is_input(output, start.path) and not start.holds_only_design:
+        raise InputError(
+            f"-o {output} would overwrite the --start file, which holds more than the design. Give "
+            "-o a file of its own. To keep the runs and add to them, use --fixed for --start."
+        )
+    return None
+
+
+def _require_continuable(sheet: RunSheet, runs: int, separation: Fraction) -> None:
+    from imspe_sym.files.continuing import require_room
+
+    if separation and sheet.design.has_delta:
+        raise InputError(
+            f"{sheet.path}: --delta would change the runs that hold δ. Leave --delta out, or give "
+            "-o a file of its own."
+        )
+    require_room(sheet, runs)
+
+
+def _save(
+    path: str, design: Design, new_rows: tuple[int, ...] | None, continued: RunSheet | None
+) -> None:
+    from imspe_sym.files.continuing import add_runs
+    from imspe_sym.files.writing import write_design
+
+    if continued:
+        add_runs(continued, design)
+    else:
+        write_design(path, design, new_rows)
 
 
 def _plot(result: "BestFound", path: str) -> None:

@@ -3,9 +3,11 @@
 import csv
 import re
 from collections.abc import Iterator
+from functools import partial
 
 from imspe_sym.files import limits as file_limits
 from imspe_sym.files.cell_text import looks_numeric
+from imspe_sym.files.encoding import TextFile
 from imspe_sym.files.formats.delimiters import (
     BETWEEN_NAMES,
     QUOTED,
@@ -13,7 +15,7 @@ from imspe_sym.files.formats.delimiters import (
     delimiter_of,
     spaced_fields,
 )
-from imspe_sym.files.grid import Grid, Line, check_rows, commonest, gathered
+from imspe_sym.files.grid import Contents, Grid, Line, Table, check_rows, commonest, gathered
 from imspe_sym.files.options import ReadOptions
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError, LimitError
@@ -21,11 +23,38 @@ from imspe_sym.problem.errors import InputError, LimitError
 # A spreadsheet's #N/A or #DIV/0! starts a row with an error in it, not a comment.
 _COMMENT = re.compile(r"\s*+(#(?!N/A|NV|[A-Z/0]+[!?]|#{3,}[,;\t])#*+|//|%++(?= [^,;\t]*$))")
 _ENDINGS = "\r\n\x85\u2028"
-_LINE = re.compile(rf"[^{_ENDINGS}]*+(?:\r{{1,2}}\n|[{_ENDINGS}]|\Z)")
+_BREAK = re.compile(rf"\r{{1,2}}\n|[{_ENDINGS}]")
+_LINE = re.compile(rf"[^{_ENDINGS}]*+(?:{_BREAK.pattern}|\Z)")
 _RULE = re.compile(r"(?=.*(?:--|==))[-=+:| \t]++|\|(?:-\|| *+(?::-|-:))[-:| ]*+|```\w*")
 
 
-def text_grid(text: str, options: ReadOptions) -> Grid:
+def delimited_contents(file: TextFile, options: ReadOptions) -> Contents:
+    grid = _grid(file.text, options)
+    has_comments = any(_COMMENT.match(x.lstrip('"')) or " #" in x for x in _LINE.findall(file.text))
+    return Contents(grid, partial(_with_rows, file, grid.delimiter), has_comments)
+
+
+def _with_rows(file: TextFile, delimiter: str, table: Table, rows: list[list[str]]) -> bytes:
+    lines, last = _LINE.findall(file.text), table.points[-1]
+    # A quoted cell may run over several lines.
+    end = last.number + sum(len(_BREAK.findall(cell)) for cell in last.cells)
+    above = "".join(lines[:end])
+    ending = next((m[0] for line in lines[end - 1 :: -1] if (m := _BREAK.search(line))), "\n")
+    is_framed = lines[last.number - 1].lstrip().startswith("|")
+    added = "".join(_joined(row, delimiter, is_framed) + ending for row in rows)
+    return file.with_insertion(len(above), added if above.endswith(ending) else ending + added)
+
+
+def _joined(cells: list[str], delimiter: str, is_framed: bool) -> str:
+    if delimiter == " ":
+        return " ".join(cell or "NA" for cell in cells)  # spaces cannot show an empty cell
+    if delimiter == "|":
+        line = " | ".join(cells)
+        return f"| {line} |" if is_framed or not (cells[0] and cells[-1]) else line
+    return delimiter.join(f'"{cell}"' if delimiter in cell else cell for cell in cells)
+
+
+def _grid(text: str, options: ReadOptions) -> Grid:
     if max(map(text.count, _ENDINGS)) > file_limits.LINES:
         raise LimitError(
             f"There are more rows than the limits of {limits.POINTS:,} points and "

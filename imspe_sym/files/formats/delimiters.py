@@ -17,6 +17,7 @@ BETWEEN_NAMES = r"\s++(?![(\[])"  # but not before a unit
 
 _SAMPLE_LINES = 300
 _ONE_COLUMN = "\x1f"  # a delimiter that no number holds
+_SUBSCRIPT = re.compile(r"\[(\d+,|,\d+)\]")  # a matrix's row or column, as R prints it
 _SPACED_SIGN = re.compile(r"(?<=\S) ([-+*−]) (?=[\d.,*]{0,40}(?![eEdD][-+\d])[^\W\d])")
 _FIELD = re.compile(r'"(?:[^"]|"")*+"(?!\S)|(?:\S|(?<=\d)[\u00a0\u202f\u2009](?=\d{3}(?!\d)))++')
 _COMMA_NUMBER = r"(\d++|[1-9]\d{0,2}(\.\d{3})++)(,\d++)?([eEdD][+-]?\d++)?(…|\.\.\.|/\d++)?"
@@ -66,7 +67,7 @@ def delimiter_of(lines: list[tuple[int, str]], options: ReadOptions) -> str:
 def _shape(text: str) -> str:
     """The start of a line, with each quoted cell replaced by one that holds no delimiter."""
     text = QUOTED.sub(lambda m: "0.0" if looks_numeric(m[0][1:-1]) else "q", text[: 5 * SAMPLE])
-    return plainer(text[:SAMPLE])
+    return plainer(_SUBSCRIPT.sub("q", text[:SAMPLE]))
 
 
 def _is_one_column(points: list[tuple[int, str]], above: str, options: ReadOptions) -> bool:

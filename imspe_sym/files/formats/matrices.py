@@ -1,12 +1,15 @@
 """Designs in brackets: JSON, and matrices as Maple, Mathematica, MATLAB and Python print them."""
 
+import json
 import re
+from functools import partial
 from typing import Any
 
 from imspe_sym.files import limits as file_limits
 from imspe_sym.files.column_names import protected
-from imspe_sym.files.documents import checked_document, parsed_json
-from imspe_sym.files.grid import Line, Stored, Table, check_rows, gathered
+from imspe_sym.files.documents import checked_document, json_text, parsed_json
+from imspe_sym.files.encoding import TextFile
+from imspe_sym.files.grid import Contents, Line, Stored, Table, check_rows, gathered
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError
 
@@ -14,10 +17,42 @@ _COMMENTS = re.compile(r"(?m)^[ \t]*+[#%].*")
 _MATRIX = re.compile(
     r"\s*+(?:[\w.]++\s*+(?::=|=|<-)\s*+)?(?:[\w.]++\(\s*+)?([\[{].*[\]}])[\s);:]*+", re.DOTALL
 )
+_JSON_NUMBER = re.compile(r"-?\d+(\.\d+)?(e-?\d+)?")
+_DESIGN_KEYS = {"schema", "names", "design", "new_rows"}
 
 
-def json_table(text: str) -> Table:
-    value = parsed_json(text)
+def json_contents(file: TextFile) -> Contents:
+    value = parsed_json(file.text)
+    table = _json_table(value)
+    if isinstance(value, list):
+        return Contents(table, partial(_list_with_rows, file, value))
+    # Any other key tells of the design as it stands, and would be false of a longer one.
+    if value.keys() <= _DESIGN_KEYS:
+        return Contents(table, partial(_document_with_rows, value))
+    return Contents(table, has_more=True)
+
+
+def _list_with_rows(file: TextFile, old: list[Any], _: Table, rows: list[list[str]]) -> bytes:
+    def item(row: list[str]) -> str:
+        cells = [x if _JSON_NUMBER.fullmatch(x) else json.dumps(x or None) for x in row]
+        if isinstance(old[0], dict):
+            pairs = (f"{json.dumps(key)}: {x}" for key, x in zip(old[0], cells, strict=True))
+            return "{" + ", ".join(pairs) + "}"
+        return f"[{', '.join(cells)}]" if isinstance(old[-1], list) else cells[0]
+
+    inside = file.text.rstrip()[:-1].rstrip()
+    indent = re.search(r"\[(\s*)", inside)
+    gap = (indent and indent[1]) or " "
+    return file.with_insertion(len(inside), "".join(f",{gap}{item(row)}" for row in rows))
+
+
+def _document_with_rows(document: dict[str, Any], table: Table, rows: list[list[str]]) -> bytes:
+    count = len(table.points)
+    added = {"design": document["design"] + rows, "new_rows": [*range(count, count + len(rows))]}
+    return json_text(document | added).encode(errors="backslashreplace")
+
+
+def _json_table(value: Any) -> Table:
     names = None
     if isinstance(value, dict):
         document = checked_document(value)
@@ -55,7 +90,7 @@ def _json_cell(value: Any) -> str:
     return Stored("null" if value is None else value)
 
 
-def matrix_table(text: str) -> Table | None:
+def matrix_contents(text: str) -> Contents | None:
     """``X := [[a, b], [c, d]];``, ``{{a, b}, {c, d}}`` or ``[a b; c d]``; None for other text."""
     match = _MATRIX.fullmatch(_COMMENTS.sub("", text) if "#" in text or "%" in text else text)
     if not match:
@@ -78,7 +113,8 @@ def matrix_table(text: str) -> Table | None:
             raise InputError(
                 "A flat list is ambiguous: one point, or one factor. Put each point in brackets."
             )
-    return factor_table([_items(row) for row in rows])
+    table = factor_table([_items(row) for row in rows])
+    return Contents(table, has_more=bool(_COMMENTS.search(text)))
 
 
 def _items(row: str) -> list[str]:

@@ -20,9 +20,12 @@ def array_table(data: bytes) -> Table:
     stream = io.BytesIO(data)
     try:
         with warnings.catch_warnings(action="ignore"):
-            first = npy.read_magic(stream) == (1, 0)
-            read_header = npy.read_array_header_1_0 if first else npy.read_array_header_2_0
+            version, _ = npy.read_magic(stream)
+            read_header = npy.read_array_header_1_0 if version == 1 else npy.read_array_header_2_0
             shape, fortran, dtype = read_header(stream)
+        if version == 3 and dtype.names:
+            # Version 3 is version 2 in UTF-8, and NumPy has no public reader of its header.
+            dtype.names = tuple(name.encode("latin-1").decode() for name in dtype.names)
     except Exception:  # NumPy parses the header as Python, which can fail in many ways
         raise InputError(_DAMAGED) from None
     fields = dtype.names or ()

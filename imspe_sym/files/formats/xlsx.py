@@ -4,23 +4,27 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from imspe_sym.files import limits as file_limits
 from imspe_sym.files.cell_text import looks_numeric
-from imspe_sym.files.grid import Grid, Line, Stored, UnsavedFormula, check_rows, gathered
+from imspe_sym.files.formats.xlsx_editing import with_rows
+from imspe_sym.files.grid import Contents, Grid, Line, Stored, UnsavedFormula, check_rows, gathered
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError, LimitError, excerpt
 from imspe_sym.problem.notices import notice
 
 _ADVICE = "Save the design as .xlsx or CSV."
+_STRICT = b'="http://purl.oclc.org/ooxml/'
 
 
-def workbook_grid(data: bytes, sheet: str | int | None) -> Grid:
+def workbook_contents(data: bytes, sheet: str | int | None) -> Contents:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
-            return Grid(_read(_unpacked(data), sheet))
+            lines, part = _read(_unpacked(data), sheet)
+            return Contents(Grid(lines), partial(with_rows, data, part), has_more=True)
     except (InputError, MemoryError, Warning):
         raise
     except Exception as error:  # zipfile, the XML parser and openpyxl each have errors of their own
@@ -36,7 +40,8 @@ def _unpacked(data: bytes) -> io.BytesIO:
         size = sum(part.file_size for part in parts.values())
         limits.check(size, file_limits.UNPACKED_BYTES, "The workbook's unpacked size in bytes")
         if "[Content_Types].xml" not in parts:
-            raise InputError(f"This is a zip archive, but no Excel workbook. {_ADVICE}")
+            kind = "an OpenDocument file" if "content.xml" in parts else "a zip archive"
+            raise InputError(f"This is {kind}, but no Excel workbook. {_ADVICE}")
         room = {"sheetData": file_limits.SHEET_TAGS, "<sst": file_limits.STRING_TAGS}
         room[""] = file_limits.OTHER_TAGS
         for name, part in parts.items():
@@ -44,6 +49,13 @@ def _unpacked(data: bytes) -> io.BytesIO:
                 raise InputError(f"The workbook is not compressed as Excel does it. {_ADVICE}")
             with archive.open(part) as stream:
                 content = stream.read(part.file_size + 1)
+            if name.endswith((".rels", "workbook.xml")) and _STRICT in content:
+                raise InputError(
+                    "This is a Strict Open XML (Strict OOXML) workbook, which cannot be read. "
+                    'Save it as the type "Excel Workbook (.xlsx)", or as CSV.'
+                )
+            if name.endswith("workbook.bin"):
+                raise InputError(f"This is a binary .xlsb workbook. {_ADVICE}")
             if name.endswith((".xml", ".rels")) and not name.endswith("calcChain.xml"):
                 kind = next(key for key in room if key.encode() in content[: 2**16])
                 room[kind] -= content.count(b"<")
@@ -54,7 +66,8 @@ def _unpacked(data: bytes) -> io.BytesIO:
     return plain
 
 
-def _read(archive: io.BytesIO, sheet: str | int | None) -> list[Line]:
+def _read(archive: io.BytesIO, sheet: str | int | None) -> tuple[list[Line], str]:
+    """The sheet's lines, and the name of its part in the archive."""
     from openpyxl import load_workbook
 
     book = load_workbook(archive, read_only=True, keep_links=False)
@@ -71,7 +84,8 @@ def _read(archive: io.BytesIO, sheet: str | int | None) -> list[Line]:
     # A sheet has no ragged rows, only empty cells.
     lines = [line for line in lines if line.width and not _is_comment(line)]
     width = max((line.width for line in lines), default=0)
-    return gathered(Line(line.number, [line.at(k) for k in range(width)]) for line in lines)
+    padded = (Line(line.number, [line.at(k) for k in range(width)]) for line in lines)
+    return gathered(padded), chosen._worksheet_path
 
 
 def _is_comment(line: Line) -> bool:

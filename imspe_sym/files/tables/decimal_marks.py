@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from imspe_sym.files.grid import Table
+from imspe_sym.files.cell_text import cleaned
+from imspe_sym.files.grid import Stored, Table
 from imspe_sym.problem.errors import InputError, excerpt
 
 Place = tuple[int, int]
@@ -31,6 +32,29 @@ def with_points(
             )
     plain = str.maketrans(mark, ".", _OTHER[mark])
     return {key: _FIGURES.sub(lambda m: m[0].translate(plain), text) for key, text in cells.items()}
+
+
+def mark_in_use(table: Table, factors: list[int], semicolons: bool) -> str:
+    """The factors' decimal mark; failing that, the one in other columns or the delimiter's."""
+    cells = {
+        (i, k): cleaned(text)
+        for i, point in enumerate(table.points)
+        for k, text in enumerate(point.cells)
+        if not isinstance(text, Stored)
+    }
+    own = {key: text for key, text in cells.items() if key[1] in factors}
+    if any(_marked(own)):
+        return _decimal_mark(own, semicolons, table)
+    others = [m[1] for text in cells.values() if (m := re.fullmatch(r"-?\d+([.,])\d+", text))]
+    return max(sorted(set(others)), key=others.count, default="," if semicolons else ".")
+
+
+def with_mark(text: str, mark: str, semicolons: bool) -> str:
+    """A cell with this decimal mark. A further 0 keeps 1,234 from reading as thousands."""
+    if mark == "." and not semicolons:
+        return text
+    padded = _FIGURES.sub(lambda m: m[0] + "0" * bool(_DOUBTFUL.fullmatch(m[0])), text)
+    return padded.replace(".", mark)
 
 
 def _closed_up(match: re.Match[str]) -> str:

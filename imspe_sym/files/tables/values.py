@@ -3,10 +3,9 @@
 import re
 from collections import Counter
 
-from imspe_sym.files.cell_text import cleaned, is_missing, is_symbol, looks_numeric
+from imspe_sym.files.cell_text import cleaned, is_date, is_missing, is_symbol, looks_numeric
 from imspe_sym.files.grid import Stored, Table, UnsavedFormula
 from imspe_sym.files.options import ReadOptions
-from imspe_sym.files.tables.columns import name_of
 from imspe_sym.files.tables.decimal_marks import Place, with_points
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import Cell, bits
@@ -17,7 +16,6 @@ from imspe_sym.problem.parser import parse_cell
 _SIZE = "The size of the design's numbers, in bits,"
 _LARGE_EXPONENT = re.compile(r"[eEdD^][+-]?([0-9]{4,6})(?![0-9])")
 # The parser would take each of these for arithmetic.
-_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}([ T][\d:.+Z-]+)?|\d{1,2}[-/][A-Z][a-z]{2}")
 _BRACKETED = re.compile(r"\(\s*+[\d.]++\s*+\)")
 _TWO_NUMBERS = re.compile(r"[+-]?[\d.]+([eEdD][+-]?\d+)?(\s+[+-][\d.]+([eEdD][+-]?\d+)?)+")
 
@@ -34,8 +32,10 @@ def design_of(table: Table, columns: list[int], options: ReadOptions, semicolons
             f"polynomial in δ such as 0.5+2*δ.{_other_advice(table, key) or family}"
         )
     rows = [[cells[i, k] for k in columns] for i in range(len(table.points))]
-    has_names = table.header and all(table.header[k].strip() for k in columns)
-    return Design(rows, [name_of(table, k) for k in columns] if has_names else None)
+    # R's [,1] is a position, not a name.
+    has_names = all(not re.fullmatch(r"\s*|\[,\d+\]", table.heading(k)) for k in columns)
+    names = table.names
+    return Design(rows, [names[k] for k in columns] if has_names else None)
 
 
 def _parsed(texts: dict[Place, str], raw: dict[Place, str], table: Table) -> dict[Place, Cell]:
@@ -61,8 +61,10 @@ def _cell(text: str, typed: str) -> Cell:
             f"The formula {excerpt(typed)} has no saved value. Open the workbook in a spreadsheet "
             "program and save it again."
         )
-    if _DATE.fullmatch(text):
-        raise InputError(f"{excerpt(text)} is a date, not a number. Type the number again.")
+    if is_date(text):
+        raise InputError(
+            f"{excerpt(text)} is a date or a time, not a number. Type the number again."
+        )
     if _BRACKETED.fullmatch(text):
         raise InputError(
             f"{excerpt(text)} is ambiguous: in accounts, brackets mean a negative number. "
@@ -98,18 +100,18 @@ def _stray_text(
 
 
 def _other_advice(table: Table, key: Place) -> str:
-    """If a whole column or the first row is not numbers, it may be no part of the design."""
+    """If a whole column or a whole row is not numbers, it may be no part of the design."""
     row, column = key
-    cells = [point.at(column) for point in table.points]
-    if len(cells) > 1 and not any(map(looks_numeric, cells)):
+    cells, line = table.column(column), table.points[row]
+    is_words = not any(map(looks_numeric, line.filled))
+    if not any(map(looks_numeric, cells)) and not is_words:
         return " If the column is not a factor, use --columns."
-    line = table.points[row]
-    if row or not line.number or all(map(is_missing, line.cells)) or len(cells) == 1:
+    if not line.number or all(map(is_missing, line.cells)) or len(cells) == 1:
         return ""
-    if not table.header:
+    if not row and not table.header:
         return "" if is_missing(cells[0]) else " If the line is a header, use --header."
-    return (
-        ""
-        if any(map(looks_numeric, line.filled))
-        else " If the line holds units or a remark, start it with #."
-    )
+    if is_words:
+        return " If the line holds units or a remark, start it with #."
+    # A column that is given in some rows only is a response, or part of another table.
+    is_partial = is_missing(cells[row]) and is_missing(cells[-1]) and table.width > 2
+    return " If the column is not a factor, use --columns." if is_partial else ""

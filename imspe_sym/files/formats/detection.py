@@ -1,0 +1,44 @@
+"""Which format a file has. Its content decides, not its name."""
+
+import re
+
+from imspe_sym.files.encoding import decoded
+from imspe_sym.files.formats.delimited import delimited_contents
+from imspe_sym.files.formats.matrices import json_contents, matrix_contents
+from imspe_sym.files.grid import Contents
+from imspe_sym.files.options import ReadOptions
+from imspe_sym.problem.errors import InputError, LimitError
+
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
+    b"\x1f\x8b": "compressed",
+    b"%PDF-": "a PDF",
+    b"{\\rtf": "rich text",
+    b"MATLAB 5.0 MAT": "a MATLAB .mat file",
+}
+
+
+def contents_of(data: bytes, options: ReadOptions) -> Contents:
+    # NumPy and openpyxl take longer to import than a small design takes to certify.
+    if data.startswith(b"PK\x03\x04"):
+        from imspe_sym.files.formats.xlsx import workbook_contents
+
+        return workbook_contents(data, options.sheet)
+    if data.startswith(b"\x93NUMPY"):
+        from imspe_sym.files.formats.npy import array_table
+
+        return Contents(array_table(data))
+    kind = next((kind for start, kind in _FOREIGN.items() if data.startswith(start)), None)
+    if kind or "\0" in (file := decoded(data, options.encoding)).text:
+        raise InputError(f"The file is {kind or 'not text'}. Save the design as CSV or .xlsx.")
+    text = file.text
+    if re.match(r'\s*+(\[\s*+)?\{\s*+["}]', text) or re.search(r'"schema" *: *\d', text[:200]):
+        return json_contents(file)
+    if re.match(r"\s*+\[", text):
+        try:
+            return json_contents(file)
+        except LimitError:
+            raise
+        except InputError:
+            pass  # Python, Maple and MATLAB print lists that are not JSON
+    return matrix_contents(text) or delimited_contents(file, options)

@@ -1,0 +1,164 @@
+"""Which columns of a table are factors."""
+
+import re
+
+from imspe_sym.files import column_names as names
+from imspe_sym.files.cell_text import (
+    are_labels,
+    counts_rows,
+    is_date,
+    is_missing,
+    is_symbol,
+    is_whole,
+    looks_numeric,
+    may_be_algebra,
+    names_in,
+    without_missing_end,
+)
+from imspe_sym.files.grid import Table, UnsavedFormula
+from imspe_sym.files.options import ReadOptions
+from imspe_sym.files.tables.columns import asked_columns, note_names_like_positions
+from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.notices import notice
+
+_GROUP_NUMBER = re.compile(r"([-−]1|\d\d?)([.,]0+)?")
+_GROUPS = "it says how the runs are grouped"
+
+
+def factor_columns(table: Table, options: ReadOptions) -> list[int]:
+    """The indices of the factors' columns, once every row is known to reach them."""
+    width = table.width
+    for i, point in enumerate(table.points):
+        # One number too many may be a decimal comma, which has moved the cells after it.
+        if point.width > width and (options.columns is None or looks_numeric(point.at(width))):
+            raise _ragged(table, i)
+    if options.columns is None:
+        chosen = _guessed(table, options)
+    else:
+        chosen = asked_columns(table, options.columns)
+        note_names_like_positions(table, options.columns)
+    for i, point in enumerate(table.points):
+        if len(point.cells) <= max(chosen):
+            raise _ragged(table, i)
+    return chosen
+
+
+def holds_markers(table: Table, column: int) -> bool:
+    """Whether this is the column in which a search marks its new runs."""
+    cells = {cell.strip() for cell in table.column(column)}
+    return table.heading(column).strip() == names.MARKER and cells <= {names.NEW, names.FIXED}
+
+
+def _title(table: Table, column: int) -> str:
+    name = names.unprotected(table.heading(column))
+    return f"Column {column + 1}" + (f" ({excerpt(name)})" if name else "")
+
+
+def _ragged(table: Table, row: int) -> InputError:
+    point, width = table.points[row], table.width
+    fitting = next((i for i, p in enumerate(table.points, 1) if len(p.cells) == width), 1)
+    is_headed = table.header and point.number
+    advice = "Give every point one value for each factor."
+    if point.number and not any(map(looks_numeric, point.cells)):
+        advice = "If the line is a remark, start it with #."
+    elif point.width > width and not looks_numeric(point.at(width)):
+        advice += " If the further cells are no factors, choose the factors with --columns."
+    return InputError(
+        f"{table.place(row)} has {counted(len(point.cells), 'column')}, but "
+        f"{'the header' if is_headed else f'row {fitting}'} has {width}. {advice}"
+    )
+
+
+def _guessed(table: Table, options: ReadOptions) -> list[int]:
+    cells = {k: [cell.strip() for cell in table.column(k)] for k in range(table.width)}
+    present = [k for k in cells if any(cells[k]) or table.heading(k).strip()]
+    reasons = {k: _why_no_factor(table, k, cells[k], k == present[0], options) for k in present}
+    if options.factors == sum(reason in ("", _GROUPS) for reason in reasons.values()):
+        reasons = {k: "" if reason == _GROUPS else reason for k, reason in reasons.items()}
+    # With nothing else to read, a column is a factor whatever it looks like.
+    chosen = [k for k in present if not reasons[k]] or present
+    if not chosen:
+        raise InputError("The design is empty. Give at least one point, one point a row.")
+    for k in present:
+        if k not in chosen:
+            notice(f"{_title(table, k)} was left out: {reasons[k]}. --columns chooses otherwise.")
+        elif table.header and not table.heading(k).strip():
+            raise InputError(
+                f"Column {k + 1} has values but no name in the header. Name it, or choose the "
+                "factors with --columns."
+            )
+    if len(chosen) > 1 and options.factors != len(chosen):
+        _question(table, chosen, [cells[k] for k in chosen])
+    return chosen
+
+
+def _why_no_factor(
+    table: Table, column: int, cells: list[str], first: bool, options: ReadOptions
+) -> str:
+    """Why a column is not a factor, or nothing if it is one."""
+    name = table.heading(column).strip()
+    if names.is_protected(name) or names.is_default_name(name):
+        return ""
+    if all(map(is_missing, cells)):
+        # NaN in a lone point is a bad cell, and a cell that no row reaches is a ragged row.
+        reached = not table.points[0].number or any(len(p.cells) > column for p in table.points)
+        is_evident = reached and (len(cells) > 1 or not cells[0])
+        return "it is empty" if is_evident or names.is_response_name(name) else ""
+    if holds_markers(table, column):
+        return "it marks the new runs"
+    given = without_missing_end(cells)
+    unnamed = first and bool(table.header) and name in ("", "#")
+    if unnamed or names.is_run_name(name) or re.fullmatch(r"(?i)no\.|\.\.\.1", name):
+        if all(is_whole(cell) for cell in given if not is_missing(cell)):
+            return "it holds run numbers"
+    elif names.may_be_run_name(name) and counts_rows(given, shuffled=True):
+        return "it holds run numbers"
+    if names.is_bookkeeping_name(name) and all(map(_GROUP_NUMBER.fullmatch, given)):
+        return _GROUPS
+    if any(isinstance(cell, UnsavedFormula) for cell in table.column(column)):
+        return ""
+    is_row_names = unnamed or names.is_run_name(name) or names.may_be_run_name(name)
+    if is_row_names and are_labels(given):
+        return "it holds row names"
+    values = [cell for cell in cells if not is_missing(cell)]
+    if names.is_remark_name(name) and not all(map(looks_numeric, values)):
+        return "it holds text"
+    if len(cells) == 1:
+        return ""  # one word is as likely a slip
+    if all(map(is_date, values)):
+        return "it holds dates or times"
+    if any(map(looks_numeric, values)) or _are_free_names(values, name, first, options):
+        return ""
+    return "it holds row names" if first and are_labels(given) else "it holds text"
+
+
+def _are_free_names(words: list[str], name: str, first: bool, options: ReadOptions) -> bool:
+    """Whether a column of words belongs to a family, even where the caller takes no family."""
+    if not isinstance(options.free_names, bool | None):
+        return any(names_in(word) & set(options.free_names) for word in words)
+    if options.free_names:
+        return any(map(may_be_algebra, words))
+    is_axis = names.is_coordinate_name(name)
+    if options.free_names is None and (is_axis or not first):
+        return any(all(map(is_symbol, names_in(w))) and may_be_algebra(w) for w in words)
+    is_open = not name or is_axis or options.free_names is None
+    return is_open and any(re.fullmatch(r"[a-hx-z]\d?|[^\W\dA-Z]", word) for word in words)
+
+
+def _question(table: Table, chosen: list[int], cells: list[list[str]]) -> None:
+    """Speak up about factors that could be run numbers or a response."""
+    first, last = table.heading(chosen[0]), table.heading(chosen[-1])
+    is_named = names.is_protected(first) or names.is_coordinate_name(first)
+    if len(table.points) > 1 and not is_named and counts_rows(cells[0]):
+        counts = f"{_title(table, chosen[0])} counts from {cells[0][0]} to {cells[0][-1]}"
+        others = ",".join(str(k + 1) for k in chosen[1:])
+        is_latin = all(counts_rows(column, shuffled=True) for column in cells)
+        if not table.header and not is_latin and len(table.points) > 2:
+            raise InputError(
+                f"{counts}, which is ambiguous: run numbers, or a factor's levels. Use --columns "
+                f"{others} to leave it out, or --columns {chosen[0] + 1},{others} to keep it."
+            )
+        notice(f"{counts} and was read as a factor. For run numbers, use --columns {others}.")
+    is_axis = (first.strip().lower(), last.strip().lower()) == ("x", "y")
+    if names.is_response_name(last) and not is_axis and not names.is_protected(last):
+        notice(f"{_title(table, chosen[-1])} was read as a factor. --columns can leave it out.")
