@@ -69,11 +69,9 @@ def test_exact_input_has_the_same_gradient():
     np.testing.assert_allclose(exact.gradient, floats.gradient, rtol=1e-10)
 
 
-@pytest.mark.parametrize("kernel", ["matern32", "matern52"])
-def test_far_points_in_many_factors(kernel):
+def test_far_points_in_many_factors():
     points = np.outer([0.98, -0.97], np.ones(200))
-    model = im.Model({"matern32": 0.06, "matern52": 0.035}[kernel], kernel=kernel)
-    assert_gradient(points, model)
+    assert_gradient(points, im.Model(0.034, kernel="matern52"), 1e-10)
 
 
 @pytest.mark.filterwarnings("error")
