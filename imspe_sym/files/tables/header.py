@@ -83,7 +83,8 @@ def _continues_header(header: Line, row: Line, below: list[Line], options: ReadO
     words = [cell.strip() for cell in row.filled if cell.strip() not in ("-", "–", "—")]
     if not words:
         return len(row.filled) > 1 and bool(below)  # a dash stands for no unit
-    if any(is_missing(x) or (looks_numeric(x) and not is_unit(x)) for x in words):
+    others = [word for word in words if not is_unit(word)]
+    if any(map(is_missing, words)) or any(looks_numeric(x) or is_parameter(x) for x in others):
         return False
     if any(isinstance(cell, UnsavedFormula) for cell in row.cells):
         return False

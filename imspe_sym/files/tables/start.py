@@ -145,7 +145,8 @@ def _is_point(line: Line, lone: bool, options: ReadOptions) -> bool:
 
 def _is_title(line: Line, below: Line, options: ReadOptions) -> bool:
     """Of two lines of names that both fit the points, whether the second is the header."""
-    if not is_names(below) or is_units(below) or any(c[0] == "'" for c in line.filled):
+    has_units = is_units(below) and below.number == line.number + 1
+    if not is_names(below) or has_units or any(c[0] == "'" for c in line.filled):
         return False
     names = [cell.strip() for cell in below.filled]
     has_parameter = options.free_names is not False and any(map(is_parameter, names))
