@@ -4,7 +4,7 @@ import sympy as sp
 
 import imspe_sym as im
 from derivations.page import FIG5_A, FIG5_THETA, display, equation, fig5, is_zero, table
-from imspe_sym.analysis.tidying import tidied
+from imspe_sym.analysis.closed_forms.simplify import tidied
 
 u = sp.Matrix(sp.symbols("u1 u2"))
 

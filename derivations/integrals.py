@@ -5,7 +5,7 @@ from itertools import pairwise
 import sympy as sp
 
 from derivations.page import display, equation, is_zero
-from imspe_sym.analysis.tidying import tidied
+from imspe_sym.analysis.closed_forms.simplify import tidied
 from imspe_sym.problem.model import KERNELS
 from imspe_sym.symbolic.kernels import kernel_named
 from imspe_sym.symbolic.kernels.base import Side

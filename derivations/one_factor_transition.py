@@ -6,7 +6,7 @@ import sympy as sp
 
 import imspe_sym as im
 from derivations.page import display, equation
-from imspe_sym.analysis.tidying import tidied
+from imspe_sym.analysis.closed_forms.simplify import tidied
 from imspe_sym.problem.decimals import decimal_text
 
 DESIGN = [[0], ["δ"]]

@@ -4,7 +4,7 @@ import sympy as sp
 
 from derivations.page import display, is_zero, latex
 from imspe_sym import delta
-from imspe_sym.analysis.tidying import tidied
+from imspe_sym.analysis.closed_forms.simplify import tidied
 from imspe_sym.symbolic.kernels import kernel_named
 from imspe_sym.symbolic.symbols import a, b, h
 

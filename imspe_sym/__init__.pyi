@@ -1,9 +1,9 @@
 # The public interface. Type checkers read this file, and so does __init__.py.
 
 from . import plots as plots
-from .analysis.closed_form import closed_form as closed_form
+from .analysis.closed_forms.closed_form import closed_form as closed_form
 from .analysis.expansion import expand as expand
-from .analysis.verification import verify_cancellation as verify_cancellation
+from .analysis.verification.verify import verify_cancellation as verify_cancellation
 from .certified.ball import Ball as Ball
 from .certified.compare import compare as compare
 from .certified.evaluate import evaluate as evaluate
@@ -23,7 +23,7 @@ from .problem.version import __version__ as __version__
 from .proof.family import prove_global as prove_global
 from .proof.local import prove_local as prove_local
 from .proof.verdict import Verdict as Verdict
-from .report.paper import reproduce_paper as reproduce_paper
+from .reproduction.reproduce import reproduce_paper as reproduce_paper
 from .search.optimize import optimize as optimize
 from .studies.census import sample as sample
 from .studies.phases import phases as phases

@@ -9,9 +9,9 @@ from typing import Any
 
 from flint import arb
 
-from imspe_sym.analysis.coefficients import Effect, certified_coefficients, effect_of_delta
-from imspe_sym.analysis.remainder import Remainder, certified_remainder
-from imspe_sym.analysis.twins import Twins, twins_of
+from imspe_sym.analysis.directions.twins import Twins, twins_of
+from imspe_sym.analysis.series.coefficients import Effect, certified_coefficients, effect_of_delta
+from imspe_sym.analysis.series.remainder import Remainder, certified_remainder
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import system_of
 from imspe_sym.certified.precision import between, bits_for, to_arb, working

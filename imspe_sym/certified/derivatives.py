@@ -32,7 +32,7 @@ from flint import arb, arb_mat, ctx
 from imspe_sym.certified.matrices import solve
 from imspe_sym.certified.observations import Covariances, Observation, observations, paired
 from imspe_sym.certified.precision import to_arb, working
-from imspe_sym.problem.chart import Chart, Twin
+from imspe_sym.problem.chart import Chart, TwinIndices
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.symbolic.kernels import kernel_named
@@ -61,7 +61,7 @@ def derivatives(
     merged, halvings = _close_twins(chart, model, given)
     with working(ctx.prec + _BITS_PER_HALVING * halvings):
         values = [_ball(x) for x in given]
-        rows = _Rows(observations(chart, model, values, merged), model, 1 + hessian)
+        rows = _Differentiated(observations(chart, model, values, merged), model, 1 + hessian)
         left, right = rows.matrices(rows.plain)
         inverse = solve(left, arb_mat(left.nrows(), left.nrows()) + 1)
         solved = inverse * right
@@ -90,7 +90,7 @@ def _ball(value: Fraction | arb) -> arb:
 
 def _close_twins(
     chart: Chart, model: CodedModel, values: Sequence[Fraction | arb]
-) -> tuple[list[Twin], int]:
+) -> tuple[list[TwinIndices], int]:
     """The twins whose separation may be 0, and log₂(1/s) for the closest of the others."""
     merged, halvings = [], 0
     for twin in () if model.nugget else chart.twins:
@@ -107,7 +107,7 @@ def _close_twins(
     return merged, halvings
 
 
-class _Rows:
+class _Differentiated:
     """The rows of L and R, and the rows that their observations' derivatives would have."""
 
     def __init__(self, seen: list[Observation], model: CodedModel, order: int) -> None:
@@ -155,7 +155,7 @@ class _Rows:
         return arb_mat(list(left)), arb_mat(list(right))
 
 
-def _coupling(rows: _Rows, inverse: arb_mat, adjoint: arb_mat, size: int) -> arb_mat:
+def _coupling(rows: _Differentiated, inverse: arb_mat, adjoint: arb_mat, size: int) -> arb_mat:
     """The Hessian, but for the terms with an observation's own second derivative."""
     dl, dr = rows.matrices(rows.first)
     weights = dl * inverse

@@ -12,7 +12,7 @@ import sympy as sp
 from flint import arb
 
 from imspe_sym.certified.ball import Ball, ends
-from imspe_sym.certified.entire import Guard, Quotient
+from imspe_sym.certified.divided_differences import Guard, Quotient
 from imspe_sym.certified.precision import accuracy, between, bits_for, to_arb, working
 from imspe_sym.certified.printing import to_balls
 from imspe_sym.problem import limits

@@ -8,17 +8,19 @@ from flint import arb, arb_mat
 
 from imspe_sym.certified.entries import Entries
 from imspe_sym.certified.factors import plain_point
-from imspe_sym.certified.windows import windows
+from imspe_sym.certified.gaussian_taylor import windows
 from imspe_sym.problem.coding import CodedModel
 
-Table = list[list[arb]]
+BallRows = list[list[arb]]
 
 # Above this size, interval elimination loses more bits than preconditioning costs.
 _LARGEST_FOR_LU = 24
 _PAIRS_AT_ONCE = 20_000
 
 
-def plain_tables(model: CodedModel, points: Sequence[Sequence[Fraction]]) -> tuple[Table, Table]:
+def plain_tables(
+    model: CodedModel, points: Sequence[Sequence[Fraction]]
+) -> tuple[BallRows, BallRows]:
     """L and R as nested lists, for points in coded units. The trend's terms come first."""
     entries = Entries(model)
     fast = windows(model, points)
@@ -55,7 +57,7 @@ def imspe(left: arb_mat, right: arb_mat) -> arb:
     return 1 - solve(left, right).trace()
 
 
-def _symmetric(corner: Table, borders: Table, triangle: list[arb]) -> Table:
+def _symmetric(corner: BallRows, borders: BallRows, triangle: list[arb]) -> BallRows:
     """The whole matrix, from the entries for the pairs j ≤ i in the order of ``_pairs``."""
     rows = [triangle[i * (i + 1) // 2 : (i + 1) * (i + 2) // 2] for i in range(len(borders))]
     top = [row + [border[t] for border in borders] for t, row in enumerate(corner)]

@@ -16,16 +16,16 @@ from typing import NamedTuple
 from flint import arb
 
 from imspe_sym.certified.entries import Entries
-from imspe_sym.certified.partials import Table, partials
+from imspe_sym.certified.partials import PartialTable, partials
 from imspe_sym.certified.precision import to_arb
-from imspe_sym.problem.chart import Chart, Single, Twin
+from imspe_sym.problem.chart import Chart, SingleIndices, TwinIndices
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.trends import TRENDS
 
 Powers = tuple[int, ...]
 """How often f is differentiated in each factor."""
 
-Functional = list[tuple[Powers, arb]]
+PartialSum = list[tuple[Powers, arb]]
 """A sum of weights times partial derivatives of f. Like terms are not collected: each stands
 for a different point of the segment, so they need not cancel."""
 
@@ -42,7 +42,7 @@ class _Term(NamedTuple):
 class Observation:
     """f at τ = ``step``, or for ``step`` None the divided difference of a twin."""
 
-    source: Single | Twin
+    source: SingleIndices | TwinIndices
     step: int | None
     values: Sequence[arb]
 
@@ -55,7 +55,7 @@ class Observation:
     def place(self) -> list[arb]:
         """For each factor, a ball that holds every point at which f is taken."""
         source, values = self.source, self.values
-        if isinstance(source, Single):
+        if isinstance(source, SingleIndices):
             return [values[c] for c in source.centre]
         step = arb(0, 1) if self.step is None else arb(self.step)
         reach = step * values[source.separation]
@@ -66,15 +66,15 @@ class Observation:
     def coordinates(self) -> list[int]:
         """The chart's coordinates on which the observation depends."""
         source = self.source
-        moving = isinstance(source, Twin) and self.step != 0
-        extra = [*source.direction, source.separation] if isinstance(source, Twin) else []
+        moving = isinstance(source, TwinIndices) and self.step != 0
+        extra = [*source.direction, source.separation] if isinstance(source, TwinIndices) else []
         return [index for index in [*source.centre, *extra * moving] if index >= 0]
 
-    def derivative(self, *coordinates: int) -> Functional:
+    def derivative(self, *coordinates: int) -> PartialSum:
         """The observation, differentiated in each of these coordinates."""
         none = (0,) * len(self.source.centre)
         terms = [_Term(0, (), none)]
-        if isinstance(self.source, Twin) and self.step is None:
+        if isinstance(self.source, TwinIndices) and self.step is None:
             terms = [_Term(0, (u,), _raised(none, k)) for k, u in enumerate(self.source.direction)]
         for coordinate in coordinates:
             terms = [new for term in terms for new in self._differentiated(term, coordinate)]
@@ -93,7 +93,7 @@ class Observation:
         source = self.source
         if coordinate in source.centre:
             yield _Term(step, indices, _raised(powers, source.centre.index(coordinate)))
-        elif isinstance(source, Twin):
+        elif isinstance(source, TwinIndices):
             for k, u in enumerate(source.direction):
                 if coordinate in (u, source.separation):
                     other = source.separation if coordinate == u else u
@@ -103,7 +103,7 @@ class Observation:
         """The mean of τ^power, split into the parts on which it keeps one sign."""
         if self.step is not None:
             return [Fraction(self.step**power)]
-        if power % 2 == 0 or (isinstance(self.source, Twin) and self.source.anchored):
+        if power % 2 == 0 or (isinstance(self.source, TwinIndices) and self.source.anchored):
             return [Fraction(1, power + 1)]
         return [Fraction(sign, 2 * power + 2) for sign in (1, -1)]
 
@@ -113,7 +113,7 @@ def _raised(powers: Powers, factor: int) -> Powers:
 
 
 def observations(
-    chart: Chart, model: CodedModel, values: Sequence[arb], merged: Sequence[Twin]
+    chart: Chart, model: CodedModel, values: Sequence[arb], merged: Sequence[TwinIndices]
 ) -> list[Observation]:
     """One for each row of L after the trend's. The twins in ``merged`` observe a difference."""
     found = []
@@ -141,7 +141,7 @@ class Covariances:
         self._degree = TRENDS[model.trend]
         self._factors = [partials(model.kernel, rate) for rate in model.theta]
 
-    def tables(self, first: Observation, second: Observation) -> list[Table]:
+    def tables(self, first: Observation, second: Observation) -> list[PartialTable]:
         """What ``paired`` needs for two observations."""
         total = self._order + first.order + second.order
         ends = zip(self._factors, first.place, second.place, strict=True)
@@ -150,7 +150,7 @@ class Covariances:
         return [factor.pair(p, q, total) for factor, p, q in ends]
 
     def borders(
-        self, observation: Observation, functionals: Sequence[Functional]
+        self, observation: Observation, functionals: Sequence[PartialSum]
     ) -> list[tuple[list[arb], list[arb]]]:
         """For each functional of the observation, its entries with the trend in L and in R."""
         top = self._order + observation.order
@@ -167,7 +167,9 @@ class Covariances:
         return [([v for v, _ in row], [r for _, r in row]) for row in rows]
 
 
-def paired(tables: Sequence[Table], first: Functional, second: Functional) -> tuple[arb, arb]:
+def paired(
+    tables: Sequence[PartialTable], first: PartialSum, second: PartialSum
+) -> tuple[arb, arb]:
     """The entry of L and the entry of R for two functionals."""
     left = right = arb(0)
     for powers, weight in first:

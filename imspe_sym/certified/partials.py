@@ -22,7 +22,7 @@ from imspe_sym.symbolic.kernels.base import Side
 from imspe_sym.symbolic.symbols import a, b, h, theta
 
 Orders = tuple[int, int]
-Table = dict[Orders, tuple[arb, arb]]
+PartialTable = dict[Orders, tuple[arb, arb]]
 """∂ⁱ/∂pⁱ ∂ʲ/∂qʲ of the correlation and of the overlap, by (i, j)."""
 
 
@@ -61,7 +61,7 @@ class Partials:
         self._smoothness = kernel_named(kernel).smoothness
         self._bound: dict[tuple[Any, ...], BallFunction] = {}
 
-    def pair(self, p: arb, q: arb, total: int) -> Table:
+    def pair(self, p: arb, q: arb, total: int) -> PartialTable:
         """The derivatives up to a total order, for two coordinates that move independently."""
         if not self._active:
             return {n: (arb(n == (0, 0)), arb(n == (0, 0))) for n in _orders(total)}
@@ -79,7 +79,7 @@ class Partials:
             table |= dict.fromkeys(rough, (arb.nan(), arb.nan()))
         return table
 
-    def diagonal(self, p: arb, total: int) -> Table:
+    def diagonal(self, p: arb, total: int) -> PartialTable:
         """The same for a point with itself, where only the sums along p = q have a meaning.
 
         The mean of the two branches is symmetric and analytic, and right on p = q.
@@ -107,7 +107,7 @@ class Partials:
         excluded = {Side.BELOW: p >= -1, Side.INSIDE: p < -1 or p > 1, Side.ABOVE: p <= 1}
         return [side for side in Side if not excluded[side]]
 
-    def _branch(self, p: arb, q: arb, total: int, *sides: Side) -> Table:
+    def _branch(self, p: arb, q: arb, total: int, *sides: Side) -> PartialTable:
         values = self._formula(_pair_code, total, *sides)(p, q)
         return dict(zip(_orders(total), zip(values[::2], values[1::2], strict=True), strict=True))
 
@@ -128,9 +128,9 @@ def _partials(kernel: str, rate: Fraction, bits: int) -> Partials:
     return Partials(kernel, rate)
 
 
-def _swapped(table: Table) -> Table:
+def _swapped(table: PartialTable) -> PartialTable:
     return {(j, i): values for (i, j), values in table.items()}
 
 
-def _hull(first: Table, second: Table) -> Table:
+def _hull(first: PartialTable, second: PartialTable) -> PartialTable:
     return {n: (v.union(second[n][0]), r.union(second[n][1])) for n, (v, r) in first.items()}

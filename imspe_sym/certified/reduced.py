@@ -14,7 +14,7 @@ from flint import arb, arb_mat, arb_series, ctx
 
 from imspe_sym.certified.entries import Entries, Point
 from imspe_sym.certified.factors import coordinate
-from imspe_sym.certified.matrices import Table, plain_tables
+from imspe_sym.certified.matrices import BallRows, plain_tables
 from imspe_sym.certified.precision import between, coefficients, to_arb, working
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import Cell
@@ -142,7 +142,7 @@ def embed(system: System, *strips: dict[tuple[int, int], arb]) -> tuple[arb_mat,
     return left, right
 
 
-def _extended(table: Table, strip: dict[tuple[int, int], arb], size: int) -> Table:
+def _extended(table: BallRows, strip: dict[tuple[int, int], arb], size: int) -> BallRows:
     if not strip:
         return table
     table += [[] for _ in range(size - len(table))]

@@ -10,8 +10,8 @@ from imspe_sym.cli.output import table
 from imspe_sym.problem.decimals import exact_text
 
 if TYPE_CHECKING:
+    from imspe_sym.analysis.directions.twins import Form, Twins
     from imspe_sym.analysis.expansion import Expansion
-    from imspe_sym.analysis.twins import Form, Twins
     from imspe_sym.certified.ball import Ball
 
 _SHORT = 10

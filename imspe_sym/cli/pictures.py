@@ -55,7 +55,7 @@ def _target(
 
 Target = Annotated[_Target, Group(_target)]
 File = Annotated[str, Argument(metavar="FILE", help="A design file, or - for standard input.")]
-Rows = Annotated[
+PairOption = Annotated[
     str | None,
     Option(metavar="I,J", help="The pair that moves, from 1. By default the twins or the closest."),
 ]
@@ -89,7 +89,7 @@ def _around(
     model: ModelOptions,
     read: Reader,
     running: Running,
-    rows: Rows = None,
+    rows: PairOption = None,
     factors: Factors = None,
     steps: Steps = None,
 ) -> Callable[[str | None], Any]:

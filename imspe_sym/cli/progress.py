@@ -8,7 +8,7 @@ _TERMINAL_SECONDS = 0.1
 _LOG_SECONDS = 5.0
 
 
-class _Line:
+class _Progress:
     def __init__(self) -> None:
         self.due: float | None = None
         self.width = 0
@@ -32,6 +32,6 @@ class _Line:
             self.width = 0
 
 
-_line = _Line()
+_line = _Progress()
 show_progress = _line.show
 clear_progress = _line.clear

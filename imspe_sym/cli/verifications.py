@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from imspe_sym.cli.output import table
 
 if TYPE_CHECKING:
-    from imspe_sym.analysis.comparison import Attempt, Comparison
-    from imspe_sym.analysis.identities import Identity
-    from imspe_sym.analysis.poles import Pole
-    from imspe_sym.analysis.verification import Verification
+    from imspe_sym.analysis.verification.identities import Identity
+    from imspe_sym.analysis.verification.poles import Pole
+    from imspe_sym.analysis.verification.reference_check import Attempt, Comparison
+    from imspe_sym.analysis.verification.verify import Verification
 
 _MOST_TERMS_SHOWN = 16
 

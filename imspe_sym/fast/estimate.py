@@ -16,9 +16,9 @@ from numpy import ndarray
 from imspe_sym.fast.codegen.layout import GRADIENT
 from imspe_sym.fast.evaluator import REMEMBERED, TOLERANCE, Evaluator, evaluator_for, fits
 from imspe_sym.fast.exact_input import estimate_exact_input
+from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.inputs import as_bytes, as_numbers, is_batch
 from imspe_sym.fast.result import Estimate
-from imspe_sym.fast.tables import Floats
 from imspe_sym.fast.workspace import Workspace
 from imspe_sym.problem.design import DesignLike, as_design
 from imspe_sym.problem.errors import InputError

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from imspe_sym.fast.codegen.layout import BLUR, GRADIENT, LANES, LOWER, UPPER
+from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.machine import Machine, machine_for
-from imspe_sym.fast.tables import Floats, tables_for
+from imspe_sym.fast.tables import tables_for
 from imspe_sym.fast.workspace import Workspace
 from imspe_sym.problem import limits
 from imspe_sym.problem.coding import CodedModel, code_model

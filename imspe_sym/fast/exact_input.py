@@ -9,7 +9,7 @@ import numpy as np
 
 from imspe_sym.fast.codegen.layout import TWO_WORDS
 from imspe_sym.fast.evaluator import Answer, evaluator_for, fits
-from imspe_sym.fast.tables import words
+from imspe_sym.fast.tables import double_double
 from imspe_sym.problem.coding import code, code_model, require_inside
 from imspe_sym.problem.design import Design, Row
 from imspe_sym.problem.errors import InputError
@@ -43,14 +43,14 @@ def estimate_exact_input(design: Design, model: Model, delta: Fraction, request:
 
 def _run(rows: Sequence[Row], kept: Sequence[int], model: Model, request: int) -> Answer:
     """The estimate for some of the coded rows. The gradient is 0 in the others."""
-    pairs = np.array([[words(cell.constant) for cell in rows[i]] for i in kept])
+    pairs = np.array([[double_double(cell.constant) for cell in rows[i]] for i in kept])
     evaluator = evaluator_for(model, len(kept), len(rows[0]), coded=True)
     value, error, slopes = evaluator.one(np.moveaxis(pairs, 2, 0).tobytes(), request | TWO_WORDS)
     evaluator.release()
     if slopes is None:
         return value, error, None
     gradient = np.zeros((len(rows), len(rows[0])))
-    scales = [words(2 / (high - low))[0] for low, high in model.domain]
+    scales = [double_double(2 / (high - low))[0] for low, high in model.domain]
     with np.errstate(over="ignore"):  # In a tiny domain, a slope may be too large for a float.
         gradient[list(kept)] = slopes * np.where(slopes == 0, 0.0, scales)
     return value, error, gradient

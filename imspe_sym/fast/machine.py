@@ -20,7 +20,7 @@ _LOCK = threading.Lock()
 class Machine:
     """``run(job, points, count, request)`` is ``codegen.driver._run``.
 
-    The other attributes are those of ``codegen.printing.Formulas.setup``.
+    The other attributes are those of ``codegen.printing.PrintedKernel.setup``.
     """
 
     def __init__(self, program: Program) -> None:

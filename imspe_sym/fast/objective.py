@@ -6,7 +6,7 @@ import numpy as np
 
 from imspe_sym.fast.codegen.layout import GRADIENT
 from imspe_sym.fast.evaluator import Evaluator
-from imspe_sym.fast.tables import Floats
+from imspe_sym.fast.floats import Floats
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.model import CODED_RANGE

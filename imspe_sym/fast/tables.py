@@ -11,13 +11,12 @@ import mpmath
 import numpy as np
 from numpy.typing import NDArray
 
+from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.machine import Machine
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.model import KERNELS, Range
 from imspe_sym.problem.numbers import exact
 from imspe_sym.problem.trends import TRENDS, trend_powers
-
-Floats = NDArray[np.float64]
 
 _MP = mpmath.MPContext()
 _MP.dps = 40
@@ -37,14 +36,14 @@ _ROUGH_AMPLIFICATION = 2.0**15
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """``blocks`` holds two words a number. Its keys and those of ``errors`` are in ``JOB``."""
+    """``blocks`` holds two floats a number. Its keys and those of ``errors`` are in ``JOB``."""
 
     blocks: dict[str, Floats]
     powers: NDArray[np.int64]
     errors: dict[str, float]
 
 
-def words(value: Any) -> tuple[float, float]:
+def double_double(value: Any) -> tuple[float, float]:
     """A ``Fraction`` or an mpmath number as a sum of two floats. Too large a one is infinite."""
     try:
         leading = float(value)
@@ -58,7 +57,7 @@ def tables_for(machine: Machine, model: CodedModel, domain: tuple[Range, ...]) -
     blank = [(0.0, 0.0)] * len(_factor(machine, Fraction(1))[0])
     rows, roundings, drift = [], float(_SWEEP_ROUNDINGS), 0.0
     for theta, ends in zip(model.theta, domain, strict=True):
-        rate = words(theta)[0] ** (1 / KERNELS[model.kernel].power)
+        rate = double_double(theta)[0] ** (1 / KERNELS[model.kernel].power)
         active = rate > _NEGLIGIBLE_RATE
         constants, sizes = _factor(machine, theta) if active else (blank, [0.0])
         geometry = _geometry(*ends)
@@ -70,7 +69,7 @@ def tables_for(machine: Machine, model: CodedModel, domain: tuple[Range, ...]) -
     exponents = np.array(powers, np.int64).reshape(len(powers), model.dim)
     blocks = {
         "axes": np.array(rows),
-        "nugget": np.array([words(model.nugget)]),
+        "nugget": np.array([double_double(model.nugget)]),
         # FFᵀ then adds at most 1 to an entry.
         "shift": np.array([(0.5 ** (len(powers) - 1).bit_length(), 0.0)]),
         "means": _reciprocals(_mean_denominators(np.arange(degree + 1)[:, None])),
@@ -88,7 +87,7 @@ def _factor(machine: Machine, theta: Fraction) -> tuple[list[tuple[float, float]
         given, settled = (
             _MP.mpf(t.numerator) / t.denominator for t in (theta, min(theta, _SETTLED_THETA))
         )
-        constants = [words(value) for value in machine.constants(_MP, given)]
+        constants = [double_double(value) for value in machine.constants(_MP, given)]
         return constants, [float(size) for size in machine.sizes(_MP, settled)]
 
 
@@ -98,12 +97,12 @@ def _geometry(low: Fraction, high: Fraction) -> list[tuple[float, float]]:
     scale = 2 / (high - low)
     blur = (max(abs(low), abs(high)) / 2**53 + Fraction(math.ulp(0.0))) * scale
     ends = (_first_inside(low), 0.0), (-_first_inside(-high), 0.0)
-    return [*ends, words((low + high) / 2), words(scale), words(blur)]
+    return [*ends, double_double((low + high) / 2), double_double(scale), double_double(blur)]
 
 
 def _first_inside(low: Fraction) -> float:
     """The least float whose shortest decimal is at least ``low``."""
-    nearest = words(low)[0]
+    nearest = double_double(low)[0]
     if math.isfinite(nearest) and exact(nearest, "The domain") >= low:
         return nearest
     return math.nextafter(nearest, math.inf)
@@ -117,5 +116,7 @@ def _mean_denominators(powers: NDArray[np.int64]) -> Floats:
 
 def _reciprocals(denominators: Floats) -> Floats:
     distinct, positions = np.unique(denominators, return_inverse=True)
-    exactly = [(0.0, 0.0) if d == math.inf else words(Fraction(1, int(d))) for d in distinct]
+    exactly = [
+        (0.0, 0.0) if d == math.inf else double_double(Fraction(1, int(d))) for d in distinct
+    ]
     return np.array(exactly).reshape(-1, 2)[positions.ravel()]

@@ -8,8 +8,9 @@ import numpy as np
 
 from imspe_sym.fast.codegen import layout
 from imspe_sym.fast.codegen.layout import LANES
+from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.machine import Machine
-from imspe_sym.fast.tables import Floats, Tables
+from imspe_sym.fast.tables import Tables
 
 # From this many rows of L, a call can take long enough for a user to press Ctrl-C.
 _LONG_CALL = 500

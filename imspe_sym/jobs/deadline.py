@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Generic, TypeVar
 
-Best = TypeVar("Best")
+Result = TypeVar("Result")
 
 Progress = Callable[[str, int, int], None]
 """Called with a stage's label, the jobs done and the jobs in all."""
@@ -22,7 +22,7 @@ class SecondInterrupt(KeyboardInterrupt):
     """Ctrl-C again while the best so far was being collected. The user wants no more work done."""
 
 
-class Deadline(Generic[Best]):
+class Deadline(Generic[Result]):
     """So many seconds from now, or sooner if ``recalled`` turns true.
 
     The work calls ``allow`` or ``keep`` between its steps. Whoever catches ``OutOfTime`` or Ctrl-C
@@ -39,7 +39,7 @@ class Deadline(Generic[Best]):
         self._end = time.monotonic() + seconds
         self._progress = progress
         self._recalled = recalled
-        self._best: Callable[[], Best] | None = None
+        self._best: Callable[[], Result] | None = None
 
     @property
     def remaining(self) -> float:
@@ -50,15 +50,15 @@ class Deadline(Generic[Best]):
         if seconds >= self.remaining or self._recalled():
             raise OutOfTime
 
-    def keep(self, best: Callable[[], Best]) -> None:
+    def keep(self, best: Callable[[], Result]) -> None:
         """Note how to get the best result so far, and stop if the time is up."""
         self._best = best
         self.allow()
 
-    def best(self) -> Best | None:
+    def best(self) -> Result | None:
         return self._best() if self._best else None
 
-    def aside(self) -> Deadline[Best]:
+    def aside(self) -> Deadline[Result]:
         """The same deadline for a gamble, whose results are not the best so far."""
         return Deadline(self.remaining, self._progress, self._recalled)
 

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from imspe_sym.fast.floats import Floats
-from imspe_sym.problem.chart import Chart, Twin
+from imspe_sym.problem.chart import Chart, TwinIndices
 from imspe_sym.problem.design import Row
 from imspe_sym.problem.site import Coordinates, Site
 
@@ -72,7 +72,7 @@ class Box:
                 outward[twin.separation] = 1 if fastest > 0 else -1
         return outward
 
-    def exits(self, twin: Twin, values: Coordinates) -> list[Fraction]:
+    def exits(self, twin: TwinIndices, values: Coordinates) -> list[Fraction]:
         """For each side that its centre is on, how fast a twin leaves as the separation grows."""
         pairs = zip(twin.centre, twin.direction, strict=True)
         return [values[c] * values[u] for c, u in pairs if abs(values[c]) == 1]

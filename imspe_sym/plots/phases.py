@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from imspe_sym.plots.designs import plot_design
-from imspe_sym.plots.stretches import Stretch, common_boundaries, looks_of, stretches_of
+from imspe_sym.plots.phase_intervals import PhaseInterval, common_boundaries, intervals_of, looks_of
 from imspe_sym.plots.style import INK, axes_for, label, legend_below, shade, short_number
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.errors import InputError, excerpt
@@ -21,12 +21,12 @@ from imspe_sym.studies.diagram import PhaseDiagram, Point
 
 Places = Callable[[Iterable[Point]], tuple[list[float], list[float]]]
 
-Axis = tuple[str, Callable[[Point], float]]
+Quantity = tuple[str, Callable[[Point], float]]
 
-_THETA1: Axis = "θ₁", lambda point: float(point.theta[0])
-_THETA2: Axis = "θ₂", lambda point: float(point.theta[1])
-_IMSPE: Axis = "IMSPE of the best design found", lambda point: max(float(point.imspe), 1e-300)
-_RATIO: Axis = "θ₂ / θ₁", lambda point: float(point.theta[1] / point.theta[0])
+_THETA1: Quantity = "θ₁", lambda point: float(point.theta[0])
+_THETA2: Quantity = "θ₂", lambda point: float(point.theta[1])
+_IMSPE: Quantity = "IMSPE of the best design found", lambda point: max(float(point.imspe), 1e-300)
+_RATIO: Quantity = "θ₂ / θ₁", lambda point: float(point.theta[1] / point.theta[0])
 _VIEWS = {"imspe": (_THETA2, _IMSPE), "theta1": (_THETA2, _THETA1), "ratio": (_RATIO, _THETA1)}
 _LABELS_HIGH = 40
 _EDGES: dict[bool, dict[str, Any]] = {
@@ -49,7 +49,7 @@ def plot_phases(diagram: PhaseDiagram, ax: Axes | None = None, *, view: str = "i
     The ``view`` "imspe" is the paper's, IMSPE against θ₂. "theta1" has θ₁ against θ₂, and "ratio"
     has θ₁ against θ₂/θ₁, which sets the narrow phases beside θ₁ = θ₂ upright.
     """
-    lines = stretches_of(diagram)
+    lines = intervals_of(diagram)
     (x_name, across), (y_name, up) = axes_of(view)
 
     def places(points: Iterable[Point]) -> tuple[list[float], list[float]]:
@@ -64,7 +64,7 @@ def plot_phases(diagram: PhaseDiagram, ax: Axes | None = None, *, view: str = "i
     for lower, upper in pairwise(lines.values()):
         _between(axes, lower, upper, looks, places)
     for line in lines.values():
-        x, y = places(point for stretch in line for point in stretch.points)
+        x, y = places(point for interval in line for point in interval.points)
         axes.plot(x, y, color=INK, alpha=0.6, linewidth=0.5, zorder=2)
     if view == "imspe":
         _name_lines(axes, [line[0].points[0] for line in lines.values()], places)
@@ -86,7 +86,7 @@ def plot_phases(diagram: PhaseDiagram, ax: Axes | None = None, *, view: str = "i
     return axes
 
 
-def axes_of(view: str) -> tuple[Axis, Axis]:
+def axes_of(view: str) -> tuple[Quantity, Quantity]:
     if not isinstance(view, str) or view not in _VIEWS:
         raise InputError(f"There is no view {excerpt(view)}. Choose from {', '.join(_VIEWS)}.")
     return _VIEWS[view]
@@ -108,19 +108,19 @@ def _span(values: list[float], before: float) -> tuple[float, float]:
 
 
 def _bands(
-    ax: Axes, line: list[Stretch], looks: dict[str, tuple[str, str]], places: Places
+    ax: Axes, line: list[PhaseInterval], looks: dict[str, tuple[str, str]], places: Places
 ) -> None:
-    for stretch in line:
-        low, high = places([stretch.points[0], stretch.points[-1]])[0]
-        ax.axvspan(low, high, color=shade(looks[stretch.label][0]), linewidth=0, zorder=0)
-        if stretch.after:
-            ax.axvline(high, color=INK, **_EDGES[stretch.after.continuous])
+    for interval in line:
+        low, high = places([interval.points[0], interval.points[-1]])[0]
+        ax.axvspan(low, high, color=shade(looks[interval.label][0]), linewidth=0, zorder=0)
+        if interval.after:
+            ax.axvline(high, color=INK, **_EDGES[interval.after.continuous])
 
 
 def _between(
     ax: Axes,
-    lower: list[Stretch],
-    upper: list[Stretch],
+    lower: list[PhaseInterval],
+    upper: list[PhaseInterval],
     looks: dict[str, tuple[str, str]],
     places: Places,
 ) -> None:
@@ -133,11 +133,13 @@ def _between(
         ax.plot(*places([first.below, second.below]), color=INK, **style, zorder=3)
 
 
-def _outlines(lower: list[Stretch], upper: list[Stretch]) -> Iterator[tuple[str, list[Point]]]:
+def _outlines(
+    lower: list[PhaseInterval], upper: list[PhaseInterval]
+) -> Iterator[tuple[str, list[Point]]]:
     """A phase on one line alone narrows to a point. Where the lines disagree there is no shade."""
     if not lower or not upper:
         return
-    first, second = ([stretch.key for stretch in line] for line in (lower, upper))
+    first, second = ([interval.key for interval in line] for line in (lower, upper))
     for tag, i, i_end, j, j_end in SequenceMatcher(None, first, second, False).get_opcodes():
         if tag == "equal":
             for a, b in zip(lower[i:i_end], upper[j:j_end], strict=True):
@@ -147,12 +149,12 @@ def _outlines(lower: list[Stretch], upper: list[Stretch]) -> Iterator[tuple[str,
                 (lower[i:i_end], upper, j) if tag == "delete" else (upper[j:j_end], lower, i)
             )
             tip = other[k].points[0] if k < len(other) else other[-1].points[-1]
-            yield from ((stretch.label, [*stretch.points, tip]) for stretch in own)
+            yield from ((interval.label, [*interval.points, tip]) for interval in own)
 
 
 def representatives(diagram: PhaseDiagram, theta1: object = None) -> list[Point]:
-    """A design from each stretch at one θ₁, by default that with the most."""
-    lines = stretches_of(diagram)
+    """A design from each interval at one θ₁, by default that with the most."""
+    lines = intervals_of(diagram)
     if theta1 is None:
         most = max(map(len, lines.values()))
         richest = [value for value, line in lines.items() if len(line) == most]
@@ -162,7 +164,7 @@ def representatives(diagram: PhaseDiagram, theta1: object = None) -> list[Point]
         raise InputError(f"The diagram has no θ₁ = {excerpt(theta1)}. Choose from {known}.")
     if len(lines[chosen]) > _MOST_PANELS:
         notice(f"The picture shows the first {_MOST_PANELS} of {len(lines[chosen])} phases.")
-    return [stretch.middle for stretch in lines[chosen][:_MOST_PANELS]]
+    return [interval.middle for interval in lines[chosen][:_MOST_PANELS]]
 
 
 def plot_phase_designs(

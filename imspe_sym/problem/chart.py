@@ -42,7 +42,7 @@ class Role(NamedTuple):
         return self.kind in (Kind.POSITION, Kind.CENTRE)
 
 
-class Twin(NamedTuple):
+class TwinIndices(NamedTuple):
     """Two rows, and where c, u and s are in ``Chart.values``. An anchor is the first row."""
 
     rows: tuple[int, ...]
@@ -57,7 +57,7 @@ class Twin(NamedTuple):
         return (0, 1) if self.anchored else (-1, 1)
 
 
-class Single(NamedTuple):
+class SingleIndices(NamedTuple):
     """A row that is in no twin, and where its position is in ``Chart.values``."""
 
     row: int
@@ -73,8 +73,8 @@ class Chart:
     sites: tuple[Site, ...]
     roles: tuple[Role, ...]
     constants: Coordinates
-    singles: tuple[Single, ...]
-    twins: tuple[Twin, ...]
+    singles: tuple[SingleIndices, ...]
+    twins: tuple[TwinIndices, ...]
 
     @staticmethod
     def around(
@@ -114,7 +114,7 @@ class Chart:
         return len(self.roles)
 
     @property
-    def free_twins(self) -> list[Twin]:
+    def free_twins(self) -> list[TwinIndices]:
         """The twins in whose separation IMSPE is even, and which may separate."""
         return [twin for twin in self.twins if twin.separation >= 0 and not twin.anchored]
 
@@ -149,14 +149,14 @@ class _Layout:
     def _centre(self, site: Site, kind: Kind) -> tuple[int, ...]:
         return tuple(self._index(site, kind, *at, site.fixed > 0) for at in enumerate(site.centre))
 
-    def single(self, site: Site) -> Single:
-        return Single(site.members[0], self._centre(site, Kind.POSITION))
+    def single(self, site: Site) -> SingleIndices:
+        return SingleIndices(site.members[0], self._centre(site, Kind.POSITION))
 
-    def twin(self, site: Site) -> Twin:
+    def twin(self, site: Site) -> TwinIndices:
         centre, held, lead = self._centre(site, Kind.CENTRE), site.fixed == 2, site.unit[1]
         direction = tuple(
             self._index(site, Kind.DIRECTION, k, u, held or k == lead)
             for k, u in enumerate(site.offsets[1])
         )
         separation = self._index(site, Kind.SEPARATION, lead, site.separation, held)
-        return Twin(site.members, centre, direction, separation, site.anchored)
+        return TwinIndices(site.members, centre, direction, separation, site.anchored)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from imspe_sym.analysis.coefficients import certified_coefficients
+from imspe_sym.analysis.series.coefficients import certified_coefficients
 from imspe_sym.certified.ball import Ball
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.decimals import magnitude, rounded

@@ -10,10 +10,10 @@ from flint import arb, arb_mat, arb_series, ctx
 
 from imspe_sym.certified.entries import Entries
 from imspe_sym.certified.factors import Coordinate, coordinate, factors
-from imspe_sym.certified.matrices import Table
+from imspe_sym.certified.gaussian_taylor import windows
+from imspe_sym.certified.matrices import BallRows
 from imspe_sym.certified.precision import coefficients, to_arb, working
 from imspe_sym.certified.reduced import order_key
-from imspe_sym.certified.windows import windows
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.design import Rows
@@ -126,7 +126,7 @@ class Columns:
         return self._known[k, cell]
 
 
-def _reduced(columns: Table, group: Group, groups: list[Group]) -> Table:
+def _reduced(columns: BallRows, group: Group, groups: list[Group]) -> BallRows:
     """Change to each cluster's basis, and drop the powers of δ that cancel there."""
     table = [list(group.combined(row)) for row in zip(*columns, strict=True)]
     first = len(table) - sum(len(g.rows) for g in groups)

@@ -44,7 +44,7 @@ def minimise(
     for _ in range(hessians):
         deadline.allow(costs.hessian(setting))
         try:
-            steps = _Steps(setting, result.rows, places, precision)
+            steps = _Chord(setting, result.rows, places, precision)
         except UndecidedError:
             break
         for _ in range(_STEPS_ON_ONE_HESSIAN):
@@ -59,7 +59,7 @@ def minimise(
     return result
 
 
-class _Steps:
+class _Chord:
     """Steps with one Hessian. Raises ``UndecidedError`` where there is none."""
 
     def __init__(self, setting: Setting, rows: Rows, places: int, precision: Precision) -> None:

@@ -14,11 +14,11 @@ from imspe_sym.problem.site import Site
 from imspe_sym.search import costs
 from imspe_sym.search.grouping import is_valid, rows_of, sites_of
 from imspe_sym.search.setting import Setting
-from imspe_sym.search.updates import Matrices
+from imspe_sym.search.updates import UpdatableMatrices
 
 LONGEST_STEP = Fraction(1, 2)
 
-Line = tuple[tuple[int, ...], int]
+Track = tuple[tuple[int, ...], int]
 """Sites by their index, and the one of their values that moves."""
 
 
@@ -27,7 +27,7 @@ class _Move(NamedTuple):
 
     sites: list[Site]
     change: arb
-    made: Callable[[], Matrices]
+    made: Callable[[], UpdatableMatrices]
 
 
 class Sweeper:
@@ -38,7 +38,7 @@ class Sweeper:
     ):
         self._setting, self._places, self._deadline = setting, places, deadline
         self._unit, self._first_step = Fraction(1, 10**places), step
-        self._steps: dict[Line, Fraction] = {}
+        self._steps: dict[Track, Fraction] = {}
         self._felt: set[int] = set()
         self.sites = sites_of(setting, rows)
         deadline.keep(self.rows)
@@ -105,7 +105,7 @@ class Sweeper:
         ]
         return self._take([self._move(sites)])
 
-    def _ties(self) -> list[Line]:
+    def _ties(self) -> list[Track]:
         """Points that share a coordinate. On the kink that they make, they can only move as one."""
         shared: dict[tuple[int, Fraction], list[int]] = {}
         for index, site in enumerate(self.sites if self._setting.has_kinks else []):
@@ -113,7 +113,7 @@ class Sweeper:
                 shared.setdefault(place, []).append(index)
         return [(tuple(group), k) for (k, _), group in shared.items() if len(group) > 1]
 
-    def _search(self, line: Line) -> bool:
+    def _search(self, line: Track) -> bool:
         """Try a step each way and the lowest point of their parabola, and take the best."""
         (index, *_), k = line
         step, x = self._steps.get(line, self._first_step), self.sites[index].values[k]
@@ -130,7 +130,7 @@ class Sweeper:
         self._steps[line] = min(max(taken, step / 16, self._unit), LONGEST_STEP)
         return moved
 
-    def _split(self, line: Line) -> bool:
+    def _split(self, line: Track) -> bool:
         """Open a cluster again, if one of a few separations is better than its limit."""
         (index,), floor = line[0], self._setting.floor
         ways = (1,) if self.sites[index].is_even else (1, -1)
@@ -140,7 +140,7 @@ class Sweeper:
         self._steps[line] = abs(self.sites[index].separation) / 2 or self._unit
         return moved
 
-    def _along(self, line: Line, value: Fraction) -> _Move | None:
+    def _along(self, line: Track, value: Fraction) -> _Move | None:
         indices, k = line
         sites = list(self.sites)
         for index in indices:
@@ -173,10 +173,12 @@ class Sweeper:
             self.sites, self._matrices = best.sites, best.made()
         return bool(proved)
 
-    def _built(self) -> Matrices:
+    def _built(self) -> UpdatableMatrices:
         self._deadline.allow(3 * costs.evaluation(self._setting))
         # A step of h from a minimum changes IMSPE by a multiple of h², perhaps a small one.
-        return Matrices(self._setting.model, self._groups(self.sites), 2 * self._places + 2)
+        return UpdatableMatrices(
+            self._setting.model, self._groups(self.sites), 2 * self._places + 2
+        )
 
     def _groups(self, sites: Sequence[Site]) -> list[Rows]:
         """The sites' rows, and then the fixed rows that are in no site."""

@@ -28,7 +28,7 @@ _SPARE_DIGITS = 6
 
 
 @dataclass(frozen=True)
-class Trial:
+class Update:
     """A move, with balls around the IMSPE after it and the difference that it makes."""
 
     value: arb
@@ -41,7 +41,7 @@ class Trial:
     k: arb_mat
 
 
-class Matrices:
+class UpdatableMatrices:
     """L, R and L⁻¹ of a design in coded units, with ``value`` certified to ``digits``.
 
     The design is a list of groups, each plain rows or one cluster in the limit δ → 0+.
@@ -50,7 +50,7 @@ class Matrices:
     def __init__(self, model: CodedModel, groups: Sequence[Rows], digits: int) -> None:
         self._model = model
         self._digits, self._extra = digits, 0
-        self._pending: Trial | None = None
+        self._pending: Update | None = None
         self._rebuild(groups, 80)
 
     def _rebuild(self, groups: Sequence[Rows], guard: int) -> None:
@@ -79,7 +79,7 @@ class Matrices:
     def value(self) -> arb:
         return self._pending.value if self._pending else self._stored
 
-    def trial(self, index: int, rows: Rows) -> Trial | None:
+    def trial(self, index: int, rows: Rows) -> Update | None:
         """Group ``index`` replaced by as many other rows, or None if L may then be singular."""
         if self._pending and self._pending.index != index:
             self._store_pending(self._pending)
@@ -100,7 +100,7 @@ class Matrices:
         with working(self._bits):
             return not change.contains(0) or change.rad() * 10**self._digits < self.value
 
-    def _trial(self, index: int, rows: Rows) -> Trial | None:
+    def _trial(self, index: int, rows: Rows) -> Update | None:
         with working(self._bits):
             group = Group(rows)
             left, right = self._columns.of(index, group)
@@ -126,14 +126,14 @@ class Matrices:
             shift = gained - 2 * (_spread(m, 0) * (zt * r)).trace()
             value = self._stored + shift
             change = value - self.value if self._pending else shift
-        return Trial(value, change, index, group, left, right, z, k) if value.is_finite() else None
+        return Update(value, change, index, group, left, right, z, k) if value.is_finite() else None
 
-    def accept(self, trial: Trial) -> Matrices:
+    def accept(self, trial: Update) -> UpdatableMatrices:
         """Make a move that was tried since the last trial of any other group."""
         self._pending = trial
         return self
 
-    def _store_pending(self, trial: Trial) -> None:
+    def _store_pending(self, trial: Update) -> None:
         self._columns.put(trial.index, trial.group)
         self._store(trial.index, trial.left, trial.right)
         self._stored, self._pending = trial.value, None
@@ -149,7 +149,7 @@ class Matrices:
     def _is_accurate(self) -> bool:
         return accuracy(self._stored) >= bits_for(self._digits + self._extra)
 
-    def afresh(self, groups: Sequence[Rows]) -> Matrices | None:
+    def afresh(self, groups: Sequence[Rows]) -> UpdatableMatrices | None:
         """The matrices of another design at this precision, or None if L may be singular."""
         other = copy(self)
         other._pending = None
@@ -159,11 +159,11 @@ class Matrices:
             except ZeroDivisionError:
                 return None
 
-    def above(self, other: Matrices) -> arb:
+    def above(self, other: UpdatableMatrices) -> arb:
         with working(self._bits):
             return self.value - other.value
 
-    def accurate(self) -> Matrices:
+    def accurate(self) -> UpdatableMatrices:
         """Start again from the entries, at a higher precision, if the balls are too wide."""
         if not self._is_accurate():
             self._rebuild([group.rows for group in self._columns.groups], self._guard)

@@ -117,9 +117,9 @@ def phases(
         "seed": seed,
     }
     with running("phases", settings, **options) as runner:
-        sweeps = _searched(runner, lines, low, high)
-        _examine(runner, sweeps)
-    return _diagram(model, sweeps, digits)
+        surveys = _searched(runner, lines, low, high)
+        _examine(runner, surveys)
+    return _diagram(model, surveys, digits)
 
 
 def _span(theta2: Any) -> tuple[Fraction, Fraction]:
@@ -144,7 +144,7 @@ def _grid(line: Slice, low: Fraction, high: Fraction) -> list[Fraction]:
     return sorted(t for t in {low, high, line.diagonal, *inner} if low <= t <= high)
 
 
-class _Sweep:
+class _Survey:
     """A slice's best designs so far, and what has been settled between neighbours."""
 
     def __init__(self, line: Slice) -> None:
@@ -189,25 +189,25 @@ def _flip(found: Found) -> Iterator[Transition]:
         yield Transition(below, above, continuous=False)
 
 
-def _searched(runner: Runner, lines: list[Slice], low: Fraction, high: Fraction) -> list[_Sweep]:
-    sweeps = [_Sweep(line) for line in lines]
-    grid = [(sweep, t) for sweep in sweeps for t in _grid(sweep.line, low, high)]
-    tasks = [(_key(sweep.line, t), (sweep.line, t)) for sweep, t in grid]
+def _searched(runner: Runner, lines: list[Slice], low: Fraction, high: Fraction) -> list[_Survey]:
+    surveys = [_Survey(line) for line in lines]
+    grid = [(survey, t) for survey in surveys for t in _grid(survey.line, low, high)]
+    tasks = [(_key(survey.line, t), (survey.line, t)) for survey, t in grid]
     results = runner.map(search_point, tasks, "Searches", _SEARCH_SECONDS)
-    for (sweep, _), result in zip(grid, results, strict=True):
-        sweep.offer(result)
-    return sweeps
+    for (survey, _), result in zip(grid, results, strict=True):
+        survey.offer(result)
+    return surveys
 
 
-def _examine(runner: Runner, sweeps: list[_Sweep]) -> None:
+def _examine(runner: Runner, surveys: list[_Survey]) -> None:
     for number in range(1, _MOST_ROUNDS + 1):
-        pairs = [(sweep, pair) for sweep in sweeps for pair in sweep.open_pairs()]
+        pairs = [(survey, pair) for survey in surveys for pair in survey.open_pairs()]
         if not pairs:
             return
         tasks = [(f"{_key(s.line, pair[0].theta2)}, round {number}", pair) for s, pair in pairs]
         results = runner.map(examine, tasks, f"Neighbours, round {number}", _SEARCH_SECONDS)
-        for (sweep, pair), result in zip(pairs, results, strict=True):
-            sweep.record(pair, result)
+        for (survey, pair), result in zip(pairs, results, strict=True):
+            survey.record(pair, result)
     notice("Continuation was still improving some designs when it stopped. Try more starts.")
 
 
@@ -224,19 +224,19 @@ def _point(found: Found, digits: int) -> Point:
     return Point((found.line.theta1, found.theta2), phase, imspe, design, found.symmetry, converged)
 
 
-def _diagram(model: Model, sweeps: list[_Sweep], digits: int) -> PhaseDiagram:
+def _diagram(model: Model, surveys: list[_Survey], digits: int) -> PhaseDiagram:
     points: list[Point] = []
     boundaries: list[Boundary] = []
     widths: list[RectangleWidth] = []
-    for sweep in sweeps:
-        own = [_point(found, digits) for found in sweep.ordered()]
+    for survey in surveys:
+        own = [_point(found, digits) for found in survey.ordered()]
         edges = [
             Boundary(_point(t.below, digits), _point(t.above, digits), t.continuous)
-            for t in sweep.transitions()
+            for t in survey.transitions()
         ]
         points += own
         boundaries += edges
-        widths += rectangle_widths(sweep.line, own, edges)
+        widths += rectangle_widths(survey.line, own, edges)
     if count := sum(not point.converged for point in points):
         notice(
             f"The search did not converge at {counted(count, 'point')}, where IMSPE is too flat or "
@@ -247,5 +247,5 @@ def _diagram(model: Model, sweeps: list[_Sweep], digits: int) -> PhaseDiagram:
             f"Searches alone gave {counted(count, 'bracket')}, with fewer than {_WANTED_DIGITS} "
             "digits, because Newton's method could not follow the designs there."
         )
-    line = sweeps[0].line
+    line = surveys[0].line
     return PhaseDiagram(model, line.n, line.seed, tuple(points), tuple(boundaries), tuple(widths))

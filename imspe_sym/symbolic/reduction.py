@@ -164,11 +164,11 @@ def _block(rows: tuple[Row, ...], indices: tuple[int, ...], model: CodedModel) -
 def _require_trend(system: System) -> None:
     model = system.model
     count, terms = len(system.still) + len(system.moving), trend_size(model.trend, model.dim)
-    mend = "Add points or choose a lower --trend."
+    advice = "Add points or choose a lower --trend."
     if count < terms:
         raise InputError(
             f"The design cannot determine a {model.trend} trend in {counted(model.dim, 'factor')}: "
-            f"that has {terms:,} terms, and there are only {counted(count, 'point')}. {mend}"
+            f"that has {terms:,} terms, and there are only {counted(count, 'point')}. {advice}"
         )
     values = [
         [coefficient(x, 0) for x in trend_values(system.rows[i], model)] for i in system.still
@@ -178,7 +178,7 @@ def _require_trend(system: System) -> None:
         shape = "one line or plane" if model.trend == "linear" else "one conic, such as two lines"
         raise InputError(
             f"The design cannot determine a {model.trend} trend: its points lie on {shape}"
-            f"{' in the limit δ → 0' if system.blocks else ''}. {mend}"
+            f"{' in the limit δ → 0' if system.blocks else ''}. {advice}"
         )
     if system.blocks and trend_sees_more(model) and not model.nugget:
         _require_independent(system, values)

@@ -6,9 +6,9 @@ import pytest
 import sympy as sp
 
 import imspe_sym as im
-from imspe_sym.analysis import comparison, verification
-from imspe_sym.analysis import identities as module
-from imspe_sym.analysis.identities import identities
+from imspe_sym.analysis.verification import identities as module
+from imspe_sym.analysis.verification import reference_check, verify
+from imspe_sym.analysis.verification.identities import identities
 from imspe_sym.certified.evaluate import system_of
 from imspe_sym.symbolic.kernels import kernel_named
 from imspe_sym.symbolic.symbols import a, b, h
@@ -45,7 +45,7 @@ def corrupt(monkeypatch):
 
 @pytest.fixture
 def short_table(monkeypatch):
-    monkeypatch.setattr(verification, "_EXPONENTS_BY_WORK", ((10**6, (1, 30)),))
+    monkeypatch.setattr(verify, "_EXPONENTS_BY_WORK", ((10**6, (1, 30)),))
 
 
 def test_fig5():
@@ -122,7 +122,7 @@ def shifted(design, model, delta, digits):
     "options", [(), ("--kernel", "exponential"), ("--kernel", "matern32"), ("--nugget", "0.1")]
 )
 def test_a_wrong_limit_beside_a_right_table_is_refuted(monkeypatch, imspe, options):
-    monkeypatch.setattr(verification, "evaluate", shifted)
+    monkeypatch.setattr(verify, "evaluate", shifted)
     outcome = imspe(*ARGUMENTS, *options, "--json")
     assert outcome.status == 1
     (failure,) = outcome.json["failures"]
@@ -134,16 +134,16 @@ def test_a_right_limit_that_is_reached_late_is_not_refuted(monkeypatch):
     # The twins turn from one direction to the other at δ = 1e-200.
     design, model = [["δ^2", "1e-200*δ"], [0, 0], [0.5, 0.1]], im.Model([1, 2])
     assert im.verify_cancellation(design, model, digits=10).cancelled
-    monkeypatch.setattr(comparison, "_MOST_DIGITS", 300)
-    monkeypatch.setattr(verification, "_EXPONENTS_BY_WORK", ((10**6, ()),))
+    monkeypatch.setattr(reference_check, "_MOST_DIGITS", 300)
+    monkeypatch.setattr(verify, "_EXPONENTS_BY_WORK", ((10**6, ()),))
     with pytest.raises(im.UndecidedError):
         im.verify_cancellation(design, model, digits=10)
 
 
 @pytest.mark.usefixtures("short_table")
 def test_a_wrong_row_is_refuted_though_the_limit_is_out_of_reach(monkeypatch, imspe):
-    monkeypatch.setattr(comparison, "evaluate", shifted)
-    monkeypatch.setattr(comparison, "_MOST_DIGITS", 150)
+    monkeypatch.setattr(reference_check, "evaluate", shifted)
+    monkeypatch.setattr(reference_check, "_MOST_DIGITS", 150)
     outcome = imspe(*ARGUMENTS)
     assert outcome.status == 1
     assert "disagree at δ = 1e-1" in outcome.out

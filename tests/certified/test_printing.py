@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import imspe_sym as im
-from imspe_sym.certified import windows as windows_module
+from imspe_sym.certified import gaussian_taylor
 from imspe_sym.certified.entries import Entries
 from imspe_sym.certified.factors import plain_point
+from imspe_sym.certified.gaussian_taylor import windows
 from imspe_sym.certified.precision import coefficients, working
 from imspe_sym.certified.printing import to_balls
-from imspe_sym.certified.windows import windows
 from imspe_sym.problem.coding import code_model
 
 y = sp.Symbol("y")
@@ -92,5 +92,5 @@ def test_the_window_polynomials_enclose_the_error_functions(theta, p, q, bits, c
 
 
 def test_the_window_check_fails_without_its_tail(monkeypatch):
-    monkeypatch.setattr(windows_module, "_tail", lambda rate, grid, terms: arb(0))
+    monkeypatch.setattr(gaussian_taylor, "_tail", lambda rate, grid, terms: arb(0))
     assert not window_encloses(Fraction(1234567, 10**6), Fraction(1, 7), Fraction(2, 7), 100)

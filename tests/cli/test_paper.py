@@ -8,10 +8,10 @@ import pytest
 
 import imspe_sym as im
 from imspe_sym import plots
-from imspe_sym.report import paper
-from imspe_sym.report.contents import Section
-from imspe_sym.report.figures import Drawing
-from imspe_sym.report.findings import Finding, Standing
+from imspe_sym.reproduction import reproduce as paper
+from imspe_sym.reproduction.contents import Section
+from imspe_sym.reproduction.figures import Drawing
+from imspe_sym.reproduction.findings import Finding, Support
 from tests.support import FIG5, FIG5_MODEL
 
 needs_full = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a full device")
@@ -30,7 +30,7 @@ def runs(monkeypatch, tmp_path):
     def drawings(results):
         yield Drawing(5, plots.plot_design(FIG5, FIG5_MODEL), "", {"": (FIG5.names, FIG5.rows)})
 
-    section = Section("title", (Finding("key", "", "a claim", "", Standing.PROVED),), (5,))
+    section = Section("title", (Finding("key", "", "a claim", "", Support.PROVED),), (5,))
     proof = SimpleNamespace(to_json=lambda: {"proof": "local"})
     monkeypatch.setattr(paper, "compute", compute)
     monkeypatch.setattr(paper, "sections_of", lambda results: [section])

@@ -16,11 +16,11 @@ from llvmlite import ir
 import imspe_sym as im
 from imspe_sym.fast.codegen import functions
 from imspe_sym.fast.codegen.compiler import optimised
+from imspe_sym.fast.codegen.double_double import POINTER, VECTOR, Planes
 from imspe_sym.fast.codegen.layout import LANES
 from imspe_sym.fast.codegen.printing import print_formulas
 from imspe_sym.fast.codegen.subroutines import call, define
 from imspe_sym.fast.codegen.target import loaded, target_machine
-from imspe_sym.fast.codegen.words import POINTER, VECTOR, Planes
 from imspe_sym.fast.machine import engine
 
 # The multiplications, fused or not, of whole vectors and of single floats.

@@ -15,11 +15,11 @@ from imspe_sym.certified.ball import ends
 from imspe_sym.certified.precision import to_arb, working
 from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.problem.cells import Cell
+from imspe_sym.proof.family.coincidences import divisor, indeterminacies
 from imspe_sym.proof.family.determinants import Determinants
 from imspe_sym.proof.family.examination import Part, examine
 from imspe_sym.proof.family.growth import Growth
-from imspe_sym.proof.family.interpolation import Enclosure, Interpolator
-from imspe_sym.proof.family.meetings import divisor, indeterminacies
+from imspe_sym.proof.family.interpolation import Interpolant, Interpolator
 from imspe_sym.proof.family.polynomials import ring, substituted, zeros
 from imspe_sym.proof.family.problem import family_of
 from imspe_sym.proof.family.regions import Region
@@ -37,7 +37,7 @@ QUARTERS = [Fraction(k, 4) for k in range(-4, 5)]
 
 
 def patient():
-    """A watch that never runs out."""
+    """A check_time that never runs out."""
 
 
 def whole(rows, model, low=0, high=1):
@@ -199,7 +199,7 @@ def test_subdivision_rounds_down_and_counts_the_error():
     level, error = Fraction(1), Fraction(1, 1000)
     with working(128):
         tables = np.array([arb(2), arb(-1), arb(5)]), np.array([arb(1)] * 3)
-        exact, blurred = (Enclosure(*tables, to_arb(e), 128) for e in (0, error))
+        exact, blurred = (Interpolant(*tables, to_arb(e), 128) for e in (0, error))
     (((low, _),), lower), *_ = Subdivision(exact, level, patient).survivors(level)
     assert abs(low - Fraction(1, 3)) < 1e-6
     assert 1 - 1e-12 < lower <= 1

@@ -13,7 +13,7 @@ from imspe_sym.problem.chart import Chart
 from imspe_sym.problem.coding import code_model
 from imspe_sym.proof.local.boxes import on_box
 from imspe_sym.proof.local.checks import downhill, krawczyk, least_eigenvalue, pushes_outward
-from imspe_sym.proof.local.refining import Candidate
+from imspe_sym.proof.local.newton import Candidate
 
 NAN = arb.nan()
 

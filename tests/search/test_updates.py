@@ -7,7 +7,7 @@ from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.precision import working
 from imspe_sym.problem.coding import code_model
 from imspe_sym.search import updates
-from imspe_sym.search.updates import Matrices
+from imspe_sym.search.updates import UpdatableMatrices
 from tests.support import assert_encloses, reference
 
 LONE = [[[-0.8, 0.1]], [[0.7, -0.3]], [[0.2, 0.9]], [[-0.4, -0.6]], [[0.9, 0.8]]]
@@ -23,7 +23,7 @@ MOVES = [
 
 
 def matrices_of(groups, model):
-    return Matrices(code_model(model, 2), [im.Design(group).rows for group in groups], 30)
+    return UpdatableMatrices(code_model(model, 2), [im.Design(group).rows for group in groups], 30)
 
 
 def assert_is_imspe(value, groups, model):

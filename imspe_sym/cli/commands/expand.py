@@ -38,7 +38,7 @@ def command(
       imspe expand fig5.csv --theta 0.128,0.00016 --remainder 0.5
       imspe expand family.csv --theta t1,t2 --symbolic --latex
     """
-    from imspe_sym.analysis.closed_form import closed_form
+    from imspe_sym.analysis.closed_forms.closed_form import closed_form
     from imspe_sym.analysis.expansion import expand
 
     digits = limits.digits_of(digits)

@@ -26,8 +26,8 @@ def command(
     Example:
       imspe paper --out paper --quick
     """
-    from imspe_sym.report.folder import PAGE
-    from imspe_sym.report.paper import attempt_report
+    from imspe_sym.reproduction.folder import PAGE
+    from imspe_sym.reproduction.reproduce import attempt_report
 
     report, failure = attempt_report(out, quick, **running)
     if as_json:

@@ -2,10 +2,10 @@
 
 from imspe_sym.cli.options import AsJson, Digits
 from imspe_sym.cli.output import say, say_json, table
-from imspe_sym.cli.sweeps import Sweep
+from imspe_sym.cli.surveys import Survey
 
 
-def command(sweep: Sweep, digits: Digits = 20, as_json: AsJson = False) -> None:
+def command(survey: Survey, digits: Digits = 20, as_json: AsJson = False) -> None:
     """Map the phases of the best design in two factors, and bracket their boundaries.
 
     Each point has a free-ranging search, and its phase is read from the design's symmetry.
@@ -15,7 +15,7 @@ def command(sweep: Sweep, digits: Digits = 20, as_json: AsJson = False) -> None:
     Example:
       imspe phases --n 4 --theta1 0.128 --theta2 1e-5:0.128
     """
-    diagram = sweep(digits=digits)
+    diagram = survey(digits=digits)
     if as_json:
         say_json(diagram.to_json())
         return

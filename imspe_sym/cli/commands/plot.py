@@ -10,14 +10,14 @@ from imspe_sym.cli.pictures import (
     Around,
     Factors,
     File,
-    Rows,
+    PairOption,
     Steps,
     Target,
     positions,
     rows_of,
 )
 from imspe_sym.cli.reading import Reader
-from imspe_sym.cli.sweeps import Sweep
+from imspe_sym.cli.surveys import Survey
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.numbers import exact
 
@@ -126,7 +126,7 @@ def _separation(
     model: ModelOptions,
     read: Reader,
     running: Running,
-    rows: Rows = None,
+    rows: PairOption = None,
     along: Annotated[
         str | None, Option(metavar="FACTOR", help="Turn the twins to lie along this factor.")
     ] = None,
@@ -180,7 +180,7 @@ def _tornado(
 
 def _phases(
     target: Target,
-    sweep: Sweep,
+    survey: Survey,
     view: Annotated[str, Option(metavar="NAME", help="imspe, theta1 or ratio.")] = "imspe",
 ) -> None:
     """The phase diagram.
@@ -195,11 +195,11 @@ def _phases(
     from imspe_sym.plots.tables import points_table
 
     axes_of(view)
-    diagram = sweep()
+    diagram = survey()
     target.write(plot_phases(diagram, view=view), lambda: points_table(diagram, diagram.points))
 
 
-def _phase_designs(target: Target, sweep: Sweep) -> None:
+def _phase_designs(target: Target, survey: Survey) -> None:
     """A dot diagram for each phase at one θ₁.
 
     \b
@@ -209,7 +209,7 @@ def _phase_designs(target: Target, sweep: Sweep) -> None:
     from imspe_sym.plots.phases import plot_phase_designs, representatives
     from imspe_sym.plots.tables import points_table
 
-    diagram = sweep()
+    diagram = survey()
     target.write(
         plot_phase_designs(diagram), lambda: points_table(diagram, representatives(diagram))
     )

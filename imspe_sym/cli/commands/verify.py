@@ -25,7 +25,7 @@ def command(
     Example:
       imspe verify fig5.csv --theta 0.128,0.00016
     """
-    from imspe_sym.analysis.verification import verify_cancellation
+    from imspe_sym.analysis.verification.verify import verify_cancellation
 
     report = verify_cancellation(read(file), model, digits)
     if as_json:

@@ -5,7 +5,8 @@ It uses no BLAS, whose results can change with its number of threads and which h
 
 from typing import Any
 
-from imspe_sym.fast.codegen.lanes import (
+from imspe_sym.fast.codegen.layout import LANES
+from imspe_sym.fast.codegen.simd import (
     filled,
     fma,
     keep,
@@ -16,7 +17,6 @@ from imspe_sym.fast.codegen.lanes import (
     spread,
     total,
 )
-from imspe_sym.fast.codegen.layout import LANES
 from imspe_sym.fast.codegen.stages import compiled
 
 

@@ -8,7 +8,8 @@ block holds those functions and their derivatives, for one vector of points.
 from typing import Any
 
 from imspe_sym.fast.codegen.formulas import moment0, moment1, moment2
-from imspe_sym.fast.codegen.lanes import (
+from imspe_sym.fast.codegen.layout import ACTIVE, LANES, SCRATCH_VECTORS
+from imspe_sym.fast.codegen.simd import (
     filled,
     fma,
     integers_at,
@@ -17,7 +18,6 @@ from imspe_sym.fast.codegen.lanes import (
     scalar,
     spread,
 )
-from imspe_sym.fast.codegen.layout import ACTIVE, LANES, SCRATCH_VECTORS
 from imspe_sym.fast.codegen.stages import compiled
 
 # A factor's part of the table: three values, their derivatives, and a partial product.

@@ -5,7 +5,7 @@ from typing import Any
 import llvmlite.binding as llvm
 
 from imspe_sym.fast.codegen.library import library
-from imspe_sym.fast.codegen.printing import Formulas, print_formulas
+from imspe_sym.fast.codegen.printing import PrintedKernel, print_formulas
 from imspe_sym.fast.codegen.target import ENTRY, Program, target_machine
 
 
@@ -16,7 +16,7 @@ def compile_program(engine: bytes, kernel: str, outside: bool) -> Program:
     return Program(code, formulas.setup)
 
 
-def optimised(engine: bytes, formulas: Formulas) -> Any:
+def optimised(engine: bytes, formulas: PrintedKernel) -> Any:
     """The whole program as one LLVM module, which exports ``ENTRY`` alone."""
     module, subroutines = llvm.parse_bitcode(engine), llvm.parse_assembly(library(formulas))
     subroutines.triple, subroutines.data_layout = module.triple, module.data_layout

@@ -13,7 +13,9 @@ from imspe_sym.fast.codegen.borders import (
     tabulate_powers,
     trace_borders,
 )
-from imspe_sym.fast.codegen.lanes import (
+from imspe_sym.fast.codegen.layout import LANES
+from imspe_sym.fast.codegen.pairs import add_correlation_slopes, fill_left, trace_overlaps
+from imspe_sym.fast.codegen.simd import (
     double_at,
     filled,
     floats_at,
@@ -23,8 +25,6 @@ from imspe_sym.fast.codegen.lanes import (
     spread,
     total,
 )
-from imspe_sym.fast.codegen.layout import LANES
-from imspe_sym.fast.codegen.pairs import add_correlation_slopes, fill_left, trace_overlaps
 from imspe_sym.fast.codegen.stages import compiled, compiling, linked
 from imspe_sym.fast.codegen.target import ENTRY
 

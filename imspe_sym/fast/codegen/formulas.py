@@ -8,9 +8,9 @@ from typing import Any
 import llvmlite.binding as llvm
 from numba import types
 
-from imspe_sym.fast.codegen.lanes import Function, Lanes, primitive
+from imspe_sym.fast.codegen.double_double import PRECISIONS
+from imspe_sym.fast.codegen.simd import Intrinsic, Lanes, primitive
 from imspe_sym.fast.codegen.subroutines import RESULTS, call, symbol
-from imspe_sym.fast.codegen.words import PRECISIONS
 
 # Numba loads each stage as it compiles it, and needs an address for every symbol. Those copies of
 # the stages never run.
@@ -19,7 +19,7 @@ for _name in RESULTS:
         llvm.add_symbol(symbol(_name, _length), 1)
 
 
-def _formula(name: str) -> Function:
+def _formula(name: str) -> Intrinsic:
     def body(memory: Any, axis: Any, *coordinates: Any) -> Any:
         return call(name, memory.moved(axis), *coordinates)
 

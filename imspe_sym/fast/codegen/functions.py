@@ -7,8 +7,8 @@ from typing import Any
 import mpmath
 from llvmlite import ir
 
+from imspe_sym.fast.codegen.double_double import INTEGERS, VECTOR, any_lane
 from imspe_sym.fast.codegen.subroutines import call
-from imspe_sym.fast.codegen.words import INTEGERS, VECTOR, any_lane
 
 _MP = mpmath.MPContext()
 _MP.dps = 60

@@ -9,13 +9,13 @@ from typing import Any
 from llvmlite import ir
 
 from imspe_sym.fast.codegen import functions
+from imspe_sym.fast.codegen.double_double import POINTER, PRECISIONS, VECTOR, Planes
 from imspe_sym.fast.codegen.layout import CONSTANTS
-from imspe_sym.fast.codegen.printing import DEGREE, Formulas
+from imspe_sym.fast.codegen.printing import DEGREE, PrintedKernel
 from imspe_sym.fast.codegen.subroutines import define
-from imspe_sym.fast.codegen.words import POINTER, PRECISIONS, VECTOR, Planes
 
 
-def library(formulas: Formulas) -> str:
+def library(formulas: PrintedKernel) -> str:
     """The LLVM assembly of every subroutine, in both precisions."""
     module = ir.Module()
     bodies = {
@@ -34,14 +34,14 @@ def library(formulas: Formulas) -> str:
     return str(module)
 
 
-def _call(formulas: Formulas, name: str, row: Planes, *arguments: Any) -> Any:
+def _call(formulas: PrintedKernel, name: str, row: Planes, *arguments: Any) -> Any:
     def constant(k: int) -> Any:
         return row.spread(ir.IntType(64)(CONSTANTS + k))
 
     return formulas.functions[name](constant, *arguments)
 
 
-def _correlation(formulas: Formulas, row: Planes, a: Any, b: Any) -> Any:
+def _correlation(formulas: PrintedKernel, row: Planes, a: Any, b: Any) -> Any:
     h = b - a
     if formulas.analytic:
         return _call(formulas, "correlation", row, h)
@@ -50,7 +50,7 @@ def _correlation(formulas: Formulas, row: Planes, a: Any, b: Any) -> Any:
     return factor, exponent, slope.where(h.test(">", 0.0), (-slope).where(h.test("<", 0.0), 0.0))
 
 
-def _overlap(formulas: Formulas, row: Planes, a: Any, b: Any) -> Any:
+def _overlap(formulas: PrintedKernel, row: Planes, a: Any, b: Any) -> Any:
     if formulas.analytic:
         factor, exponent, *slopes = _call(formulas, "overlap", row, a, b)
     else:

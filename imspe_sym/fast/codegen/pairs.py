@@ -7,7 +7,8 @@ from typing import Any
 
 from imspe_sym.fast.codegen.formulas import correlation, exp, overlap
 from imspe_sym.fast.codegen.functions import LARGEST_COFACTOR
-from imspe_sym.fast.codegen.lanes import (
+from imspe_sym.fast.codegen.layout import ACTIVE, LANES
+from imspe_sym.fast.codegen.simd import (
     exceeds,
     filled,
     fma,
@@ -17,7 +18,6 @@ from imspe_sym.fast.codegen.lanes import (
     spread,
     total,
 )
-from imspe_sym.fast.codegen.layout import ACTIVE, LANES
 from imspe_sym.fast.codegen.stages import compiled
 
 

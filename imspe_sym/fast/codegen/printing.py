@@ -17,7 +17,7 @@ from imspe_sym.symbolic.symbols import a, b, h, theta
 
 DEGREE = max(TRENDS.values())
 
-Branches = Mapping[tuple[Side, ...], Sequence[sp.Expr]]
+Piecewise = Mapping[tuple[Side, ...], Sequence[sp.Expr]]
 """A function's results, for each way in which its ascending arguments can lie about [−1, 1]."""
 
 
@@ -49,7 +49,7 @@ class _VectorPrinter(Printer):
 
 
 @dataclass(frozen=True, eq=False)
-class Formulas:
+class PrintedKernel:
     """``functions[name](constant, *arguments)`` writes the instructions of one formula.
 
     ``constant(k)`` loads item k of ``constants(mp, θ)``. ``setup`` is the source of that function;
@@ -62,14 +62,14 @@ class Formulas:
     setup: str
 
 
-def print_formulas(name: str, outside: bool) -> Formulas:
+def print_formulas(name: str, outside: bool) -> PrintedKernel:
     """``outside`` adds the branches that a piecewise kernel has for points outside the domain."""
     kernel = kernel_named(name)
     analytic = kernel.smoothness is None
     sides = list(Side) if outside and not analytic else [Side.INSIDE]
     overlaps = {pair: kernel.overlap(*pair) for pair in combinations_with_replacement(sides, 2)}
     moments = [{(s,): kernel.moment(power, s) for s in sides} for power in range(DEGREE + 1)]
-    wanted: dict[str, tuple[list[sp.Symbol], Branches]] = {
+    wanted: dict[str, tuple[list[sp.Symbol], Piecewise]] = {
         "correlation": ([h], {(): _factored(kernel.correlation, [h])}),
         "overlap": ([a, b], {key: _factored(e, [a, b]) for key, e in overlaps.items()}),
     }
@@ -89,7 +89,7 @@ def print_formulas(name: str, outside: bool) -> Formulas:
     sizes = [printer.name(_majorant(expression)) for expression in inside]
     setup += ["    return found", "def sizes(mp, p0):", *(f"    {line}" for line in printer.setup)]
     setup += [f"    return [{', '.join(sizes)}]"]
-    return Formulas(analytic, {key: namespace[key] for key in wanted}, "\n".join(setup))
+    return PrintedKernel(analytic, {key: namespace[key] for key in wanted}, "\n".join(setup))
 
 
 def _factored(expression: sp.Expr, arguments: Sequence[sp.Symbol]) -> list[sp.Expr]:
@@ -104,7 +104,7 @@ def _factored(expression: sp.Expr, arguments: Sequence[sp.Symbol]) -> list[sp.Ex
 
 
 def _printed(
-    name: str, arguments: Sequence[sp.Symbol], branches: Branches, first: int
+    name: str, arguments: Sequence[sp.Symbol], branches: Piecewise, first: int
 ) -> tuple[str, list[str], list[str]]:
     """A function's source, the setup lines of its constants, and the constants' names."""
     printer = _VectorPrinter(arguments, [theta])

@@ -5,7 +5,14 @@ from typing import Any
 
 from llvmlite import ir
 
-from imspe_sym.fast.codegen.words import POINTER, PRECISIONS, VECTOR, Number, Planes, declared
+from imspe_sym.fast.codegen.double_double import (
+    POINTER,
+    PRECISIONS,
+    VECTOR,
+    Number,
+    Planes,
+    declared,
+)
 
 RESULTS = {
     "exp": 1,

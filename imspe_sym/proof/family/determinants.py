@@ -18,12 +18,12 @@ from imspe_sym.certified.precision import working
 from imspe_sym.certified.printing import erf
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.trends import trend_size
-from imspe_sym.proof.family.meetings import Divisor, Rows, Watch, divisor
-from imspe_sym.proof.family.polynomials import Polynomial, variables
+from imspe_sym.proof.family.coincidences import CheckTime, Divisor, PolynomialRows, divisor
+from imspe_sym.proof.family.polynomials import Multivariate, variables
 from imspe_sym.symbolic.kernels.base import Side
 
 
-class Grid(np.ndarray[Any, Any]):
+class BallArray(np.ndarray[Any, Any]):
     """Balls over a grid, with what the kernel's formulas call.
 
     An axis that the values do not depend on has length 1, so most error functions are taken on a
@@ -42,14 +42,14 @@ class Determinants:
     """A family over the unit cube."""
 
     model: CodedModel
-    rows: Rows
+    rows: PolynomialRows
     divisor: Divisor
-    watch: Watch
+    check_time: CheckTime
 
     @classmethod
-    def of(cls, model: CodedModel, rows: Rows, watch: Watch) -> Determinants:
+    def of(cls, model: CodedModel, rows: PolynomialRows, check_time: CheckTime) -> Determinants:
         unit = Divisor(0, [rows[0][0].context().constant(1)])
-        return cls(model, rows, unit if model.nugget else divisor(rows), watch)
+        return cls(model, rows, unit if model.nugget else divisor(rows), check_time)
 
     @property
     def dim(self) -> int:
@@ -76,7 +76,7 @@ class Determinants:
             delta = reach / (1 << bits) if has_delta else arb(0)
             slip = arb(0, (2 * size / reach ** (2 * pole) / (1 << bits)).upper() * has_delta)
             axes = [
-                np.array(axis, dtype=object).reshape(-1, *[1] * (self.dim - 1 - j)).view(Grid)
+                np.array(axis, dtype=object).reshape(-1, *[1] * (self.dim - 1 - j)).view(BallArray)
                 for j, axis in enumerate(nodes)
             ]
             shape = [len(axis) for axis in nodes]
@@ -89,7 +89,7 @@ class Determinants:
             return (table * scale + slip) / np.asarray(g * g, dtype=object)[..., None]
 
     def _pair(self, left: arb_mat, right: arb_mat) -> tuple[arb, arb]:
-        self.watch()
+        self.check_time()
         volume = left.det()
         try:
             return volume * imspe(left, right), volume
@@ -109,13 +109,13 @@ class Determinants:
             for t, border in enumerate(zip(entries.trend(p), entries.moments(p), strict=True)):
                 left[i][t], right[i][t] = left[t][i], right[t][i] = border
         for (i, p), (j, q) in combinations_with_replacement(enumerate(points, terms), 2):
-            self.watch()
+            self.check_time()
             left[i][j] = left[j][i] = entries.variance() if i == j else entries.correlation(p, q)
             right[i][j] = right[j][i] = entries.overlap(p, q)
         return left, right
 
 
-def _evaluated(polynomial: Polynomial, point: Sequence[Any]) -> Any:
+def _evaluated(polynomial: Multivariate, point: Sequence[Any]) -> Any:
     terms = (
         prod((point[j] for j, n in enumerate(monomial) for _ in range(n)), start=arb(value))
         for monomial, value in polynomial.terms()

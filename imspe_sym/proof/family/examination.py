@@ -14,12 +14,17 @@ from flint import arb
 from imspe_sym.certified.precision import to_arb, working
 from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.problem.errors import LimitError
+from imspe_sym.proof.family.coincidences import (
+    CheckTime,
+    PolynomialRows,
+    completed,
+    indeterminacies,
+)
 from imspe_sym.proof.family.determinants import Determinants
 from imspe_sym.proof.family.interpolation import Interpolator
-from imspe_sym.proof.family.meetings import Rows, Watch, completed, indeterminacies
 from imspe_sym.proof.family.members import Member, member_at
 from imspe_sym.proof.family.problem import Family
-from imspe_sym.proof.family.regions import Box, Region, merged, touch
+from imspe_sym.proof.family.regions import Ranges, Region, merged, touch
 from imspe_sym.proof.family.subdivision import Subdivision
 
 STUCK = 120
@@ -85,16 +90,16 @@ class _Aim(Enum):
 class _Job:
     family: Family
     level: Fraction
-    watch: Watch
+    check_time: CheckTime
     best: Member | None = None
     boxes: int = 1
 
     def parts(self, part: Part) -> list[Part]:
-        self.watch()
+        self.check_time()
         rows = self.family.rows(part.region)
         if part.resolutions is None or self.family.model.nugget:
             return self._bounded(part, rows, _Aim.SETTLE)
-        found = list(indeterminacies(rows, self.watch))
+        found = list(indeterminacies(rows, self.check_time))
         if not found:
             return self._bounded(replace(part, resolutions=None), rows, _Aim.SETTLE)
         if not part.is_screened and sum(map(part.region.moves, range(part.region.dim))) > 3:
@@ -109,8 +114,8 @@ class _Job:
             part = replace(part, lower=min(child.lower for child in left))
         return self._bounded(part, rows, _Aim.SETTLE)
 
-    def _bounded(self, part: Part, rows: Rows, aim: _Aim) -> list[Part]:
-        determinants = Determinants.of(self.family.coded, rows, self.watch)
+    def _bounded(self, part: Part, rows: PolynomialRows, aim: _Aim) -> list[Part]:
+        determinants = Determinants.of(self.family.coded, rows, self.check_time)
         interpolator = Interpolator(determinants)
         samples = interpolator.samples()
         if samples is None:
@@ -119,13 +124,13 @@ class _Job:
         axis = interpolator.longest_axis()
         if enclosure is None:
             return [replace(part, region=half) for half in part.region.halves(axis)]
-        subdivision = Subdivision(enclosure, self.level, self.watch)
+        subdivision = Subdivision(enclosure, self.level, self.check_time)
         if aim != _Aim.UNDERCUT and (point := subdivision.best_point()):
             member = member_at(self.family, part.region, determinants.divisor.g, point)
             if member and member.imspe.upper < self.level:
                 self.best, self.level = member, member.imspe.upper
                 self.boxes += subdivision.boxes
-                subdivision = Subdivision(enclosure, self.level, self.watch)
+                subdivision = Subdivision(enclosure, self.level, self.check_time)
         goal = self.family.goal(self.level)
         if aim == _Aim.SCREEN:
             part = replace(part, is_screened=True)
@@ -154,15 +159,15 @@ class _Job:
         return (error * scale).mid()
 
 
-def _by_cell(survivors: list[tuple[Box, Fraction]]) -> list[tuple[Box, Fraction]]:
+def _by_cell(survivors: list[tuple[Ranges, Fraction]]) -> list[tuple[Ranges, Fraction]]:
     """Merge only within the cells of a grid, since a hull of them all would be the whole cube."""
-    cells: dict[tuple[int, ...], list[tuple[Box, Fraction]]] = {}
+    cells: dict[tuple[int, ...], list[tuple[Ranges, Fraction]]] = {}
     for box, lower in survivors:
         cells.setdefault(tuple(int(_CELLS * low) for low, _ in box), []).append((box, lower))
     return [hull for cell in cells.values() for hull in merged(cell)]
 
 
-def _regions(region: Region, box: Box, axis: int | None) -> list[Region]:
+def _regions(region: Region, box: Ranges, axis: int | None) -> list[Region]:
     """A box that is still open and has not shrunk much is halved, so that the work moves on."""
     has_shrunk = prod(high - low for low, high in box) <= Fraction(1, 4)
     if axis is None or has_shrunk:

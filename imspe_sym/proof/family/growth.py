@@ -24,7 +24,7 @@ from imspe_sym.certified.factors import plain_point
 from imspe_sym.certified.precision import to_arb, working
 from imspe_sym.problem.trends import TRENDS
 from imspe_sym.proof.family.determinants import Determinants
-from imspe_sym.proof.family.polynomials import HALF, Polynomial, extent, substituted
+from imspe_sym.proof.family.polynomials import HALF, Multivariate, extent, substituted
 
 REACH = fmpq(33, 64)
 """The bounds hold for real u within this distance of ½, so that nodes may lie outside the cube."""
@@ -88,7 +88,7 @@ class Growth:
 
     def _log_size(self, radii: Sequence[fmpq]) -> arb:
         """The logarithm of a bound on det L and det L·IMSPE within these radii of any real u."""
-        self._of.watch()
+        self._of.check_time()
         model, terms = self._of.model, self._of.terms
         far = [real + radius for real, radius in zip(self._real, radii, strict=True)]
         noise = to_arb(1 + model.nugget).log()
@@ -149,7 +149,7 @@ def _with(radii: Sequence[fmpq], axis: int, radius: fmpq) -> list[fmpq]:
     return [*radii[:axis], radius, *radii[axis + 1 :]]
 
 
-def _majorant(cell: Polynomial) -> Polynomial:
+def _majorant(cell: Multivariate) -> Multivariate:
     """The cell about the cube's centre, with every coefficient made positive.
 
     For this X, |Im cell(u + z)| ≤ X(|u| + |z|) − X(|u|) at real u.

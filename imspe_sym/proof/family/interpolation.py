@@ -23,7 +23,7 @@ _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19)
 
 
 @dataclass(frozen=True)
-class Enclosure:
+class Interpolant:
     """F and Δ are each within ``error`` of a polynomial with these Bernstein coefficients."""
 
     numerator: Any
@@ -74,7 +74,7 @@ class Interpolator:
         moving = (j for j in self._of.moving if j < self._of.dim)
         return max(moving, key=lambda j: self._errors[j][15].mid(), default=0)
 
-    def enclosure(self, error: arb) -> Enclosure | None:
+    def enclosure(self, error: arb) -> Interpolant | None:
         """An enclosure to about this error, or None if the region is too large for that."""
         shape = self.shape(error)
         entries = prod(shape) * (len(self._of.rows) + self._of.terms) ** 2
@@ -86,12 +86,12 @@ class Interpolator:
             table = self._values(shape, bits)
             with working(bits):
                 for j, n in enumerate(shape):
-                    self._of.watch()
+                    self._of.check_time()
                     flat = _to_bernstein(j, n, bits) * arb_mat(n, table.size // n, list(table.flat))
                     table = np.fromiter(flat.transpose().entries(), object, table.size)
             if all(x.is_finite() and x.rad() < error for x in table):
                 numerator, denominator = table.reshape(2, *shape)
-                return Enclosure(numerator, denominator, total, bits)
+                return Interpolant(numerator, denominator, total, bits)
             bits *= 2
         return None
 

@@ -19,7 +19,7 @@ from imspe_sym.problem.errors import ImspeError
 from imspe_sym.problem.model import Range
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.parser import parse_cell
-from imspe_sym.proof.family.polynomials import Polynomial, ring, substituted
+from imspe_sym.proof.family.polynomials import Multivariate, ring, substituted
 from imspe_sym.proof.family.problem import Family, as_cell
 from imspe_sym.proof.family.regions import Region
 
@@ -66,7 +66,7 @@ def first_member(family: Family) -> Member:
 
 
 def member_at(
-    family: Family, region: Region, g: Polynomial, point: Sequence[Fraction]
+    family: Family, region: Region, g: Multivariate, point: Sequence[Fraction]
 ) -> Member | None:
     """The member at a point of the cube or, if g = 0 there, the limit of members that approach it.
 
@@ -86,7 +86,7 @@ def member_at(
 
 
 def _approach(
-    family: Family, region: Region, g: Polynomial, point: Sequence[Fraction], places: int
+    family: Family, region: Region, g: Multivariate, point: Sequence[Fraction], places: int
 ) -> list[Cell]:
     context = ring(region.dim)
     step = context.gens()[-1]

@@ -13,16 +13,16 @@ from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.problem.cells import ZERO
 from imspe_sym.problem.decimals import magnitude
 from imspe_sym.problem.model import Range
+from imspe_sym.proof.family.coincidences import exceptions
 from imspe_sym.proof.family.determinants import Determinants
 from imspe_sym.proof.family.examination import Part
-from imspe_sym.proof.family.interpolation import Enclosure, Interpolator
-from imspe_sym.proof.family.meetings import exceptions
+from imspe_sym.proof.family.interpolation import Interpolant, Interpolator
 from imspe_sym.proof.family.polynomials import Map, at_limit, extent, ring, substituted
 from imspe_sym.proof.family.problem import Family
-from imspe_sym.proof.family.regions import Box, Region, merged, touch
+from imspe_sym.proof.family.regions import Ranges, Region, merged, touch
 
 
-def enclosing(family: Family, parts: Sequence[Part]) -> list[Box]:
+def enclosing(family: Family, parts: Sequence[Part]) -> list[Ranges]:
     """Disjoint boxes with short decimal ends that hold all the parts."""
     hulls = (part.region.hull for part in parts)
     boxes = [
@@ -41,7 +41,7 @@ def _outward(ends: Range, limits: Range) -> Range:
     return max(low, limits[0]), min(high, limits[1])
 
 
-def separation(family: Family, boxes: Sequence[Box]) -> Fraction | None:
+def separation(family: Family, boxes: Sequence[Ranges]) -> Fraction | None:
     """In the boxes, any two rows differ by at least this in some factor. None for a single row.
 
     A factor with θ = 0 does not count: rows that meet in all the others are twins to the kernel.
@@ -57,7 +57,7 @@ def separation(family: Family, boxes: Sequence[Box]) -> Fraction | None:
     return min(gaps, default=None)
 
 
-def faces(family: Family, box: Box) -> list[tuple[int, int]]:
+def faces(family: Family, box: Ranges) -> list[tuple[int, int]]:
     """The faces of the box, as (axis, 0 or 1), that are at the end of a range."""
     return [
         (j, side)
@@ -67,7 +67,7 @@ def faces(family: Family, box: Box) -> list[tuple[int, int]]:
 
 
 def pinned(
-    family: Family, box: Box, infimum: Range, deadline: Deadline[None]
+    family: Family, box: Ranges, infimum: Range, deadline: Deadline[None]
 ) -> list[tuple[int, int]]:
     """The faces on which every minimiser in the box must lie: the monotonicity test.
 
@@ -75,11 +75,11 @@ def pinned(
     away from a face, it can be 0 only there. Twins need the second derivative, because the
     function is even in their separation.
     """
-    watch = deadline.allow
+    check_time = deadline.allow
     rows = family.rows(Region.of_box(box))
-    if not family.model.nugget and family.design.has_delta and any(exceptions(rows, watch)):
+    if not family.model.nugget and family.design.has_delta and any(exceptions(rows, check_time)):
         return []
-    determinants = Determinants.of(family.coded, rows, watch)
+    determinants = Determinants.of(family.coded, rows, check_time)
     with working(128):
         interpolator = Interpolator(determinants)
         samples = interpolator.samples()
@@ -111,7 +111,7 @@ def _is_even(determinants: Determinants, axis: int, side: int) -> bool:
     )
 
 
-def _rises(enclosure: Enclosure, infimum: Range, axis: int, side: int, order: int) -> bool:
+def _rises(enclosure: Interpolant, infimum: Range, axis: int, side: int, order: int) -> bool:
     """Whether that derivative of F − m·Δ, taken away from the face, is positive throughout."""
     n = enclosure.numerator.shape[axis]
     if n <= order:

@@ -12,8 +12,8 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from imspe_sym.problem import limits
 from imspe_sym.problem.model import Range
 
-Polynomial: TypeAlias = fmpq_mpoly
-Map = tuple[Polynomial, ...]
+Multivariate: TypeAlias = fmpq_mpoly
+Map = tuple[Multivariate, ...]
 """One polynomial for each variable of another space."""
 
 HALF = fmpq(1, 2)
@@ -29,12 +29,12 @@ def to_fraction(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
-def variables(polynomial: Polynomial) -> list[int]:
+def variables(polynomial: Multivariate) -> list[int]:
     """The indices of the variables that it depends on."""
     return [j for j, degree in enumerate(polynomial.degrees()) if degree > 0]
 
 
-def substituted(polynomials: Iterable[Polynomial], images: Mapping[int, Any]) -> Map:
+def substituted(polynomials: Iterable[Multivariate], images: Mapping[int, Any]) -> Map:
     """Put numbers or polynomials in place of some variables, all at once."""
     return tuple(
         p.compose(*(images.get(j, u) + 0 * u for j, u in enumerate(p.context().gens())))
@@ -42,25 +42,25 @@ def substituted(polynomials: Iterable[Polynomial], images: Mapping[int, Any]) ->
     )
 
 
-def common_divisor(polynomials: Iterable[Polynomial]) -> Polynomial:
+def common_divisor(polynomials: Iterable[Multivariate]) -> Multivariate:
     return reduce(lambda p, q: p.gcd(q), polynomials)
 
 
-def factors(polynomial: Polynomial) -> list[Polynomial]:
+def factors(polynomial: Multivariate) -> list[Multivariate]:
     """The irreducible factors, each scaled in the one way that FLINT does."""
     return [factor for factor, _ in polynomial.factor()[1]]
 
 
-def multiplicity(factor: Polynomial, polynomial: Polynomial) -> int:
+def multiplicity(factor: Multivariate, polynomial: Multivariate) -> int:
     return sum(int(power) for found, power in polynomial.factor()[1] if found == factor)
 
 
-def at_limit(polynomial: Polynomial) -> Polynomial:
+def at_limit(polynomial: Multivariate) -> Multivariate:
     """The value at δ = 0."""
     return polynomial.subs({"delta": 0})
 
 
-def lowest_in_delta(polynomials: Iterable[Polynomial]) -> tuple[int, list[Polynomial]]:
+def lowest_in_delta(polynomials: Iterable[Multivariate]) -> tuple[int, list[Multivariate]]:
     """The lowest power of δ in any of them, and its coefficients. They must not all be 0."""
     nonzero = [p for p in polynomials if p]
     power = min(int(monomial[-1]) for p in nonzero for monomial in p.monoms())
@@ -68,7 +68,7 @@ def lowest_in_delta(polynomials: Iterable[Polynomial]) -> tuple[int, list[Polyno
     return power, [p for p in lowest if p]
 
 
-def determinant(matrix: Sequence[Sequence[Polynomial]]) -> Polynomial:
+def determinant(matrix: Sequence[Sequence[Multivariate]]) -> Multivariate:
     """The determinant up to its sign, by Bareiss's elimination."""
     rows = [list(row) for row in matrix]
     previous = rows[0][0].context().constant(1)
@@ -88,13 +88,13 @@ def determinant(matrix: Sequence[Sequence[Polynomial]]) -> Polynomial:
     return rows[0][0]
 
 
-def extent(polynomial: Polynomial) -> Range:
+def extent(polynomial: Multivariate) -> Range:
     """Bounds over the unit cube. They are attained if no variable has a power above 1."""
     low, high, _ = _bounds(polynomial)
     return low, high
 
 
-def _bounds(polynomial: Polynomial) -> tuple[Fraction, Fraction, bool]:
+def _bounds(polynomial: Multivariate) -> tuple[Fraction, Fraction, bool]:
     """The least and greatest Bernstein coefficient or, where those are too many, cruder bounds."""
     shape = [max(int(degree), 0) + 1 for degree in polynomial.degrees()]
     if prod(shape) > _BERNSTEIN_COEFFICIENTS:
@@ -116,7 +116,7 @@ def _to_bernstein(size: int) -> Any:
     return np.array(rows, dtype=object)
 
 
-def _may_vanish(polynomial: Polynomial, cuts: int = 6) -> bool:
+def _may_vanish(polynomial: Multivariate, cuts: int = 6) -> bool:
     """False is certain. In one variable, the bounds are sharpened by halving."""
     low, high = extent(polynomial)
     axis, *others = variables(polynomial) or [0]
@@ -133,12 +133,12 @@ class Locus(NamedTuple):
     If not ``solved``, the set that was sought is some unknown part of this one.
     """
 
-    images: dict[int, Polynomial]
+    images: dict[int, Multivariate]
     solved: bool = True
 
 
 def zeros(
-    equations: Iterable[Polynomial], images: dict[int, Polynomial] | None = None
+    equations: Iterable[Multivariate], images: dict[int, Multivariate] | None = None
 ) -> Iterator[Locus]:
     """Loci that together hold every common zero in the unit cube. They may overlap."""
     images = images or {}
@@ -157,7 +157,7 @@ def zeros(
     yield Locus(images, solved=not left)
 
 
-def _cases(factor: Polynomial) -> list[dict[int, Polynomial]]:
+def _cases(factor: Multivariate) -> list[dict[int, Multivariate]]:
     """Substitutions of which one holds at each zero in the cube, or none if we know of none."""
     context = factor.context()
     low, high, is_bernstein = _bounds(factor)

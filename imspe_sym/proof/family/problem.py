@@ -19,9 +19,9 @@ from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.model import Model, Range, as_model
 from imspe_sym.problem.numbers import exact, is_sequence
-from imspe_sym.proof.family.meetings import distinct
-from imspe_sym.proof.family.polynomials import Map, Polynomial, at_limit, ring, to_fraction
-from imspe_sym.proof.family.regions import Box, Region
+from imspe_sym.proof.family.coincidences import distinct
+from imspe_sym.proof.family.polynomials import Map, Multivariate, at_limit, ring, to_fraction
+from imspe_sym.proof.family.regions import Ranges, Region
 from imspe_sym.symbolic.reduction import trend_sees_more
 
 DEFAULT_TOL = Fraction(1, 10**6)
@@ -38,7 +38,7 @@ class Family:
 
     design: Design
     model: Model
-    box: Box
+    box: Ranges
     tol: Fraction | None
     above: Fraction | None
 
@@ -107,12 +107,12 @@ class Family:
         }
 
 
-def as_cell(polynomial: Polynomial) -> Cell:
+def as_cell(polynomial: Multivariate) -> Cell:
     """A polynomial in δ alone."""
     return Cell.from_terms({(DELTA,) * int(m[-1]): to_fraction(c) for m, c in polynomial.terms()})
 
 
-def _polynomial(cell: Cell, images: Mapping[str, Polynomial]) -> Polynomial:
+def _polynomial(cell: Cell, images: Mapping[str, Multivariate]) -> Multivariate:
     context = images[DELTA].context()
     terms = (
         prod((images[name] for name in monomial), start=context.constant(to_fmpq(value)))
@@ -170,7 +170,7 @@ def _number(value: object, what: str) -> Fraction:
     return number
 
 
-def _box(design: Design, ranges: object) -> Box:
+def _box(design: Design, ranges: object) -> Ranges:
     if not isinstance(ranges, Mapping):
         raise InputError('The ranges must map each free name to its ends, as in {"a": (0, 1)}.')
     given = {str(name): ends for name, ends in ranges.items()}

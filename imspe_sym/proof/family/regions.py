@@ -23,7 +23,7 @@ from imspe_sym.proof.family.polynomials import (
     variables,
 )
 
-Box = tuple[Range, ...]
+Ranges = tuple[Range, ...]
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Region:
     images: Map
 
     @classmethod
-    def of_box(cls, box: Box) -> Region:
+    def of_box(cls, box: Ranges) -> Region:
         return cls(tuple(ring(len(box)).gens()[:-1])).part(box)
 
     @classmethod
@@ -48,7 +48,7 @@ class Region:
         return len(self.images)
 
     @property
-    def hull(self) -> Box:
+    def hull(self) -> Ranges:
         """Bounds on each name."""
         return tuple(map(extent, self.images))
 
@@ -67,7 +67,7 @@ class Region:
     def through(self, images: Mapping[int, Any]) -> Region:
         return Region(substituted(self.images, images))
 
-    def part(self, box: Box) -> Region:
+    def part(self, box: Ranges) -> Region:
         """The image of a box inside the unit cube."""
         u = ring(self.dim).gens()
         return self.through(
@@ -126,13 +126,13 @@ class Region:
         return [self.through({other: piece}) for piece in pieces] if len(pieces) > 1 else []
 
 
-def touch(first: Box, second: Box) -> bool:
+def touch(first: Ranges, second: Ranges) -> bool:
     return all(a <= d and c <= b for (a, b), (c, d) in zip(first, second, strict=True))
 
 
-def merged(boxes: Sequence[tuple[Box, Fraction]]) -> list[tuple[Box, Fraction]]:
+def merged(boxes: Sequence[tuple[Ranges, Fraction]]) -> list[tuple[Ranges, Fraction]]:
     """Replace boxes that touch by their hull, which takes the least of their lower bounds."""
-    hulls: list[tuple[Box, Fraction]] = []
+    hulls: list[tuple[Ranges, Fraction]] = []
     for box, lower in boxes:
         while near := next((hull for hull in hulls if touch(hull[0], box)), None):
             hulls.remove(near)

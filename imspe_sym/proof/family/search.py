@@ -17,12 +17,12 @@ from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.numbers import exact
 from imspe_sym.problem.trends import trend_size
+from imspe_sym.proof.family.coincidences import exceptions
 from imspe_sym.proof.family.examination import STUCK, Part, examine
-from imspe_sym.proof.family.meetings import exceptions
 from imspe_sym.proof.family.members import Member, first_member
 from imspe_sym.proof.family.minimisers import enclosing, faces, pinned, separation
 from imspe_sym.proof.family.problem import Family, family_of
-from imspe_sym.proof.family.regions import Box, Region
+from imspe_sym.proof.family.regions import Ranges, Region
 from imspe_sym.proof.family.result import GlobalProof
 from imspe_sym.proof.verdict import Verdict
 
@@ -65,7 +65,7 @@ def prove_global(
         DEFAULT_BOXES if max_boxes is None else max_boxes, "max_boxes", 0
     )
     deadline: Deadline[None] = Deadline(float(seconds))
-    search = _Search(family, first_member(family), [Part(Region.of_box(family.box))])
+    search = _BranchAndBound(family, first_member(family), [Part(Region.of_box(family.box))])
     settings = {"model": family.model.to_json(), **family.to_json()}
     with running("prove global", settings, **options) as runner:
         try:
@@ -81,7 +81,7 @@ def prove_global(
 
 
 @dataclass
-class _Search:
+class _BranchAndBound:
     """At every moment, IMSPE outside the ``parts`` is above that of ``best``."""
 
     family: Family
@@ -89,7 +89,7 @@ class _Search:
     parts: list[Part]
     boxes: int = 0
     regions: int = 0
-    pins: dict[Box, list[list[int]]] = field(default_factory=dict)
+    pins: dict[Ranges, list[list[int]]] = field(default_factory=dict)
 
     @property
     def upper(self) -> Fraction:
@@ -163,7 +163,7 @@ class _Search:
         results = runner.map(pinned, tasks, "monotonicity tests", deadline=deadline)
         self.pins.update(zip(boxes, results, strict=True))
 
-    def _minimisers(self) -> list[Box]:
+    def _minimisers(self) -> list[Ranges]:
         return enclosing(self.family, [part for part in self.parts if part.lower <= self.upper])
 
     def result(self, stop: str | None) -> GlobalProof:
@@ -210,7 +210,7 @@ class _Search:
         return Verdict.UNDECIDED, stop or close
 
 
-def _on_faces(box: Box, pins: list[Any]) -> Box:
+def _on_faces(box: Ranges, pins: list[Any]) -> Ranges:
     sides = dict(map(tuple, pins))
     return tuple((ends[sides[j]],) * 2 if j in sides else ends for j, ends in enumerate(box))
 

@@ -18,9 +18,9 @@ from flint import arb
 
 from imspe_sym.certified.ball import ends
 from imspe_sym.certified.precision import to_arb, working
-from imspe_sym.proof.family.interpolation import Enclosure
-from imspe_sym.proof.family.meetings import Watch
-from imspe_sym.proof.family.regions import Box
+from imspe_sym.proof.family.coincidences import CheckTime
+from imspe_sym.proof.family.interpolation import Interpolant
+from imspe_sym.proof.family.regions import Ranges
 
 _BITS = 59  # second differences must still fit in 64
 _SPLITS_TO_STEER = 60  # for each axis
@@ -30,10 +30,10 @@ _ROUNDING = 2**12  # more than the splits can lose; it only tells us when to sto
 
 
 @dataclass(frozen=True)
-class Piece:
+class Subbox:
     """``table[0]`` bounds G from below on the box, and ``table[1]`` Δ, each in its own unit."""
 
-    box: Box
+    box: Ranges
     table: Any
 
     @property
@@ -42,7 +42,7 @@ class Piece:
         steps = (slice(None, None, max(n - 1, 1)) for n in self.table.shape[1:])
         return self.table[(slice(None), *steps)]
 
-    def halves(self, least_width: Fraction) -> list[Piece]:
+    def halves(self, least_width: Fraction) -> list[Subbox]:
         """De Casteljau's algorithm along the axis where G bends most. Empty if none can be cut."""
         axes = [j for j, (a, b) in enumerate(self.box) if b - a > least_width]
         axes = [j for j in axes if self.table.shape[j + 1] > 1]
@@ -58,7 +58,7 @@ class Piece:
         low, high = self.box[axis]
         parts = (low, (low + high) / 2), ((low + high) / 2, high)
         return [
-            Piece((*self.box[:axis], part, *self.box[axis + 1 :]), np.moveaxis(table, 0, axis + 1))
+            Subbox((*self.box[:axis], part, *self.box[axis + 1 :]), np.moveaxis(table, 0, axis + 1))
             for part, table in zip(parts, tables, strict=True)
         ]
 
@@ -75,9 +75,9 @@ class Piece:
 class Subdivision:
     """One enclosure against one level. ``boxes`` counts the pieces that have been made."""
 
-    def __init__(self, enclosure: Enclosure, level: Fraction, watch: Watch) -> None:
+    def __init__(self, enclosure: Interpolant, level: Fraction, check_time: CheckTime) -> None:
         self._level = level
-        self._watch = watch
+        self._check_time = check_time
         self.boxes = 0
         with working(enclosure.bits):
             height = to_arb(level)
@@ -86,13 +86,13 @@ class Subdivision:
             delta, delta_unit = _floored(enclosure.denominator - enclosure.error)
             self._noise = ends(error)[1] / g_unit + _ROUNDING
         self._unit = g_unit / delta_unit
-        self._whole = Piece(((Fraction(0), Fraction(1)),) * g.ndim, np.stack([g, delta]))
+        self._whole = Subbox(((Fraction(0), Fraction(1)),) * g.ndim, np.stack([g, delta]))
 
     def best_point(self) -> list[Fraction] | None:
         """Where IMSPE seems least, if it seems to be below the level there. This only steers."""
         least, point = 0.0, None
         order = count()
-        queue: list[tuple[float, int, Piece]] = []
+        queue: list[tuple[float, int, Subbox]] = []
         pieces = [self._whole]
         for _ in range(_SPLITS_TO_STEER * len(self._whole.box)):
             for piece in pieces:
@@ -109,7 +109,7 @@ class Subdivision:
 
     def survivors(
         self, goal: Fraction, least_width: Fraction = _LEAST_WIDTH
-    ) -> list[tuple[Box, Fraction]]:
+    ) -> list[tuple[Ranges, Fraction]]:
         """Boxes outside which IMSPE is above the level, each with a lower bound inside it."""
         found = []
         stack = [self._whole]
@@ -126,8 +126,8 @@ class Subdivision:
                 found.append((piece.box, lower))
         return found
 
-    def _halves(self, piece: Piece, least_width: Fraction) -> list[Piece]:
-        self._watch()
+    def _halves(self, piece: Subbox, least_width: Fraction) -> list[Subbox]:
+        self._check_time()
         halves = piece.halves(least_width)
         self.boxes += len(halves)
         return halves
@@ -143,7 +143,7 @@ class Subdivision:
             return self._level
         return max(self._level + self._unit * g / delta, Fraction(0)) if delta > 0 else Fraction(0)
 
-    def _is_blurred(self, piece: Piece, goal: Fraction) -> bool:
+    def _is_blurred(self, piece: Subbox, goal: Fraction) -> bool:
         """Whether a corner fails the goal, and the rest of the piece is not much better."""
         corners = piece.corners.reshape(2, -1)
         worst = corners[:, corners[0].argmin()]

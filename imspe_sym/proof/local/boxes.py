@@ -21,12 +21,12 @@ from imspe_sym.certified.precision import between, to_arb, working
 from imspe_sym.optimisation.newton import met, pressed
 from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem.cells import ZERO
-from imspe_sym.problem.chart import Twin
+from imspe_sym.problem.chart import TwinIndices
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.decimals import magnitude
 from imspe_sym.problem.site import Coordinates
 from imspe_sym.proof.local.checks import downhill, krawczyk, least_eigenvalue, pushes_outward
-from imspe_sym.proof.local.refining import Candidate
+from imspe_sym.proof.local.newton import Candidate
 
 _WIDEST = Fraction(1, 1000)
 
@@ -118,7 +118,11 @@ def _errors(candidate: Candidate, held: frozenset[int], distance: Fraction) -> C
 
 
 def _pinned(
-    candidate: Candidate, twin: Twin, outward: dict[int, int], balls: list[arb], over: Derivatives
+    candidate: Candidate,
+    twin: TwinIndices,
+    outward: dict[int, int],
+    balls: list[arb],
+    over: Derivatives,
 ) -> bool:
     """Whether separating costs more than it can gain, as it takes the centre off the boundary."""
     gain = norm(column([over.gradient[twin.separation]]))
@@ -128,7 +132,9 @@ def _pinned(
     )
 
 
-def _has_room(candidate: Candidate, twin: Twin, outward: dict[int, int], balls: list[arb]) -> bool:
+def _has_room(
+    candidate: Candidate, twin: TwinIndices, outward: dict[int, int], balls: list[arb]
+) -> bool:
     """Whether the twin of a fixed point is in the domain, on its side of a separation of 0."""
     values = candidate.chart.values(candidate.point)
     sign, separation = outward.get(twin.separation, 0), balls[twin.separation]

@@ -8,7 +8,7 @@ from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.problem.trends import TRENDS
-from imspe_sym.proof.local.refining import REACH, TURN, Task
+from imspe_sym.proof.local.newton import REACH, TURN, LocalTask
 from imspe_sym.proof.local.statement import rows_text
 from imspe_sym.symbolic.kernels import kernel_named
 
@@ -39,7 +39,7 @@ def require_small(design: Design, fixed: tuple[int, ...]) -> None:
         )
 
 
-def require_covered(task: Task) -> None:
+def require_covered(task: LocalTask) -> None:
     chart, model, rows = task.start.chart, task.model, task.start.design.rows
     if not BOX.holds(chart, task.start.point):
         raise UndecidedError(
@@ -73,7 +73,7 @@ def require_covered(task: Task) -> None:
             )
 
 
-def diagnosis(task: Task) -> str | None:
+def diagnosis(task: LocalTask) -> str | None:
     """What in the design as given may have kept refining from a proof."""
     points, fixed = task.start.design.points(), task.start.chart.fixed
     pairs = list(combinations(range(len(points)), 2))

@@ -6,8 +6,8 @@ from itertools import chain, combinations
 from operator import add
 from typing import Any
 
-from imspe_sym.analysis.coefficients import Effect
 from imspe_sym.analysis.expansion import expand
+from imspe_sym.analysis.series.coefficients import Effect
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
 from imspe_sym.optimisation.region import BOX
@@ -21,7 +21,7 @@ from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.numbers import is_sequence
 from imspe_sym.proof.local import obstacles, statement
 from imspe_sym.proof.local.boxes import Stationary, examine
-from imspe_sym.proof.local.refining import REACH, Candidate, Task, descent, newton, separated
+from imspe_sym.proof.local.newton import REACH, Candidate, LocalTask, descent, newton, separated
 from imspe_sym.proof.local.relevance import require_relevant
 from imspe_sym.proof.local.result import LocalProblem, LocalProof
 from imspe_sym.proof.local.witness import along, better, parted
@@ -29,7 +29,7 @@ from imspe_sym.proof.verdict import Verdict
 
 _NUDGE = Fraction(1, 10**12)
 _ROUNDING = Fraction(1, 100)
-"""The ``Task.distance`` that rounding a design to three decimals can explain."""
+"""The ``LocalTask.distance`` that rounding a design to three decimals can explain."""
 
 
 def prove_local(
@@ -96,7 +96,9 @@ def _decide(problem: LocalProblem, given: Ball) -> LocalProof:
     # With a nugget, points that meet are replicates, and IMSPE is smooth in their own coordinates.
     coded = code(design.at(0) if model.nugget else design, model)
     start = Candidate(*Chart.around(coded, problem.fixed))
-    task = Task(start, code_model(model, design.dim), max(problem.digits, statement.LEAST_DIGITS))
+    task = LocalTask(
+        start, code_model(model, design.dim), max(problem.digits, statement.LEAST_DIGITS)
+    )
     try:
         obstacles.require_covered(task)
         found = _nearest(task, given)
@@ -126,13 +128,13 @@ def _decide(problem: LocalProblem, given: Ball) -> LocalProof:
     return LocalProof(problem, Verdict.DISPROVED, reason, witness.design, value, given, **evidence)
 
 
-def _nearest(task: Task, given: Ball) -> Stationary | None:
+def _nearest(task: LocalTask, given: Ball) -> Stationary | None:
     """The nearest stationary point that bears on the design. Refining stops at a minimum."""
     found: list[Stationary] = []
     obstacle = None
     for start in _starts(task):
         try:
-            if point := _settle(task, start):
+            if point := _enclosed(task, start):
                 require_relevant(point, task, _paired(task) or task.start, given)
         except UndecidedError as error:
             point, obstacle = None, error
@@ -145,7 +147,7 @@ def _nearest(task: Task, given: Ball) -> Stationary | None:
     return min(found, key=lambda point: task.distance(point.candidate), default=None)
 
 
-def _starts(task: Task) -> Iterator[Candidate]:
+def _starts(task: LocalTask) -> Iterator[Candidate]:
     """The design itself, with close points as twins and without; then where descent takes it."""
     start = task.start
     if obstacles.has_kinks(task.model):
@@ -158,7 +160,7 @@ def _starts(task: Task) -> Iterator[Candidate]:
         yield from list(descent(task, start))[-1:]
 
 
-def _paired(task: Task) -> Candidate | None:
+def _paired(task: LocalTask) -> Candidate | None:
     """The design as given, in a chart that takes its close points for twins, if it has any."""
     start = task.start
     if obstacles.has_smooth_twins(task.model) and (pairs := _close_pairs(start)):
@@ -179,12 +181,12 @@ def _close_pairs(start: Candidate) -> list[tuple[int, int]]:
     return pairs
 
 
-def _settle(task: Task, start: Candidate) -> Stationary | None:
+def _enclosed(task: LocalTask, start: Candidate) -> Stationary | None:
     for candidate in newton(task, start):
         if task.distance(candidate) > 1:
             break
         if apart := separated(candidate):
-            return _settle(task, apart) if BOX.holds(apart.chart, apart.point) else None
+            return _enclosed(task, apart) if BOX.holds(apart.chart, apart.point) else None
         if found := examine(candidate, task.model):
             return found
     return None

@@ -18,12 +18,12 @@ from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.proof.local import obstacles
 from imspe_sym.proof.local.boxes import Stationary
 from imspe_sym.proof.local.checks import downhill, pushes_outward
-from imspe_sym.proof.local.refining import Candidate, Task
+from imspe_sym.proof.local.newton import Candidate, LocalTask
 
 _BESIDE = Fraction(1, 10**12)
 
 
-def require_relevant(found: Stationary, task: Task, design: Candidate, given: Ball) -> None:
+def require_relevant(found: Stationary, task: LocalTask, design: Candidate, given: Ball) -> None:
     """``design`` is the design as given, with close points as twins, and ``given`` its IMSPE."""
     design = replace(design, bits=2 * found.candidate.bits)
     moved = max(task.moves(found.candidate))

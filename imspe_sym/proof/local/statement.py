@@ -7,14 +7,14 @@ from typing import Any
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.problem.cells import ZERO
-from imspe_sym.problem.chart import Chart, Kind, Role, Twin
+from imspe_sym.problem.chart import Chart, Kind, Role, TwinIndices
 from imspe_sym.problem.coding import decode
 from imspe_sym.problem.decimals import decimal_text, exact_text, magnitude, rounded
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import counted
 from imspe_sym.problem.model import Model, Range
 from imspe_sym.proof.local.boxes import Stationary
-from imspe_sym.proof.local.refining import Candidate, Task
+from imspe_sym.proof.local.newton import Candidate, LocalTask
 from imspe_sym.proof.local.result import Enclosure
 
 LEAST_DIGITS = 20
@@ -28,7 +28,7 @@ def rounded_design(found: Stationary, model: Model, digits: int) -> Design:
     return decode(found.candidate.chart.design(point), model)
 
 
-def evidence(found: Stationary, task: Task, model: Model, digits: int) -> dict[str, Any]:
+def evidence(found: Stationary, task: LocalTask, model: Model, digits: int) -> dict[str, Any]:
     """The fields of ``LocalProof`` that describe a stationary point."""
     chart = found.candidate.chart
     pairs = zip(found.candidate.point, found.errors, strict=True)
@@ -94,14 +94,14 @@ def minimum_reason(found: Stationary) -> str:
     return " ".join(sentences)
 
 
-def _gap(found: Stationary, twin: Twin) -> Range:
+def _gap(found: Stationary, twin: TwinIndices) -> Range:
     """Bounds on how far apart two rows are, in the factor in which their separation is measured."""
     size, error = abs(found.candidate.point[twin.separation]), found.errors[twin.separation]
     first, second = twin.steps
     return (second - first) * (size - error), (second - first) * (size + error)
 
 
-def _meeting(twin: Twin, least: Fraction, most: Fraction) -> str:
+def _meeting(twin: TwinIndices, least: Fraction, most: Fraction) -> str:
     rows = rows_text(twin.rows)
     if least > 0:
         return f"{rows} are distinct, but only about {decimal_text(most, 2)} apart in coded units."

@@ -13,7 +13,7 @@ from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import ImspeError
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.site import Coordinates
-from imspe_sym.proof.local.refining import REACH, Candidate
+from imspe_sym.proof.local.newton import REACH, Candidate
 
 _HALVINGS = 40
 

@@ -1,0 +1,1 @@
+"""IMSPE as a SymPy expression, with its poles cancelled."""

@@ -1,0 +1,162 @@
+"""A closed form in named parts, as text, LaTeX and JSON."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter, greek_letters_set
+from sympy.printing.str import StrPrinter
+
+from imspe_sym.analysis.closed_forms.subexpressions import Definition
+from imspe_sym.certified.divided_differences import Quotient
+from imspe_sym.symbolic.symbols import delta
+
+_NOTATION = (
+    "X_ck is the coefficient of δ^k in X, and X_rk is X less its first k terms, divided by δ^k.",
+    "Likewise exp_k(x, h) is exp(x + h) less its first k terms in h, divided by h^k, and so is",
+    "erf_k(x, h) for erf. Both are entire, so that δ = 0 can be put in every formula.",
+)
+_NOTATION_IN_LATEX = (
+    r"X^{(k)} &= \text{the coefficient of } \delta^k \text{ in } X, \qquad "
+    r"X^{[k]} = \delta^{-k} \Bigl(X - \sum_{j<k} X^{(j)} \delta^j\Bigr)",
+    r"f_k(x, h) &= h^{-k} \Bigl(f(x + h) - \sum_{j<k} \frac{d^j f}{dx^j} \frac{h^j}{j!}\Bigr), "
+    r"\qquad f = \exp, \operatorname{erf}",
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Formulas:
+    """IMSPE = 1 − tr(``left``⁻¹·``right``), in the names that ``definitions`` introduce in turn.
+
+    ``rows`` says what each row of the matrices observes. ``imspe`` is None if the matrices are too
+    large to invert. The formulas hold where each of the ``conditions`` is ≥ 0.
+    """
+
+    definitions: tuple[Definition, ...]
+    rows: tuple[str, ...]
+    left: sp.ImmutableMatrix
+    right: sp.ImmutableMatrix
+    imspe: sp.Expr | None
+    coefficients: tuple[sp.Expr, ...]
+    conditions: tuple[sp.Expr, ...]
+
+    def __repr__(self) -> str:
+        return "\n".join(self._text())
+
+    def latex(self) -> str:
+        """An ``align*`` environment, which needs amsmath."""
+        write = _Latex({d.name: d.latex for d in self.definitions}).doprint
+        lines = [*_NOTATION_IN_LATEX] if self._has_notation() else []
+        lines += [rf"0 &\le {write(condition)}" for condition in self.conditions]
+        lines += [f"{d.latex} &= {_broken(d.value, write)}" for d in self.definitions]
+        lines += [f"L &= {write(self.left)}", f"R &= {write(self.right)}"]
+        result = "" if self.imspe is None else f" = {write(self.imspe)}"
+        lines.append(r"\mathrm{IMSPE} &= 1 - \operatorname{tr}(L^{-1} R)" + result)
+        lines += [
+            rf"\mathrm{{IMSPE}}^{{({k})}} &= {_broken(value, write)}"
+            for k, value in enumerate(self.coefficients)
+        ]
+        return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "definitions": [
+                {"name": d.name.name, "value": _text(d.value), "meaning": d.meaning}
+                for d in self.definitions
+            ],
+            "rows": list(self.rows),
+            "L": _cells(self.left),
+            "R": _cells(self.right),
+            "imspe": None if self.imspe is None else _text(self.imspe),
+            "coefficients": [_text(value) for value in self.coefficients],
+            "nonnegative": [_text(condition) for condition in self.conditions],
+        }
+
+    def _repr_latex_(self) -> str:
+        return self.latex()
+
+    def _has_notation(self) -> bool:
+        return any("^" in d.latex or d.value.has(Quotient) for d in self.definitions)
+
+    def _text(self) -> Iterator[str]:
+        yield "With each factor scaled to [-1, 1] and yi observed at row i, L and R have the rows"
+        yield from (f"  {i}: {row}" for i, row in enumerate(self.rows, 1))
+        yield from _NOTATION if self._has_notation() else ()
+        if self.conditions:
+            held = ", ".join(f"{_text(condition)} ≥ 0" for condition in self.conditions)
+            yield f"The kernel is piecewise. The formulas hold where {held}."
+        yield ""
+        for d in self.definitions:
+            yield f"{d.name.name} = {_text(d.value)}" + (f"    # {d.meaning}" if d.meaning else "")
+        for name, matrix in ("L", self.left), ("R", self.right):
+            cells = _cells(matrix)
+            width = max(len(cell) for row in cells for cell in row)
+            yield ""
+            for i, row in enumerate(cells):
+                start = "    " if i else f"{name} = "
+                yield f"{start}[{', '.join(cell.rjust(width) for cell in row)}]"
+        yield ""
+        if self.imspe is None:
+            yield "IMSPE = 1 - tr(L⁻¹R). The design is too large to write that as one expression."
+        else:
+            yield f"IMSPE = {_text(self.imspe)}"
+        yield from (f"IMSPE_c{k} = {_text(value)}" for k, value in enumerate(self.coefficients))
+
+
+class _Text(StrPrinter):  # type: ignore[misc]
+    def _print_Dummy(self, symbol: sp.Dummy) -> str:
+        return str(symbol.name)
+
+    def _print_Rational(self, number: sp.Rational) -> str:
+        return str(Decimal(number.p)) + (f"/{Decimal(number.q)}" if number.q > 1 else "")
+
+    _print_Integer = _print_Rational
+
+
+class _Latex(LatexPrinter):  # type: ignore[misc]
+    """SymPy reads markup in a name, such as ``a_b`` or ``xhat``. Here a name is only text."""
+
+    def __init__(self, own: Mapping[sp.Symbol, str]) -> None:
+        super().__init__({"mat_str": "array"})
+        self._own = {**own, delta: r"\delta"}
+
+    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
+        return self._own.get(symbol) or _name_in_latex(symbol.name)
+
+    _print_Dummy = _print_Symbol
+
+
+def _name_in_latex(name: str) -> str:
+    if match := re.fullmatch(r"(\w)([0-9]*)", name):
+        letter, number = match.groups()
+        greek = unicodedata.name(letter, "").removeprefix("GREEK SMALL LETTER ").lower()
+        greek = greek.replace("lamda", "lambda")
+        if re.fullmatch("[A-Za-z]", letter) or greek in greek_letters_set - {"omicron"}:
+            stem = letter if letter.isascii() else rf"\{greek}"
+            return f"{stem}_{{{number}}}" if number else stem
+    return r"\text{" + name.replace("_", r"\_") + "}"
+
+
+def _broken(value: sp.Expr, write: Any) -> str:
+    """A long sum over several lines."""
+    lines = [""]
+    for term in value.as_ordered_terms():
+        text = write(term)
+        if len(lines[-1]) + len(text) > 240 and lines[-1]:
+            lines.append("")
+        lines[-1] += f" {text}" if text.startswith("-") or lines == [""] else f" + {text}"
+    return " \\\\\n&\\qquad".join(lines).strip()
+
+
+def _text(value: sp.Expr) -> str:
+    return str(_Text().doprint(value))
+
+
+def _cells(matrix: sp.ImmutableMatrix) -> list[list[str]]:
+    return [[_text(entry) for entry in row] for row in matrix.tolist()]

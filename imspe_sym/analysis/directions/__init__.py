@@ -1,0 +1,1 @@
+"""How the limit of a twin pair depends on its direction."""

@@ -1,0 +1,211 @@
+"""The essential discontinuity at each twin pair of a design."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from flint import arb, arb_mat
+
+from imspe_sym.analysis.directions.directional_limit import Ratio, with_gradient
+from imspe_sym.analysis.directions.pairs import Pair, pairs_of
+from imspe_sym.analysis.directions.rayleigh import Extremum
+from imspe_sym.analysis.series.coefficients import Effect
+from imspe_sym.certified.ball import Ball
+from imspe_sym.certified.evaluate import guard_bits
+from imspe_sym.certified.matrices import imspe
+from imspe_sym.certified.near_zero import refine_near_zero
+from imspe_sym.certified.precision import bits_for, to_arb, working
+from imspe_sym.certified.reduced import limit_matrices
+from imspe_sym.problem.decimals import exact_text
+from imspe_sym.problem.display import html_table
+from imspe_sym.problem.errors import ImspeError, InputError, UndecidedError
+from imspe_sym.problem.model import Model
+from imspe_sym.problem.notices import collect_notices, notice
+from imspe_sym.symbolic.kernels import kernel_named
+from imspe_sym.symbolic.reduction import System, reduce_design, trend_sees_more
+
+Form = tuple[tuple[Ball, ...], ...]
+
+_PLACES_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Direction:
+    """A unit vector in the domain's own units, and the limit of IMSPE for twins along it.
+
+    For a best or a worst direction, ``unique`` says that no other line has this value. Without it,
+    the vector is one of those whose value lies in the ball.
+    """
+
+    vector: tuple[Ball, ...]
+    imspe: Ball
+    unique: bool
+
+    def __str__(self) -> str:
+        """The vector to a fixed number of places, so that a component near 0 reads as 0."""
+        places = min(_PLACES_SHOWN, self.imspe.digits)
+        return f"({', '.join(exact_text(round(x.mid, places)) for x in self.vector)})"
+
+    def to_json(self) -> dict[str, Any]:
+        vector = [x.to_json() for x in self.vector]
+        return {"vector": vector, "imspe": self.imspe.to_json(), "unique": self.unique}
+
+
+@dataclass(frozen=True)
+class Twins:
+    """A twin pair, with the rest of the design held in its limit.
+
+    Along a direction u the limit is uᵀ·numerator·u / uᵀ·denominator·u. ``merged`` is IMSPE with
+    both rows at the barycenter, and ``jump`` is that minus the limit in the ``given`` direction.
+    If the merged design cannot determine its trend those two are None, and so is ``worst`` where
+    the limit has no upper bound. ``separation`` is the effect of a small δ in these rows alone.
+    """
+
+    rows: tuple[int, int]
+    given: Direction
+    best: Direction
+    worst: Direction | None
+    merged: Ball | None
+    jump: Ball | None
+    numerator: Form = field(repr=False)
+    denominator: Form = field(repr=False)
+    separation: Effect
+
+    @property
+    def is_discontinuous(self) -> bool:
+        """Whether a direction can matter. It cannot with a nugget, or without derivatives."""
+        return self.best.imspe != self.merged
+
+    def to_json(self) -> dict[str, Any]:
+        def written(value: Ball | Direction | None) -> Any:
+            return None if value is None else value.to_json()
+
+        names = ("given", "best", "worst", "merged", "jump")
+        return {
+            "rows": list(self.rows),
+            **{name: written(getattr(self, name)) for name in names},
+            "numerator": [[x.to_json() for x in row] for row in self.numerator],
+            "denominator": [[x.to_json() for x in row] for row in self.denominator],
+            "separation": str(self.separation),
+        }
+
+    def summary(self) -> tuple[list[str], list[list[object]]]:
+        """A table's header and rows. A star marks a direction that is one of several."""
+        rows: list[list[object]] = [["as given", self.given, self.given.imspe]]
+        for name, extreme in ("best", self.best), ("worst", self.worst):
+            if extreme:
+                rows.append([name, f"{extreme}{'' if extreme.unique else ' *'}", extreme.imspe])
+        if self.merged:
+            rows += [["merged", "", self.merged], ["jump", "merged - as given", self.jump]]
+        return ["twins", "direction", "IMSPE in the limit (certified)"], rows
+
+    def _repr_html_(self) -> str:
+        return html_table(*self.summary())
+
+
+def twins_of(system: System, model: Model, limit: Ball) -> Iterator[Twins]:
+    """Every twin pair of a design whose limit is known. One that is not covered gets a notice."""
+    for pair in pairs_of(system, model):
+        try:
+            with collect_notices():
+                twins = _analysed(pair, limit)
+        except ImspeError as error:
+            first, second = (i + 1 for i in pair.rows)
+            notice(f"No directions are given for the twins in rows {first} and {second}. {error}")
+        else:
+            yield twins
+
+
+def _analysed(pair: Pair, limit: Ball) -> Twins:
+    model, digits = pair.system.model, limit.digits
+    with working(bits_for(digits) + 32):
+        unit = _unit([to_arb(x) for x in pair.direction])
+        given = Direction(tuple(Ball.from_arb(x, digits) for x in unit), limit, False)
+    if not model.nugget and kernel_named(model.kernel).smoothness != 0:
+        return _with_derivative(pair, given)
+    if not model.nugget and trend_sees_more(model):
+        raise UndecidedError("They observe the trend alone along a factor with θ = 0.")
+    zero, one = (Ball(Fraction(n), Fraction(n), digits) for n in (0, 1))
+    top, bottom = (_diagonal(x, zero, model.dim) for x in (limit, one))
+    return Twins(pair.rows, given, given, given, limit, zero, top, bottom, pair.separation())
+
+
+def _with_derivative(pair: Pair, given: Direction) -> Twins:
+    system, digits, dim = pair.system, given.imspe.digits, pair.system.model.dim
+    gradient = with_gradient(pair.others, pair.centre, pair.scales, system.model)
+    factors = gradient.factors
+    try:
+        together = reduce_design((*pair.others, pair.centre), system.model)
+    except InputError:
+        together = None
+    leading = pair.direction_in(factors)
+    found: dict[str, Any] = {}
+
+    def compute() -> list[arb]:
+        ratio = gradient.ratio() if together else gradient.ratio_with_pole(leading)
+        found.update(_in_all_factors(ratio, factors, dim), merged=None, jump=None)
+        if together:
+            merged = found["merged"] = imspe(*limit_matrices(together))
+            found["jump"] = merged - imspe(*limit_matrices(system)) if any(leading) else arb(0)
+        if len(factors) < dim:
+            # Twins that differ only in a factor that says nothing are one point.
+            idle = min(set(range(dim)) - set(factors))
+            axis = [arb(int(k == idle)) for k in range(dim)]
+            found["worst"] = (axis, merged, False) if together else None
+        return [ratio.best.value, *_leaves(list(found.values()))]
+
+    size = gradient.system.size
+    refine_near_zero(
+        compute, digits, bits_for(digits) + guard_bits(system), size**2, "the directions"
+    )
+    with working(bits_for(digits) + 32):
+        balls = {name: _enclosed(value, digits) for name, value in found.items()}
+    for name in "best", "worst":
+        balls[name] = balls[name] and Direction(*balls[name])
+    return Twins(pair.rows, given, **balls, separation=pair.separation())
+
+
+def _in_all_factors(ratio: Ratio, factors: Sequence[int], dim: int) -> dict[str, Any]:
+    """The fields of ``Twins`` as Arb balls, with zeros in the factors that are left out."""
+    places = arb_mat([[int(k == factor) for factor in factors] for k in range(dim)])
+
+    def direction(extremum: Extremum | None) -> tuple[list[arb], arb, bool] | None:
+        if extremum is None:
+            return None
+        vector = _unit((places * extremum.vector).entries())
+        return vector, extremum.value, extremum.unique and len(factors) == dim
+
+    return {
+        "best": direction(ratio.best),
+        "worst": direction(ratio.worst),
+        "numerator": (places * ratio.top * places.transpose()).tolist(),
+        "denominator": (places * ratio.bottom * places.transpose()).tolist(),
+    }
+
+
+def _unit(vector: Sequence[arb]) -> list[arb]:
+    """Of length 1, and with the first component that is clearly not zero positive."""
+    if sum(not x.is_zero() for x in vector) == 1:
+        return [arb(int(not x.is_zero())) for x in vector]
+    sign = next((1 if x > 0 else -1 for x in vector if not x.contains(0)), 1)
+    length = sum((x * x for x in vector), arb(0)).sqrt()
+    return [x if x.is_zero() else x * sign / length for x in vector]
+
+
+def _diagonal(value: Ball, zero: Ball, dim: int) -> Form:
+    return tuple(tuple(value if i == j else zero for j in range(dim)) for i in range(dim))
+
+
+def _leaves(value: Any) -> list[arb]:
+    if isinstance(value, list | tuple):
+        return [leaf for item in value for leaf in _leaves(item)]
+    return [value] if isinstance(value, arb) else []
+
+
+def _enclosed(value: Any, digits: int) -> Any:
+    if isinstance(value, list | tuple):
+        return tuple(_enclosed(item, digits) for item in value)
+    return Ball.from_arb(value, digits) if isinstance(value, arb) else value

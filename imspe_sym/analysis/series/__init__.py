@@ -1,0 +1,1 @@
+"""IMSPE as a series in δ: certified coefficients, exact zeros and remainders."""

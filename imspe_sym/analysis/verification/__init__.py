@@ -1,0 +1,1 @@
+"""The evidence that the singular terms cancel, and that what is left is right."""

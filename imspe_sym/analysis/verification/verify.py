@@ -1,0 +1,141 @@
+"""The evidence that the singular terms of IMSPE cancel, and that what is left is right."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from imspe_sym.analysis.series.symmetry import highest_pole
+from imspe_sym.analysis.verification.identities import Identity, identities
+from imspe_sym.analysis.verification.poles import Pole, pole_of
+from imspe_sym.analysis.verification.reference_check import (
+    Comparison,
+    ReferenceCheck,
+    is_the_papers,
+)
+from imspe_sym.certified.evaluate import evaluate, system_of
+from imspe_sym.problem import limits
+from imspe_sym.problem.design import Design, DesignLike, as_design
+from imspe_sym.problem.display import html_table
+from imspe_sym.problem.errors import InputError, UndecidedError
+from imspe_sym.problem.model import Model
+from imspe_sym.problem.notices import collect_notices, notice
+
+_MOST_DIGITS = 100
+_MOST_ROWS = 200
+_MOST_FACTORS = 20
+# The mpmath formulas are slow. Their work is counted in the paper's entries times factors.
+_EXPONENTS_BY_WORK = ((5_000, range(1, 31)), (30_000, (1, 4, 8, 16, 30)), (200_000, ()))
+_COST_OF_GENERAL_ENTRY = 8
+
+
+@dataclass(frozen=True, repr=False)
+class Verification:
+    """The verdict and its evidence. If the symbolic proof fails, nothing else is attempted.
+
+    ``pole_order`` is that of the unreduced L⁻¹, and ``pole`` has its leading terms and the
+    determinant that shows the reduced L to be regular. ``limit`` and each row of ``table`` set a
+    ball beside formulas that share no code with it, unless the design is too large for them.
+    """
+
+    design: Design
+    pole_order: int
+    identities: tuple[Identity, ...]
+    pole: Pole | None = None
+    limit: Comparison | None = None
+    table: tuple[Comparison, ...] = ()
+
+    @property
+    def cancelled(self) -> bool:
+        return not self.failures
+
+    @property
+    def failures(self) -> tuple[str, ...]:
+        """A sentence for each check that failed."""
+        return tuple(self._failures())
+
+    def to_json(self) -> dict[str, Any]:
+        pole = self.pole
+        return {
+            "cancelled": self.cancelled,
+            "pole_order": self.pole_order,
+            "failures": list(self.failures),
+            "singular_terms": [term.to_json() for term in pole.terms] if pole else [],
+            "singular_sums": [ball.to_json() for ball in pole.sums] if pole else [],
+            "identities": [identity.to_json() for identity in self.identities],
+            "determinant": pole and pole.determinant.to_json(),
+            "limit": self.limit and self.limit.to_json(),
+            "table": [row.to_json() for row in self.table],
+            "design": self.design.to_json(),
+        }
+
+    def __repr__(self) -> str:
+        failures = f", failures={self.failures}" if self.failures else ""
+        return f"Verification(cancelled={self.cancelled}, pole_order={self.pole_order}{failures})"
+
+    def _repr_html_(self) -> str:
+        verdict = " ".join(self.failures) or f"The pole of order {self.pole_order} cancels."
+        header = ["δ", "float64", "with jitter", "mpmath", "IMSPE (certified)"]
+        rows = [
+            [
+                f"1e-{row.exponent}",
+                *(f"{x.correct} digits" for x in (row.float64, row.jittered, row.mpmath)),
+                row.imspe,
+            ]
+            for row in self.table
+        ]
+        return f"<p>{html.escape(verdict)}</p>" + (html_table(header, rows) if rows else "")
+
+    def _failures(self) -> Iterator[str]:
+        for identity in self.identities:
+            if identity.surviving:
+                rows = ", ".join(str(i + 1) for i in identity.rows)
+                powers = " and ".join(f"δ^{power}" for power in identity.surviving)
+                yield f"A pole survives for rows {rows} in {identity.entry}: {powers} is not zero."
+        for power, ball in enumerate(self.pole.sums if self.pole else (), -self.pole_order):
+            if 0 not in ball:
+                yield f"A pole survives in tr(L⁻¹R): δ^{power} has the coefficient {ball}."
+        if self.limit and not self.limit.agrees:
+            yield (
+                f"The limit is {self.limit.imspe}, but the independent formulas tend to "
+                f"{self.limit.mpmath.value}."
+            )
+        if wrong := [f"1e-{row.exponent}" for row in self.table if not row.agrees]:
+            more = f" and at {len(wrong) - 1} more" if wrong[1:] else ""
+            yield f"The ball and the independent formulas disagree at δ = {wrong[0]}{more}."
+
+
+def verify_cancellation(design: DesignLike, model: Model, digits: int = 20) -> Verification:
+    """Prove that the poles in δ cancel for this design, and test the result independently."""
+    digits = limits.whole_number(digits, "For a verification, digits", 1, _MOST_DIGITS)
+    design = as_design(design)
+    limits.check(design.n, _MOST_ROWS, "For a verification, the number of points")
+    limits.check(design.dim, _MOST_FACTORS, "For a verification, the number of factors")
+    system = system_of(design, model)
+    proof = Verification(design, highest_pole(system), tuple(identities(system)))
+    if not proof.cancelled:
+        return proof
+    pole = pole_of(system, digits)
+    proof = replace(proof, pole_order=pole.order, pole=pole)
+    work = system.size**2 * design.dim * (1 if is_the_papers(model) else _COST_OF_GENERAL_ENTRY)
+    work += system.size**3 // 8
+    exponents = next((some for most, some in _EXPONENTS_BY_WORK if work <= most), None)
+    if exponents is None:
+        notice("The design is too large for mpmath, so the proof is given without that test.")
+        return proof
+    if design.has_delta and exponents != _EXPONENTS_BY_WORK[0][1]:
+        notice("mpmath is slow for a design of this size, so the table leaves out values of δ.")
+    with collect_notices():
+        referee = ReferenceCheck(design, model, evaluate(design, model, 0, digits))
+        try:
+            for exponent in exponents if design.has_delta else ():
+                with suppress(InputError):  # At one δ the points may fail to determine the trend.
+                    proof = replace(proof, table=(*proof.table, referee.at(exponent)))
+            return replace(proof, limit=referee.in_the_limit())
+        except UndecidedError:
+            if proof.cancelled:
+                raise
+            return proof  # A check that failed stands, whatever is out of mpmath's reach.
