@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import lru_cache
 from typing import Any
 
@@ -13,7 +13,7 @@ from imspe_sym.fast.codegen.layout import BLUR, GRADIENT, LANES, LOWER, UPPER
 from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.machine import Machine, machine_for
 from imspe_sym.fast.tables import tables_for
-from imspe_sym.fast.workspace import Workspace
+from imspe_sym.fast.workspace import WAIT_SECONDS, Workspace
 from imspe_sym.problem import limits
 from imspe_sym.problem.coding import CodedModel, code_model
 from imspe_sym.problem.model import CODED_RANGE, Model, Range
@@ -123,6 +123,8 @@ class Evaluator:
         with ThreadPoolExecutor(max(helpers, 1)) as pool:
             futures = [pool.submit(work) for _ in range(helpers)]
             work()
+            while wait(futures, WAIT_SECONDS).not_done:
+                pass
             for future in futures:
                 future.result()
         return values, errors, gradients

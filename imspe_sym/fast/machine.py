@@ -5,6 +5,7 @@ import functools
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from imspe_sym.fast import cache
@@ -74,4 +75,5 @@ def engine() -> bytes:
 
 def _tell(text: str) -> None:
     if sys.stderr is not None:
-        print(text, file=sys.stderr, flush=True)
+        with suppress(OSError):  # A message that cannot be written must not end the work.
+            print(text, file=sys.stderr, flush=True)

@@ -15,6 +15,9 @@ from imspe_sym.fast.tables import Tables
 # From this many rows of L, a call can take long enough for a user to press Ctrl-C.
 _LONG_CALL = 500
 
+WAIT_SECONDS = 0.1
+"""The longest wait for a thread: on Windows, Ctrl-C is not seen until a wait ends."""
+
 
 class Workspace:
     """The memory of one call at a time. ``results`` alternates values and errors."""
@@ -71,7 +74,8 @@ def _interruptibly(run: Any, memory: Any, *arguments: Any) -> int:
         target=lambda _: reports.append(run(*arguments)), args=[memory], daemon=True
     )
     thread.start()
-    thread.join()
+    while thread.is_alive():
+        thread.join(WAIT_SECONDS)
     return reports[0]
 
 

@@ -1,7 +1,7 @@
 """The checkpoint file: a header line, then one JSON line for each finished job.
 
-Lines are only appended, and each is on disk before its result is used. A run that is killed can
-therefore damage the last line alone.
+Lines are only appended, and each is on disk before its result is used. A run that is killed, or a
+disk that fills, can therefore damage the last line alone.
 """
 
 import json
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.notices import notice
 from imspe_sym.problem.version import __version__
 
 FORMAT = "imspe-checkpoint"
@@ -25,6 +26,7 @@ class Checkpoint:
 
     def __init__(self, path: Path, study: str, settings: dict[str, Any]) -> None:
         self._path = path
+        self._failed = False
         self.results: dict[str, Any] = {}
         self.written_by: object = __version__
         header = {"format": FORMAT, "version": VERSION, "study": study, "settings": settings}
@@ -49,7 +51,17 @@ class Checkpoint:
             self._append(first)
 
     def record(self, key: str, result: Any) -> None:
-        self._append(_line({"key": key, "result": result, "crc": _checksum(key, result)}))
+        """Nothing is written after a failure, so that a line cut short stays the last."""
+        if self._failed:
+            return
+        try:
+            self._append(_line({"key": key, "result": result, "crc": _checksum(key, result)}))
+        except OSError as error:
+            self._failed = True
+            notice(
+                f"The checkpoint {self._path} cannot be written: {error.strerror}. The run goes on "
+                "without it, and the jobs that it already holds can still be resumed."
+            )
 
     def _append(self, line: bytes) -> None:
         with self._path.open("ab") as file:

@@ -8,19 +8,20 @@ import pytest
 
 import imspe_sym as im
 from imspe_sym.jobs.deadline import Deadline
+from imspe_sym.jobs.pools import WorkersLost
 from tests.support import FIG5_MODEL
 
 THETA = "--theta", "0.128,0.00016"
 FIG5 = "optimize", "--n", 4, *THETA, "--starts", 8
 
 
-def interrupt_at(monkeypatch, count):
+def interrupt_at(monkeypatch, count, error=KeyboardInterrupt):
     """Ctrl-C, as the search looks at the time for the ``count``-th time."""
     calls, allow = iter(range(1, 10**9)), Deadline.allow
 
     def pressed(self, seconds=0):
         if next(calls) == count:
-            raise KeyboardInterrupt
+            raise error
         allow(self, seconds)
 
     monkeypatch.setattr(Deadline, "allow", pressed)
@@ -103,6 +104,16 @@ def test_ctrl_c_prints_and_saves_the_best_so_far(imspe, monkeypatch, tmp_path, m
     assert (outcome.status, outcome.json["ending"]) == (130, "interrupted")
     assert imspe("eval", path, *THETA, "--json").json["imspe"] == outcome.json["imspe"]
     assert count < 200 or Fraction(outcome.json["imspe"]["mid"]) < 1e-4
+
+
+def test_lost_workers_leave_the_best_so_far_shown_and_saved(imspe, monkeypatch, tmp_path):
+    interrupt_at(monkeypatch, 150, WorkersLost("The workers are gone."))
+    path = tmp_path / "best.csv"
+    outcome = imspe(*FIG5, "--jobs", 1, "-o", path, "--prove", "--json")
+    assert outcome.status == 3
+    assert outcome.err.endswith("undecided: The workers are gone.\n")
+    assert "proof" not in outcome.json
+    assert imspe("eval", path, *THETA, "--json").json["imspe"] == outcome.json["imspe"]
 
 
 def test_ctrl_c_in_python_still_interrupts(monkeypatch):

@@ -170,3 +170,15 @@ def test_with_nowhere_to_write_it_still_runs_and_says_so(unwritable, monkeypatch
     monkeypatch.setattr(compiler, "compile_program", lambda *_: program)
     assert machine._program("gaussian", outside=False) == program
     assert "Set IMSPE_CACHE_DIR" in capsys.readouterr().err
+
+
+def test_a_message_that_cannot_be_written_does_not_stop_the_compiler(unwritable, monkeypatch):
+    class Full:
+        def write(self, text):
+            raise OSError("No space left on device")
+
+    monkeypatch.setenv("IMSPE_CACHE_DIR", str(unwritable))
+    monkeypatch.setattr(machine, "engine", bytes)
+    monkeypatch.setattr(compiler, "compile_program", lambda *_: PROGRAM)
+    monkeypatch.setattr(sys, "stderr", Full())
+    assert machine._program("gaussian", False) is PROGRAM

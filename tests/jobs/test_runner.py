@@ -1,3 +1,4 @@
+import errno
 import os
 import shutil
 import signal
@@ -89,6 +90,24 @@ def test_a_checkpoint_that_does_not_fit_is_refused_and_kept(tmp_path, change, ca
     with pytest.raises(im.InputError, match=cause):
         run(jobs_support.square, checkpoint=path)
     assert path.read_text() == text
+
+
+def test_a_disk_that_fills_costs_only_the_checkpoint(tmp_path, monkeypatch):
+    path, fsync = tmp_path / "run.jsonl", os.fsync
+
+    def fills_once_within_the_third_record(descriptor):
+        if path.read_bytes().count(b"\n") == 4:
+            os.truncate(descriptor, path.stat().st_size - 9)
+            monkeypatch.setattr(os, "fsync", fsync)
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", fills_once_within_the_third_record)
+    with collect_notices() as notes:
+        assert run(jobs_support.square, checkpoint=path) == SQUARES
+        assert run(jobs_support.square, checkpoint=path) == SQUARES
+    full, resumed = notes
+    assert "No space left on device" in full
+    assert "2 finished jobs" in resumed
 
 
 def test_the_stored_format_still_opens(tmp_path):

@@ -8,7 +8,7 @@ from typer import Exit, Option
 
 from imspe_sym.cli.delivery import deliver
 from imspe_sym.cli.options import AsJson, Digits, ModelOptions, Running, Seed
-from imspe_sym.cli.output import say, say_json, tell
+from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.overwriting import is_input, is_standard_output, rewrites
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.searches import at_delta, opened_json, say_search
@@ -72,7 +72,7 @@ def command(
 ) -> None:
     """Search for the design with the least IMSPE, twin points included.
 
-    After Ctrl-C the current best design is still shown and saved.
+    After Ctrl-C, or the loss of its workers, the current best design is still shown and saved.
 
     \b
     Examples:
@@ -82,9 +82,10 @@ def command(
     """
     from imspe_sym.search.optimize import optimize
     from imspe_sym.search.request import request
-    from imspe_sym.search.result import Ending, SearchInterrupted
+    from imspe_sym.search.result import SearchFailed, SearchInterrupted
 
     separation = _checked(delta, None if is_input(output, fixed) else output, plot)
+    stop: SearchInterrupted | SearchFailed | None = None
     with collect_notices(notice) as notes:
         sheets = [None if file is None else read.sheet(file) for file in (start, fixed)]
         first, held = (sheet.design if sheet else None for sheet in sheets)
@@ -105,11 +106,10 @@ def command(
                 max_time=max_time,
                 **running,
             )
-        except SearchInterrupted as interruption:
-            result = interruption.result
-    interrupted = result.ending is Ending.INTERRUPTED
+        except (SearchInterrupted, SearchFailed) as early:
+            stop, result = early, early.result
     new_rows = result.new_rows if fixed else None
-    status = Status.INTERRUPTED if interrupted else Status.DONE
+    status = Status.DONE
     opened = None
     proof: dict[str, Any] = {}
 
@@ -130,13 +130,13 @@ def command(
             (output, lambda path: _save(path, design, new_rows, continued)),
             (plot, lambda path: _plot(result, path)),
         )
-        if prove and not interrupted:
+        if prove and not stop:
             status = _prove(result, proof, as_json)
     finally:
         if as_json:
             say_json(result.to_json() | opened_json(result, opened) | {"notes": notes} | proof)
-    if interrupted:
-        tell("interrupted")
+    if stop:
+        raise stop
     raise Exit(status)
 
 

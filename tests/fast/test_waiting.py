@@ -1,0 +1,34 @@
+"""On Windows, Ctrl-C is not seen until a wait ends, so every wait for work has a timeout."""
+
+import threading
+import time
+from concurrent.futures import Future
+
+import numpy as np
+
+import imspe_sym as im
+from imspe_sym.fast import evaluator, workspace
+
+
+def test_a_long_call_is_awaited_in_short_waits(monkeypatch):
+    join, waits, release = threading.Thread.join, [], threading.Event()
+
+    def watched(thread, timeout=None):
+        waits.append(timeout)
+        if timeout is None or len(waits) == 2:
+            release.set()
+        join(thread, timeout)
+
+    monkeypatch.setattr(threading.Thread, "join", watched)
+    assert workspace._interruptibly(lambda: release.wait() and 7, None) == 7
+    assert len(waits) >= 2
+    assert None not in waits
+
+
+def test_a_batch_asks_for_a_thread_s_result_only_when_it_is_done(monkeypatch):
+    result, finish, done = Future.result, Future.set_result, []
+    monkeypatch.setattr(evaluator, "cores", lambda: 2)
+    monkeypatch.setattr(Future, "set_result", lambda f, x: time.sleep(0.3) or finish(f, x))
+    monkeypatch.setattr(Future, "result", lambda f: done.append(f.done()) or result(f))
+    im.estimate(np.random.default_rng(0).uniform(-1, 1, (20_000, 4, 2)), im.Model(5))
+    assert done == [True]
