@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -19,7 +20,13 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.coding import require_inside
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design, DesignLike, as_design
-from imspe_sym.problem.display import html_table
+from imspe_sym.problem.display import (
+    Block,
+    Shown,
+    Table,
+    signed,
+)
+from imspe_sym.problem.documents import attributes
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices
@@ -28,7 +35,7 @@ from imspe_sym.symbolic.reduction import System
 
 
 @dataclass(frozen=True)
-class Expansion:
+class Expansion(Shown):
     """IMSPE = Σ coefficients[k]·δᵏ + …, as δ → 0+.
 
     A coefficient is exactly 0 only where that is proved. One that could not be separated from 0 is
@@ -68,24 +75,28 @@ class Expansion:
             return Ball.from_arb(total, digits)
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "coefficients": [ball.to_json() for ball in self.coefficients],
-            "remainder": self.remainder and self.remainder.to_json(),
-            "separation": str(self.separation),
-            "twins": [twins.to_json() for twins in self.twins],
-            "design": self.design.to_json(),
-            "names": list(self.design.names),
-        }
+        return attributes(self, "coefficients remainder separation twins design design.names")
 
     def _system(self) -> System:
         with collect_notices():  # They were given when the coefficients were computed.
             return system_of(self.design, self.model)
 
-    def _repr_html_(self) -> str:
-        rows = [[str(k), str(ball)] for k, ball in enumerate(self.coefficients)]
-        if self.remainder:
-            rows.append([str(self.remainder.power), str(self.remainder)])
-        return html_table(["power of δ", "coefficient (certified)"], rows)
+    def _blocks(self) -> Iterator[Block]:
+        """Without ``twins`` and ``separation``, which take work."""
+        rows = [
+            [f"δ^{k}", signed(ball if ball.lower or ball.upper else "0 (exactly)")]
+            for k, ball in enumerate(self.coefficients)
+        ]
+        yield "IMSPE as δ → 0+:"
+        yield Table(["power", "coefficient (certified)"], rows)
+        if any(0 in ball and ball.rad for ball in self.coefficients):
+            yield "A coefficient in brackets is that close to 0, and is not proved to be 0."
+        if rest := self.remainder:
+            yield ""
+            yield f"The remainder is δ^{rest.power} times a number in {rest} (certified),"
+            yield f"so the polynomial is within {exact_text(rest.bound)} of IMSPE there."
+        if not self.design.has_delta:
+            yield "The design has no δ. For twins, write two rows such as 0.5+δ and 0.5-δ."
 
 
 def expand(

@@ -3,17 +3,17 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
 from imspe_sym.problem.design import Design, DesignLike, as_design, require_same_order
+from imspe_sym.problem.documents import Record
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.model import Model
 
 
 @dataclass(frozen=True)
-class Standing:
+class Standing(Record):
     """One design's place. ``index`` is its position in the input, from 0.
 
     A design of a lower ``rank`` is proved better than every design of a higher one; designs that
@@ -26,15 +26,6 @@ class Standing:
     design: Design
     imspe: Ball
     efficiency: Ball
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "index": self.index,
-            "rank": self.rank,
-            "design": self.design.to_json(),
-            "imspe": self.imspe.to_json(),
-            "efficiency": self.efficiency.to_json(),
-        }
 
 
 def compare(

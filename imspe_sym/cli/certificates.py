@@ -1,14 +1,15 @@
 """Saving a proof's certificate, which may take the place of the one that it ran again."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 from imspe_sym.cli.delivery import deliver
-from imspe_sym.cli.output import say_json
+from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.overwriting import is_input
 from imspe_sym.files.source import PathLike
 from imspe_sym.files.writing import write_json
+from imspe_sym.problem.display import Shown
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.numbers import exact
@@ -16,7 +17,7 @@ from imspe_sym.problem.numbers import exact
 
 def deliver_proof(
     document: Mapping[str, Any],
-    show: Callable[[], None],
+    proof: Shown,
     as_json: bool,
     output: PathLike | None,
     source: str,
@@ -28,7 +29,7 @@ def deliver_proof(
         notice(f"{output} is left as it is, because this run shows less than it records.")
         output = None
     deliver(
-        (lambda: say_json(document)) if as_json else show,
+        lambda: say_json(document) if as_json else say(proof),
         (output, lambda path: write_json(path, document)),
     )
 

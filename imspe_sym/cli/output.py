@@ -3,12 +3,11 @@
 import codecs
 import json
 import sys
-import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from imspe_sym.cli.progress import clear_progress
-from imspe_sym.problem.design import Design
+from imspe_sym.problem.display import Block, as_text, harmless
 
 _IN_ASCII = {
     "δ": "delta",
@@ -47,18 +46,10 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="imspe-spell")
 
 
-def harmless(text: str) -> str:
-    """Escape control characters, so that a user's text cannot drive the terminal."""
-    controls = ("Cc", "Cf", "Zl", "Zp")
-    return "".join(
-        ascii(c)[1:-1] if c != "\n" and unicodedata.category(c) in controls else c for c in text
-    )
-
-
-def say(*lines: str) -> None:
-    """Print lines of the result. No markup is read, and no line is wrapped."""
+def say(*blocks: Block) -> None:
+    """Print a result, or parts of one."""
     clear_progress()
-    print(harmless("\n".join(lines)), flush=True)
+    print(as_text(*blocks), flush=True)
 
 
 def tell(text: str) -> None:
@@ -71,27 +62,3 @@ def say_json(document: Mapping[str, Any]) -> None:
     clear_progress()
     is_utf8 = codecs.lookup(sys.stdout.encoding or "utf-8").name == "utf-8"
     print(json.dumps(document, indent=2, ensure_ascii=not is_utf8))
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Aligned columns. Cells are never cut or folded, so that digits can be copied."""
-    cells = [[harmless(str(x)).replace("\n", " ") for x in row] for row in (header, *rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["-" * width for width in widths])
-    lines = (
-        "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True))
-        for row in cells
-    )
-    return "\n".join(line.rstrip() for line in lines)
-
-
-def design_table(design: Design, marks: Sequence[str] = ()) -> str:
-    """A design as the paper lists it, with rows numbered from 1 and a remark beside each."""
-    rows = [
-        [i, *(text if text.startswith("-") else f" {text}" for text in row)]
-        for i, row in enumerate(design.to_json(), 1)
-    ]
-    if not any(marks):
-        return table(["row", *design.names], rows)
-    marked = ([*row, mark] for row, mark in zip(rows, marks, strict=True))
-    return table(["row", *design.names, "note"], marked)

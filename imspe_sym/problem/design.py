@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, Cell, bits
-from imspe_sym.problem.display import html_table
+from imspe_sym.problem.display import Block, Shown, Table
 from imspe_sym.problem.errors import InputError, LimitError, counted, excerpt
 from imspe_sym.problem.numbers import as_cell, exact, is_sequence, symbols_in
 
@@ -20,7 +20,7 @@ DesignLike: TypeAlias = "Design | Iterable[Any]"
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Design:
+class Design(Shown):
     """N points in D factors, exactly as typed.
 
     ``rows`` is a nested list, a NumPy array or a data frame; a flat list is a design in one factor.
@@ -115,8 +115,8 @@ class Design:
     def __repr__(self) -> str:
         return f"Design({self.to_json()})"
 
-    def _repr_html_(self) -> str:
-        return html_table(self.names, self.to_json())
+    def _blocks(self) -> Iterator[Block]:
+        yield Table(self.names, self.rows)
 
 
 def as_design(design: DesignLike) -> Design:

@@ -1,9 +1,9 @@
 """A claim, our result and the verdict."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
 
+from imspe_sym.problem.documents import Record
 from imspe_sym.problem.model import Model
 
 
@@ -25,7 +25,7 @@ MEANINGS = {
 
 
 @dataclass(frozen=True)
-class Finding:
+class Finding(Record):
     """``key`` names the claim in every run. ``command`` repeats the work in the report's folder."""
 
     key: str
@@ -34,9 +34,6 @@ class Finding:
     ours: str
     verdict: Support
     command: str = ""
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {"verdict": str(self.verdict)}
 
 
 def proved_if(holds: bool, fails: bool = False) -> Support:

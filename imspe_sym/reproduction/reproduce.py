@@ -11,7 +11,11 @@ from imspe_sym.files.writing import write_atomically, write_json, write_table
 from imspe_sym.jobs.runner import RunOptions
 from imspe_sym.plots.saving import rendered
 from imspe_sym.problem.decimals import exact_text
-from imspe_sym.problem.display import html_table
+from imspe_sym.problem.display import (
+    Block,
+    Shown,
+    Table,
+)
 from imspe_sym.problem.documents import document
 from imspe_sym.problem.version import __version__
 from imspe_sym.reproduction import published
@@ -25,7 +29,7 @@ from imspe_sym.reproduction.results import FULL, QUICK, Results, compute
 
 
 @dataclass(frozen=True, repr=False)
-class Report:
+class Report(Shown):
     """``files`` are relative to ``folder``."""
 
     folder: Path
@@ -41,17 +45,17 @@ class Report:
     def __repr__(self) -> str:
         return f"Report({str(self.folder / PAGE)!r}, {self.summary})"
 
-    def _repr_html_(self) -> str:
+    def _blocks(self) -> Iterator[Block]:
         rows = [[x.source, x.claim, x.ours, x.verdict] for x in self.findings]
-        return html_table(["source", "claim", "our result", "verdict"], rows)
+        yield Table(["source", "claim", "our result", "verdict"], rows)
 
     def to_json(self) -> dict[str, Any]:
         content = {
             "version": __version__,
             "quick": self.quick,
             "report": PAGE,
-            "claims": [finding.to_json() for finding in self.findings],
-            "files": list(self.files),
+            "claims": self.findings,
+            "files": self.files,
         }
         return document(published.FIG5.model.replace(theta=("theta1", "theta2")), content)
 

@@ -1,17 +1,31 @@
 """What a search returns."""
 
-import html
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
 from typing import Any
 
 from imspe_sym.certified.ball import Ball
-from imspe_sym.problem.decimals import exact_text
+from imspe_sym.problem.decimals import exact_text, rounded
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.documents import document
-from imspe_sym.problem.errors import UndecidedError
+from imspe_sym.problem.display import (
+    Block,
+    NotebookOnly,
+    Shown,
+    design_table,
+    imspe_line,
+    row_numbers,
+)
+from imspe_sym.problem.documents import Record, attributes, document
+from imspe_sym.problem.errors import UndecidedError, counted
 from imspe_sym.problem.model import Model
+
+_CLUSTERS = {2: "twin", 3: "triplet", 4: "quadruplet"}
+_ENDINGS = {
+    "out of time": "The time ran out: this is the best design so far. --start continues from it.",
+    "interrupted": "This is the best design so far. --start continues from it.",
+}
 
 
 class Ending(StrEnum):
@@ -23,7 +37,7 @@ class Ending(StrEnum):
 
 
 @dataclass(frozen=True)
-class Twin:
+class Twin(Record):
     """Rows that meet in the limit: two, or now and then more.
 
     Opening them alone raises IMSPE by ``coefficient``·δ^``power`` + …, and the coefficient is
@@ -35,17 +49,9 @@ class Twin:
     power: int
     coefficient: Ball
 
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "rows": list(self.rows),
-            "direction": self.direction and [exact_text(u) for u in self.direction],
-            "power": self.power,
-            "coefficient": self.coefficient.to_json(),
-        }
-
 
 @dataclass(frozen=True, repr=False)
-class BestFound:
+class BestFound(Shown):
     """The best design that a search found, which is not thereby proved to be optimal.
 
     ``imspe`` is the ball of ``evaluate`` for ``design`` exactly as it stands. ``reached`` of the
@@ -74,31 +80,41 @@ class BestFound:
         return self.design.clusters
 
     def to_json(self) -> dict[str, Any]:
-        content = {
-            "imspe": self.imspe.to_json(),
-            "design": self.design.to_json(),
-            "names": list(self.design.names),
-            "clusters": self.clusters,
-            "twins": [twin.to_json() for twin in self.twins],
-            "largest_delta": self.largest_delta and exact_text(self.largest_delta),
-            "new_rows": list(self.new_rows),
-        }
-        names = ("method", "seed", "starts", "reached", "converged_places", "sweeps")
-        counts = {name: getattr(self, name) for name in names}
-        return document(self.model, content | counts | {"ending": self.ending.value})
+        found = "imspe design design.names clusters twins largest_delta new_rows"
+        work = "method seed starts reached converged_places sweeps ending"
+        return document(self.model, attributes(self, f"{found} {work}"))
 
     def __repr__(self) -> str:
         return f"BestFound(imspe={self.imspe!r}, clusters={self.clusters}, design={self.design!r})"
 
-    def _repr_html_(self) -> str:
-        facts = [f"{self.reached} of {self.starts} starts reached it"]
-        facts += [f"rows {list(twin.rows)} meet as δ → 0" for twin in self.twins]
-        if self.ending is not Ending.FINISHED:
-            facts.append(self.ending.value)
-        return (
-            f"<p>Best found: IMSPE = {self.imspe._repr_html_()}; {html.escape('; '.join(facts))}."
-            f"</p>{self.design._repr_html_()}"
+    def _blocks(self) -> Iterator[Block]:
+        design = self.design
+        yield f"Best found: {counted(design.n, 'point')} in {counted(design.dim, 'factor')}"
+        yield from (
+            "",
+            design_table(design, marks_of(self)),
+            "",
+            imspe_line(self.imspe, design),
+            "",
         )
+        for twin in self.twins:
+            yield from _twin_lines(twin)
+        if self.largest_delta:
+            delta = exact_text(self.largest_delta)
+            yield f"The largest δ in the domain that stays within 0.1% of the limit is {delta}."
+        if not any(self.model.theta) and not self.starts and self.ending not in _ENDINGS:
+            yield "With θ = 0 in every factor, any other design is as good."
+        if self.reached:
+            yield f"{self.reached:,} of {counted(self.starts, 'start')} reached the best value."
+        if self.converged_places:
+            places = counted(self.converged_places, "decimal place")
+            sweeps = f", with {counted(self.sweeps, 'certified CCD sweep')}" if self.sweeps else ""
+            yield f"The coordinates converged to about {places} (estimated){sweeps}."
+        elif self.starts and self.ending not in _ENDINGS:
+            yield "The coordinates were not seen to converge. --start continues from this design."
+        if self.ending in _ENDINGS:
+            yield _ENDINGS[self.ending]
+            yield NotebookOnly(f"Ending: {self.ending}.")
 
 
 class SearchInterrupted(KeyboardInterrupt):
@@ -118,3 +134,31 @@ class SearchFailed(UndecidedError):
 
     def __str__(self) -> str:
         return str(self.args[0])
+
+
+def marks_of(result: BestFound) -> list[str]:
+    """The remark beside each row."""
+    rows, fixed = result.design.rows, result.new_rows[0]
+    sizes = {i: len(cluster) for cluster in result.clusters for i in cluster}
+    first = {row: i for i, row in reversed(list(enumerate(rows)))}
+    marks = []
+    for i, row in enumerate(rows):
+        words = ["fixed" if i < fixed else "new"] if fixed else []
+        if first[row] < i:
+            words.append(f"repeats row {first[row] + 1}")
+        elif i in sizes:
+            words.append(_CLUSTERS.get(sizes[i], "cluster"))
+        marks.append(", ".join(words))
+    return marks
+
+
+def _twin_lines(twin: Twin) -> Iterator[str]:
+    rows = f"Rows {row_numbers(twin.rows[:-1])} and {twin.rows[-1] + 1}"
+    if twin.direction:
+        direction = ", ".join(exact_text(rounded(u, 6)) for u in twin.direction)
+        yield f"{rows} are twins along ({direction})."
+    else:
+        yield f"{rows} meet in one point."
+    power = "δ" if twin.power == 1 else "δ²"
+    rise = twin.coefficient.shortened(6)
+    yield f"Parting them raises IMSPE by {rise}·{power} + … (certified positive)."

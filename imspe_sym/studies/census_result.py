@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +11,12 @@ import numpy as np
 from imspe_sym.certified.ball import Ball
 from imspe_sym.fast.floats import Floats
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.documents import document
+from imspe_sym.problem.display import (
+    Block,
+    Shown,
+    design_table,
+)
+from imspe_sym.problem.documents import Record, attributes, document
 from imspe_sym.problem.model import Model
 
 _COLUMNS = 100
@@ -19,14 +24,11 @@ _ROWS_A_DECADE = 20
 
 
 @dataclass(frozen=True)
-class Best:
+class Best(Record):
     """The best random design, with the certified IMSPE of its cells as printed."""
 
     imspe: Ball
     design: Design
-
-    def to_json(self) -> dict[str, Any]:
-        return {"imspe": self.imspe.to_json(), "design": self.design.to_json()}
 
 
 @dataclass(frozen=True)
@@ -38,15 +40,11 @@ class Draw:
     half_distance: float
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "index": self.index,
-            "estimate": repr(self.value),
-            "half_distance": repr(self.half_distance),
-        }
+        return attributes(self, "index estimate half_distance", estimate=self.value)
 
 
 @dataclass(frozen=True)
-class Tornado:
+class Tornado(Record):
     """A histogram, from estimates, of the designs that are worse than the given one.
 
     ``counts[i][j]`` have log₁₀(IMSPE − IMSPE₀) in bin i of ``log_excess_edges``, and their largest
@@ -76,19 +74,12 @@ class Tornado:
             tuple(tuple(cells.get((i, j), 0) for j in range(_COLUMNS)) for i in rows),
         )
 
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "log_excess_edges": list(map(repr, self.log_excess_edges)),
-            "distance_edges": list(map(repr, self.distance_edges)),
-            "counts": list(map(list, self.counts)),
-        }
-
     def __repr__(self) -> str:
         return f"Tornado({sum(map(sum, self.counts)):,} designs)"
 
 
 @dataclass(frozen=True)
-class Census:
+class Census(Shown):
     """``below`` of ``count`` random designs have a lower IMSPE than ``against``.
 
     ``by_estimate``, ``by_ball`` and ``undecided`` add up to ``count``. ``misestimated`` counts the
@@ -120,27 +111,13 @@ class Census:
 
     def to_json(self, tornado: bool = False) -> dict[str, Any]:
         """``tornado`` adds the histogram, which is long."""
-        counts = [
-            "n",
-            "seed",
-            "count",
-            "below",
-            "by_estimate",
-            "by_ball",
-            "undecided",
-            "misestimated",
-        ]
-        content = {name: getattr(self, name) for name in counts} | {
-            "against": {"imspe": self.against_imspe.to_json(), "design": self.against.to_json()},
-            "best": self.best.to_json(),
-        }
-        if tornado:
-            content["lowest"] = [draw.to_json() for draw in self.lowest]
-            content["tornado"] = self.tornado.to_json()
+        names = "n seed count below by_estimate by_ball undecided misestimated against best"
+        against = {"imspe": self.against_imspe, "design": self.against}
+        content = attributes(self, names + " lowest tornado" * bool(tornado), against=against)
         return document(self.model, content)
 
-    def _repr_html_(self) -> str:
-        return (
-            f"<p>{self.summary}</p><p>The best has IMSPE {self.best.imspe._repr_html_()}, against "
-            f"{self.against_imspe._repr_html_()}.</p>{self.best.design._repr_html_()}"
-        )
+    def _blocks(self) -> Iterator[Block]:
+        yield from (self.summary, "")
+        yield f"Given design: IMSPE = {self.against_imspe}  (certified)"
+        yield f"Best random:  IMSPE = {self.best.imspe}  (certified)"
+        yield from ("", design_table(self.best.design))

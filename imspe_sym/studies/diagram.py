@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -10,14 +10,15 @@ from typing import Any
 from imspe_sym.certified.ball import Ball
 from imspe_sym.problem.decimals import decimal_text, exact_text, magnitude
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.display import html_table
-from imspe_sym.problem.documents import document
+from imspe_sym.problem.display import (
+    Block,
+    Shown,
+    Table,
+)
+from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.errors import counted
 from imspe_sym.problem.model import Model
 from imspe_sym.studies.symmetry import Phase, Symmetry
-
-Table = tuple[Sequence[str], list[Sequence[object]]]
-"""A header and rows."""
 
 
 @dataclass(frozen=True)
@@ -49,16 +50,8 @@ class Point:
         return str(self.phase) if named else f"{self.phase} ({self.symmetry})"
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "theta": list(map(exact_text, self.theta)),
-            "phase": str(self.phase),
-            "label": self.label,
-            "imspe": self.imspe.to_json(),
-            "design": self.design.to_json(),
-            "symmetry": list(self.symmetry.names),
-            "clusters": self.clusters,
-            "converged": self.converged,
-        }
+        names = "theta phase label imspe design symmetry clusters converged"
+        return attributes(self, names, symmetry=self.symmetry.names)
 
     def __repr__(self) -> str:
         return f"Point(θ=({', '.join(map(exact_text, self.theta))}), {self.label}, {self.imspe})"
@@ -106,16 +99,7 @@ class Boundary:
         return "continuous" if self.continuous else "discontinuous"
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "theta1": exact_text(self.theta1),
-            "between": list(map(str, self.between)),
-            "low": exact_text(self.low),
-            "high": exact_text(self.high),
-            "continuous": self.continuous,
-            "digits": self.digits,
-            "below": self.below.to_json(),
-            "above": self.above.to_json(),
-        }
+        return attributes(self, "theta1 between low high continuous digits below above")
 
     def __repr__(self) -> str:
         theta1, low, high = map(exact_text, (self.theta1, self.low, self.high))
@@ -139,14 +123,8 @@ class RectangleWidth:
     level_decades: float | None
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "theta1": exact_text(self.theta1),
-            "theta2": exact_text(self.theta2),
-            "side": self.side,
-            "imspe": self.imspe.to_json(),
-            "decades": _decades(self.decades),
-            "level_decades": _decades(self.level_decades),
-        }
+        decades, level = _decades(self.decades), _decades(self.level_decades)
+        return attributes(self, "theta1 theta2 side imspe", decades=decades, level_decades=level)
 
 
 def _decades(width: float | None) -> str | None:
@@ -154,7 +132,7 @@ def _decades(width: float | None) -> str | None:
 
 
 @dataclass(frozen=True)
-class PhaseDiagram:
+class PhaseDiagram(Shown):
     """Points and boundaries in the order of θ₁ as given, and then of θ₂.
 
     ``model`` has the names theta1 and theta2 for its θ. The designs are the best that a search
@@ -194,7 +172,7 @@ class PhaseDiagram:
             ]
             for w in self.rectangle_widths
         ]
-        tables: dict[str, Table] = {
+        tables = {
             "Best designs found": (["θ₁", "θ₂", "phase", "IMSPE (certified)", "symmetry"], points),
             "Boundaries": (["θ₁", "below", "above", "θ₂ from", "to", "kind"], boundaries),
             "Width of the rectangle phase, in decades of θ₂": (
@@ -202,16 +180,16 @@ class PhaseDiagram:
                 widths,
             ),
         }
-        return {title: table for title, table in tables.items() if table[1]}
+        return {title: Table(*table) for title, table in tables.items() if table[1]}
 
     def to_json(self) -> dict[str, Any]:
-        lists = ("points", "boundaries", "rectangle_widths")
-        content = {name: [item.to_json() for item in getattr(self, name)] for name in lists}
-        return document(self.model, {"n": self.n, "seed": self.seed} | content)
+        return document(self.model, attributes(self, "n seed points boundaries rectangle_widths"))
 
     def __repr__(self) -> str:
         points = counted(len(self.points), "point")
         return f"PhaseDiagram(n={self.n}, {points}, boundaries={list(self.boundaries)})"
 
-    def _repr_html_(self) -> str:
-        return "".join(html_table(*table, title) for title, table in self.tables().items())
+    def _blocks(self) -> Iterator[Block]:
+        for title, table in self.tables().items():
+            yield from (title, table, "")
+        yield "Each design is the best that a search found: this is evidence, not proof."

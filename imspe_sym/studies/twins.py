@@ -11,7 +11,7 @@ Finding none is evidence and not proof: the grid is finite, and a search can mis
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, combinations_with_replacement, product
@@ -28,15 +28,18 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.coding import code_model, decode
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.display import html_table
-from imspe_sym.problem.documents import document
+from imspe_sym.problem.display import (
+    Block,
+    Shown,
+    Table,
+)
+from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.model import Model, as_model
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.search.optimum import Optimum
 from imspe_sym.search.request import request
 from imspe_sym.search.setting import Setting
-from imspe_sym.studies.diagram import Table
 from imspe_sym.studies.grids import MOST_SEARCHES, require_searchable, theta_values
 from imspe_sym.studies.survey import best, random_ends, starts_of
 
@@ -68,18 +71,11 @@ class Trial:
         return self.design.clusters
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "theta": list(map(exact_text, self.theta)),
-            "imspe": self.imspe.to_json(),
-            "design": self.design.to_json(),
-            "clusters": self.clusters,
-            "gap": f"{self.gap:.6g}",
-            "converged": self.converged,
-        }
+        return attributes(self, "theta imspe design clusters gap converged", gap=f"{self.gap:.6g}")
 
 
 @dataclass(frozen=True)
-class TwinSearch:
+class TwinSearch(Shown):
     """The best designs of ``n`` points that were found on a grid of θ."""
 
     model: Model
@@ -124,17 +120,17 @@ class TwinSearch:
             )
 
         header = "θ", "IMSPE (certified)", "least distance", "rows that meet"
-        return header, list(map(row, self.optima))
+        return Table(header, list(map(row, self.optima)))
 
     def to_json(self) -> dict[str, Any]:
-        content = {"n": self.n, "dim": self.dim, "seed": self.seed, "twins": len(self.with_twins)}
-        return document(self.model, content | {"optima": [t.to_json() for t in self.optima]})
+        content = attributes(self, "n dim seed twins optima", twins=len(self.with_twins))
+        return document(self.model, content)
 
     def __repr__(self) -> str:
         return f"TwinSearch({self.summary})"
 
-    def _repr_html_(self) -> str:
-        return html_table(*self.table(), self.summary)
+    def _blocks(self) -> Iterator[Block]:
+        yield from (self.table(), "", self.summary)
 
 
 @dataclass(frozen=True)

@@ -64,7 +64,8 @@ def test_fig5():
     assert report.table[5].jittered.value.startswith("0.0001650")
     assert all(row.float64.correct == row.jittered.correct == 0 for row in report.table[7:])
     assert all(row.mpmath.correct == 20 for row in report.table)
-    assert "cancels" in report._repr_html_()
+    assert f"a pole of order {report.pole_order}" in report._repr_html_()
+    assert "Verdict: cancelled." in report._repr_html_()
 
 
 @pytest.mark.parametrize(

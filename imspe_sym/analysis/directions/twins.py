@@ -20,7 +20,13 @@ from imspe_sym.certified.near_zero import refine_near_zero
 from imspe_sym.certified.precision import bits_for, to_arb, working
 from imspe_sym.certified.reduced import limit_matrices
 from imspe_sym.problem.decimals import exact_text
-from imspe_sym.problem.display import html_table
+from imspe_sym.problem.display import (
+    Block,
+    NotebookOnly,
+    Shown,
+    Table,
+)
+from imspe_sym.problem.documents import Record
 from imspe_sym.problem.errors import ImspeError, InputError, UndecidedError
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices, notice
@@ -29,11 +35,19 @@ from imspe_sym.symbolic.reduction import System, reduce_design, trend_sees_more
 
 Form = tuple[tuple[Ball, ...], ...]
 
+EFFECTS = {
+    "helps": "helps: IMSPE falls as δ grows from 0",
+    "hurts": "hurts: IMSPE rises as δ grows from 0",
+    "none": "has no effect on IMSPE",
+    "undecided": "has an effect too small to certify its sign",
+}
 _PLACES_SHOWN = 10
+_DIGITS_SHOWN = 10
+_MOST_FACTORS_SHOWN = 4
 
 
 @dataclass(frozen=True)
-class Direction:
+class Direction(Record):
     """A unit vector in the domain's own units, and the limit of IMSPE for twins along it.
 
     For a best or a worst direction, ``unique`` says that no other line has this value. Without it,
@@ -49,13 +63,9 @@ class Direction:
         places = min(_PLACES_SHOWN, self.imspe.digits)
         return f"({', '.join(exact_text(round(x.mid, places)) for x in self.vector)})"
 
-    def to_json(self) -> dict[str, Any]:
-        vector = [x.to_json() for x in self.vector]
-        return {"vector": vector, "imspe": self.imspe.to_json(), "unique": self.unique}
-
 
 @dataclass(frozen=True)
-class Twins:
+class Twins(Record, Shown):
     """A twin pair, with the rest of the design held in its limit.
 
     Along a direction u the limit is uᵀ·numerator·u / uᵀ·denominator·u. ``merged`` is IMSPE with
@@ -79,20 +89,7 @@ class Twins:
         """Whether a direction can matter. It cannot with a nugget, or without derivatives."""
         return self.best.imspe != self.merged
 
-    def to_json(self) -> dict[str, Any]:
-        def written(value: Ball | Direction | None) -> Any:
-            return None if value is None else value.to_json()
-
-        names = ("given", "best", "worst", "merged", "jump")
-        return {
-            "rows": list(self.rows),
-            **{name: written(getattr(self, name)) for name in names},
-            "numerator": [[x.to_json() for x in row] for row in self.numerator],
-            "denominator": [[x.to_json() for x in row] for row in self.denominator],
-            "separation": str(self.separation),
-        }
-
-    def summary(self) -> tuple[list[str], list[list[object]]]:
+    def summary(self) -> Table:
         """A table's header and rows. A star marks a direction that is one of several."""
         rows: list[list[object]] = [["as given", self.given, self.given.imspe]]
         for name, extreme in ("best", self.best), ("worst", self.worst):
@@ -100,10 +97,33 @@ class Twins:
                 rows.append([name, f"{extreme}{'' if extreme.unique else ' *'}", extreme.imspe])
         if self.merged:
             rows += [["merged", "", self.merged], ["jump", "merged - as given", self.jump]]
-        return ["twins", "direction", "IMSPE in the limit (certified)"], rows
+        return Table(["twins", "direction", "IMSPE in the limit (certified)"], rows)
 
-    def _repr_html_(self) -> str:
-        return html_table(*self.summary())
+    def _blocks(self) -> Iterator[Block]:
+        yield f"Twins in rows {self.rows[0] + 1} and {self.rows[1] + 1}:"
+        if self.is_discontinuous:
+            yield from self._discontinuity()
+        else:
+            yield NotebookOnly(self.summary())
+            yield (
+                "Under this model the limit is that of the merged design in every direction: "
+                "no jump."
+            )
+        yield f"Separating the twins {EFFECTS[self.separation]}."
+
+    def _discontinuity(self) -> Iterator[Block]:
+        yield self.summary()
+        if any(direction and not direction.unique for direction in (self.best, self.worst)):
+            yield "* Other directions give the same value, to the digits shown."
+        if not self.merged:
+            unbounded = "" if self.worst else ", and the worst directions have no finite IMSPE"
+            yield f"The merged design cannot determine its trend{unbounded}."
+        if len(self.numerator) > _MOST_FACTORS_SHOWN:
+            yield "The limit is a ratio of quadratic forms in the direction; --json gives them."
+        else:
+            yield "Along the direction u the limit is A(u)/B(u), where"
+            yield f"  A = {_quadratic(self.numerator)}"
+            yield f"  B = {_quadratic(self.denominator)}"
 
 
 def twins_of(system: System, model: Model, limit: Ball) -> Iterator[Twins]:
@@ -209,3 +229,17 @@ def _enclosed(value: Any, digits: int) -> Any:
     if isinstance(value, list | tuple):
         return tuple(_enclosed(item, digits) for item in value)
     return Ball.from_arb(value, digits) if isinstance(value, arb) else value
+
+
+def _quadratic(form: Form) -> str:
+    terms = [
+        f"{x.shortened(_DIGITS_SHOWN)}*u{i + 1}^2" if i == j else _doubled(x, f"u{i + 1}*u{j + 1}")
+        for i, row in enumerate(form)
+        for j, x in enumerate(row)
+        if j >= i and (x.lower or x.upper)
+    ]
+    return " + ".join(terms).replace("+ -", "- ")
+
+
+def _doubled(ball: Ball, monomial: str) -> str:
+    return f"{Ball(2 * ball.lower, 2 * ball.upper, min(ball.digits, _DIGITS_SHOWN))}*{monomial}"

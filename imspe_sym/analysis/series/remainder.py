@@ -27,6 +27,7 @@ from imspe_sym.certified.evaluate import guard_bits
 from imspe_sym.certified.precision import between, coefficients, refine, to_arb, working
 from imspe_sym.problem import limits
 from imspe_sym.problem.decimals import decimal_text, exact_text, rounded
+from imspe_sym.problem.documents import attributes
 from imspe_sym.problem.errors import ImspeError, UndecidedError
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.symbolic.polynomials import from_cell, to_cell
@@ -64,12 +65,7 @@ class Remainder:
         return f"[{low}, {high}] for 0 ≤ δ ≤ {reach}"
 
     def to_json(self) -> dict[str, object]:
-        return {
-            "reach": exact_text(self.reach),
-            "power": self.power,
-            "factor": self.factor.to_json(),
-            "bound": exact_text(self.bound),
-        }
+        return attributes(self, "reach power factor bound")
 
 
 class _Piece(NamedTuple):

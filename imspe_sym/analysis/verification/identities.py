@@ -22,6 +22,7 @@ from imspe_sym.analysis.verification.jets import abbreviated, jet
 from imspe_sym.certified.factors import Coordinate, coordinate
 from imspe_sym.certified.reduced import order_key
 from imspe_sym.problem import limits
+from imspe_sym.problem.documents import Record
 from imspe_sym.problem.trends import trend_powers
 from imspe_sym.symbolic.clusters import Basis
 from imspe_sym.symbolic.kernels import kernel_named
@@ -36,7 +37,7 @@ _Axis = tuple[tuple[sp.Expr, ...], sp.Expr, sp.Expr, tuple[sp.Expr, ...], tuple[
 
 
 @dataclass(frozen=True)
-class Identity:
+class Identity(Record):
     """The entries of one kind for the cluster in ``rows``, which are divided by δ^``pole`` at most.
 
     ``surviving`` are the negative powers of δ whose coefficient is not identically zero.
@@ -46,10 +47,6 @@ class Identity:
     entry: str
     pole: int
     surviving: tuple[int, ...]
-
-    def to_json(self) -> dict[str, Any]:
-        rows, surviving = list(self.rows), list(self.surviving)
-        return {"rows": rows, "entry": self.entry, "pole": self.pole, "surviving": surviving}
 
 
 def identities(system: System) -> Iterator[Identity]:

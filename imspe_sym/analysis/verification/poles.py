@@ -19,12 +19,13 @@ from imspe_sym.certified.evaluate import guard_bits
 from imspe_sym.certified.near_zero import refine_near_zero
 from imspe_sym.certified.precision import refine, to_arb
 from imspe_sym.certified.reduced import limit_matrices
+from imspe_sym.problem.documents import Record
 from imspe_sym.symbolic.polynomials import to_cell
 from imspe_sym.symbolic.reduction import System
 
 
 @dataclass(frozen=True)
-class SingularTerm:
+class SingularTerm(Record):
     """An entry of L⁻¹ is ``inverse``/δ^order + …, and adds ``trace``/δ^order + … to tr(L⁻¹R).
 
     ``row`` and ``column`` are rows of the design, from 0, or None for a term of the trend.
@@ -34,10 +35,6 @@ class SingularTerm:
     column: int | None
     inverse: Ball
     trace: Ball
-
-    def to_json(self) -> dict[str, Any]:
-        balls = {"inverse": self.inverse.to_json(), "trace": self.trace.to_json()}
-        return {"row": self.row, "column": self.column, **balls}
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from imspe_sym.certified.precision import accuracy, bits_for, working
 from imspe_sym.certified.reduced import enclosing_matrices
 from imspe_sym.problem.decimals import decimal_text, magnitude
 from imspe_sym.problem.design import Design
+from imspe_sym.problem.documents import attributes
 from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.problem.model import CODED_RANGE, Model
 from imspe_sym.reference import appendix, general
@@ -54,14 +55,9 @@ class Comparison:
         return self.mpmath.correct == self.imspe.digits
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "delta": f"1e-{self.exponent}",
-            "float64": self.float64.to_json(),
-            "jittered": self.jittered.to_json(),
-            "mpmath": {**self.mpmath.to_json(), "working_digits": self.working_digits},
-            "imspe": self.imspe.to_json(),
-            "digits": self.imspe.digits,
-        }
+        mpmath = self.mpmath.to_json() | {"working_digits": self.working_digits}
+        names = "delta float64 jittered mpmath imspe imspe.digits"
+        return attributes(self, names, delta=f"1e-{self.exponent}", mpmath=mpmath)
 
 
 class _Run(NamedTuple):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,6 +11,7 @@ from imspe_sym.analysis.series.symmetry import highest_pole
 from imspe_sym.analysis.verification.identities import Identity, identities
 from imspe_sym.analysis.verification.poles import Pole, pole_of
 from imspe_sym.analysis.verification.reference_check import (
+    Attempt,
     Comparison,
     ReferenceCheck,
     is_the_papers,
@@ -19,12 +19,19 @@ from imspe_sym.analysis.verification.reference_check import (
 from imspe_sym.certified.evaluate import evaluate, system_of
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design, DesignLike, as_design
-from imspe_sym.problem.display import html_table
+from imspe_sym.problem.display import (
+    Block,
+    Shown,
+    Table,
+    row_numbers,
+)
+from imspe_sym.problem.documents import attributes
 from imspe_sym.problem.errors import InputError, UndecidedError
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices, notice
 
 _MOST_DIGITS = 100
+_MOST_TERMS_SHOWN = 16
 _MOST_ROWS = 200
 _MOST_FACTORS = 20
 # The mpmath formulas are slow. Their work is counted in the paper's entries times factors.
@@ -33,7 +40,7 @@ _COST_OF_GENERAL_ENTRY = 8
 
 
 @dataclass(frozen=True, repr=False)
-class Verification:
+class Verification(Shown):
     """The verdict and its evidence. If the symbolic proof fails, nothing else is attempted.
 
     ``pole_order`` is that of the unreduced L⁻¹, and ``pole`` has its leading terms and the
@@ -59,40 +66,55 @@ class Verification:
 
     def to_json(self) -> dict[str, Any]:
         pole = self.pole
-        return {
-            "cancelled": self.cancelled,
-            "pole_order": self.pole_order,
-            "failures": list(self.failures),
-            "singular_terms": [term.to_json() for term in pole.terms] if pole else [],
-            "singular_sums": [ball.to_json() for ball in pole.sums] if pole else [],
-            "identities": [identity.to_json() for identity in self.identities],
-            "determinant": pole and pole.determinant.to_json(),
-            "limit": self.limit and self.limit.to_json(),
-            "table": [row.to_json() for row in self.table],
-            "design": self.design.to_json(),
-        }
+        return attributes(
+            self,
+            "cancelled pole_order failures singular_terms singular_sums identities determinant "
+            "limit table design",
+            singular_terms=pole.terms if pole else [],
+            singular_sums=pole.sums if pole else [],
+            determinant=pole and pole.determinant,
+        )
 
     def __repr__(self) -> str:
         failures = f", failures={self.failures}" if self.failures else ""
         return f"Verification(cancelled={self.cancelled}, pole_order={self.pole_order}{failures})"
 
-    def _repr_html_(self) -> str:
-        verdict = " ".join(self.failures) or f"The pole of order {self.pole_order} cancels."
-        header = ["δ", "float64", "with jitter", "mpmath", "IMSPE (certified)"]
-        rows = [
-            [
-                f"1e-{row.exponent}",
-                *(f"{x.correct} digits" for x in (row.float64, row.jittered, row.mpmath)),
-                row.imspe,
-            ]
-            for row in self.table
-        ]
-        return f"<p>{html.escape(verdict)}</p>" + (html_table(header, rows) if rows else "")
+    def _blocks(self) -> Iterator[Block]:
+        if self.pole:
+            yield from _pole_blocks(self.pole)
+        if self.identities:
+            yield "Exact proof, for symbolic θ and coordinates. An entry is g(δ)/δ^k, and each"
+            yield "coefficient of g below δ^k must expand to 0 in SymPy."
+            yield Table(["rows", "entries", "k", "outcome"], map(_identity_row, self.identities))
+            yield ""
+        if self.pole:
+            yield f"The reduced L is regular at δ = 0: det = {self.pole.determinant} (certified)."
+            yield ""
+        if self.limit or self.table:
+            yield (
+                "Estimates by the plain formula, with their correct digits in brackets. The jitter "
+                "is\n1.5e-8. mpmath shares no formula with the ball, and works with the digits "
+                "shown."
+            )
+            header = ["δ", "float64", "with jitter", "mpmath", "working", "IMSPE (certified)"]
+            rows = [[f"1e-{row.exponent}", *_comparison_cells(row)] for row in self.table]
+            if self.limit:
+                rows.append(["limit", *_comparison_cells(self.limit)])
+            yield Table(header, rows)
+            if self.limit and self.design.has_delta:
+                yield f"For the limit, the estimates use δ = 1e-{self.limit.exponent}."
+            yield ""
+        if self.cancelled:
+            tested = ", and the independent formulas agree" if self.limit else ""
+            yield f"Verdict: cancelled. No pole is left{tested}."
+        else:
+            yield "Verdict: NOT verified."
+            yield from (f"  {failure}" for failure in self.failures)
 
     def _failures(self) -> Iterator[str]:
         for identity in self.identities:
             if identity.surviving:
-                rows = ", ".join(str(i + 1) for i in identity.rows)
+                rows = row_numbers(identity.rows)
                 powers = " and ".join(f"δ^{power}" for power in identity.surviving)
                 yield f"A pole survives for rows {rows} in {identity.entry}: {powers} is not zero."
         for power, ball in enumerate(self.pole.sums if self.pole else (), -self.pole_order):
@@ -139,3 +161,36 @@ def verify_cancellation(design: DesignLike, model: Model, digits: int = 20) -> V
             if proof.cancelled:
                 raise
             return proof  # A check that failed stands, whatever is out of mpmath's reach.
+
+
+def _pole_blocks(pole: Pole) -> Iterator[Block]:
+    if not pole.order:
+        yield "The unreduced L⁻¹ has no pole at δ = 0, so there is nothing to cancel."
+    else:
+        yield f"The unreduced L⁻¹ has a pole of order {pole.order} at δ = 0. Its leading terms are,"
+        yield f"as certified coefficients of δ^-{pole.order}:"
+        rows = [
+            [*("trend" if i is None else i + 1 for i in (t.row, t.column)), t.inverse, t.trace]
+            for t in pole.terms[:_MOST_TERMS_SHOWN]
+        ]
+        yield Table(["row", "column", "in L⁻¹", "in tr(L⁻¹R)"], rows)
+        if len(pole.terms) > len(rows):
+            yield f"… and {len(pole.terms) - len(rows)} more, which --json lists."
+        for power, ball in enumerate(pole.sums, -pole.order):
+            yield f"In tr(L⁻¹R) the terms in δ^{power} sum to {ball}."
+    yield ""
+
+
+def _identity_row(identity: Identity) -> list[object]:
+    left = ", ".join(f"δ^{power}" for power in identity.surviving)
+    outcome = f"{left} SURVIVES" if left else "all zero"
+    return [row_numbers(identity.rows), identity.entry, identity.pole, outcome]
+
+
+def _comparison_cells(row: Comparison) -> list[object]:
+    def rough(attempt: Attempt) -> str:
+        text = attempt.value if attempt.value == "singular" else f"{float(attempt.value):.6g}"
+        return f"{text} ({attempt.correct})"
+
+    ball = f"{row.imspe} ({row.imspe.digits})"
+    return [*map(rough, (row.float64, row.jittered, row.mpmath)), row.working_digits, ball]

@@ -1,14 +1,17 @@
 """``imspe eval``."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 from imspe_sym.cli.options import AsJson, Digits, ModelOptions
-from imspe_sym.cli.output import say, say_json, table
+from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.reading import Reader
-from imspe_sym.problem.decimals import exact_text
-from imspe_sym.problem.documents import document
+from imspe_sym.problem.display import (
+    Table,
+    imspe_line,
+)
+from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.errors import ImspeError
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.numbers import exact
@@ -54,19 +57,12 @@ def command(
     ranking = standings(designs, balls)
     if as_json:
         best = ranking[0]
-        content: dict[str, Any] = {
-            "imspe": best.imspe.to_json(),
-            "design": best.design.to_json(),
-            "names": list(best.design.names),
-            "delta": exact_text(separation),
-            "notes": notes,
-        }
+        content = attributes(best, "imspe design design.names", delta=separation, notes=notes)
         if len(files) > 1:
             content["ranking"] = [{"file": files[s.index], **s.to_json()} for s in ranking]
         say_json(document(model.for_factors(best.design.dim), content))
     elif len(files) == 1:
-        where = f"δ = {delta}" if separation else "the limit δ → 0+"
-        say(f"IMSPE = {balls[0]}  (certified{f', {where}' if designs[0].has_delta else ''})")
+        say(imspe_line(balls[0], designs[0], delta if separation else None))
     else:
         ranks = [s.rank for s in ranking]
         rows = [
@@ -79,6 +75,6 @@ def command(
             ]
             for s in ranking
         ]
-        say(table(["rank", "design", "N", "IMSPE (certified)", "efficiency"], rows))
+        say(Table(["rank", "design", "N", "IMSPE (certified)", "efficiency"], rows))
         if len(set(ranks)) < len(ranks):
             say("", "= marks designs whose order the balls do not prove. More --digits may.")

@@ -4,12 +4,13 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from imspe_sym.cli.expansions import expansion_latex, expansion_lines
+from imspe_sym.cli.expansions import expansion_blocks, expansion_latex
 from imspe_sym.cli.options import AsJson, Digits, ModelOptions
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.reading import Reader
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design
+from imspe_sym.problem.display import as_text
 from imspe_sym.problem.documents import document
 from imspe_sym.problem.errors import InputError
 
@@ -58,13 +59,13 @@ def command(
     if formulas:
         parts.append(formulas.latex() if latex else str(formulas))
     if expansion and (latex or not as_json):
-        parts.append(expansion_latex(expansion) if latex else "\n".join(expansion_lines(expansion)))
+        parts.append(expansion_latex(expansion) if latex else as_text(*expansion_blocks(expansion)))
     if not as_json:
         say("\n\n".join(parts))
         return
-    content: dict[str, Any] = expansion.to_json() if expansion else {"design": design.to_json()}
+    content: dict[str, Any] = expansion.to_json() if expansion else {"design": design}
     if formulas:
-        content["symbolic"] = formulas.to_json()
+        content["symbolic"] = formulas
     if latex:
         content["latex"] = "\n\n".join(parts)
     say_json(document(model.for_factors(design.dim), content))

@@ -11,7 +11,7 @@ from imspe_sym.cli.options import AsJson, Digits, ModelOptions, Running, Seed
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.overwriting import is_input, is_standard_output, rewrites
 from imspe_sym.cli.reading import Reader
-from imspe_sym.cli.searches import at_delta, opened_json, say_search
+from imspe_sym.cli.searches import at_delta
 from imspe_sym.cli.status import STATUS_OF_VERDICT, Status
 from imspe_sym.files.run_sheet import RunSheet
 from imspe_sym.problem.design import Design
@@ -115,7 +115,7 @@ def command(
 
     def show() -> None:
         if not as_json:
-            say_search(result, opened)
+            say(opened or result)
 
     # Whatever fails or is interrupted from here on, the search's result is shown.
     try:
@@ -134,7 +134,8 @@ def command(
             status = _prove(result, proof, as_json)
     finally:
         if as_json:
-            say_json(result.to_json() | opened_json(result, opened) | {"notes": notes} | proof)
+            at = opened.to_json() if opened else {"delta": "0"}
+            say_json(result.to_json() | at | {"notes": notes} | proof)
     if stop:
         raise stop
     raise Exit(status)
@@ -209,12 +210,10 @@ def _plot(result: "BestFound", path: str) -> None:
 
 
 def _prove(result: "BestFound", document: dict[str, Any], as_json: bool) -> Status:
-    from imspe_sym.cli.proofs import say_local
     from imspe_sym.proof.local import prove_local
 
     proof = prove_local(result.design, result.model, fixed=range(result.new_rows[0]))
     document["proof"] = proof.to_json()
     if not as_json:
-        say("")
-        say_local(proof)
+        say("", proof)
     return STATUS_OF_VERDICT[proof.verdict]

@@ -6,7 +6,8 @@ from typing import Annotated
 from typer import Option
 
 from imspe_sym.cli.options import AsJson, Running
-from imspe_sym.cli.output import say, say_json, table
+from imspe_sym.cli.output import say, say_json
+from imspe_sym.problem.display import Table
 
 
 def command(
@@ -36,7 +37,7 @@ def command(
         rows = (
             [x.verdict, x.source, shorten(x.claim, 90, placeholder=" …")] for x in report.findings
         )
-        say(table(["verdict", "source", "claim"], rows), "", f"{report.summary}.")
+        say(Table(["verdict", "source", "claim"], rows), "", f"{report.summary}.")
         if PAGE in report.files:
             say(f"The report is {report.folder / PAGE}.")
     if failure:

@@ -1,7 +1,7 @@
 """``imspe phases``."""
 
 from imspe_sym.cli.options import AsJson, Digits
-from imspe_sym.cli.output import say, say_json, table
+from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.surveys import Survey
 
 
@@ -18,7 +18,5 @@ def command(survey: Survey, digits: Digits = 20, as_json: AsJson = False) -> Non
     diagram = survey(digits=digits)
     if as_json:
         say_json(diagram.to_json())
-        return
-    for title, content in diagram.tables().items():
-        say(title, table(*content), "")
-    say("Each design is the best that a search found: this is evidence, not proof.")
+    else:
+        say(diagram)

@@ -6,7 +6,6 @@ from typer import Argument, Exit, Option
 
 from imspe_sym.cli.certificates import deliver_proof
 from imspe_sym.cli.options import AsJson, OptionalModel, Running, listed, span
-from imspe_sym.cli.output import design_table, say
 from imspe_sym.cli.overwriting import require_apart, rewrites
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.status import STATUS_OF_VERDICT
@@ -81,11 +80,7 @@ def command(
     keys = [k for k in ("verdict", "lower", "upper") if recorded.get(k, document[k]) != document[k]]
     if keys:
         notice(f"This run does not reproduce the certificate's {', '.join(keys)}.")
-
-    def show() -> None:
-        say(*proof.summary(), design_table(proof.design))
-
-    deliver_proof(document, show, as_json, output or None, file, recorded)
+    deliver_proof(document, proof, as_json, output or None, file, recorded)
     raise Exit(STATUS_OF_VERDICT[proof.verdict])
 
 
@@ -105,15 +100,15 @@ def _certificate(file: str) -> tuple[dict[str, Any], dict[str, Any]]:
     """The document, and the arguments of ``prove_global`` that it holds."""
     from imspe_sym.files.documents import read_json
 
-    mend = "For a design file, give --theta or --lengthscale, and --range."
+    advice = "For a design file, give --theta or --lengthscale, and --range."
     try:
         document = read_json(file)
     except InputError:
         if file.lower().endswith(".json"):
             raise
-        raise InputError(f"{file} is not a certificate. {mend}") from None
+        raise InputError(f"{file} is not a certificate. {advice}") from None
     if document.get("proof") != "global":
-        raise InputError(f"{file} is not a certificate of prove global. {mend}")
+        raise InputError(f"{file} is not a certificate of prove global. {advice}")
     try:
         stated = document["problem"]
         problem = {key: stated[key] for key in ("ranges", "tol", "above")}

@@ -8,7 +8,6 @@ from typer import Argument, Exit, Option
 from imspe_sym.cli.certificates import deliver_proof
 from imspe_sym.cli.options import AsJson, OptionalModel, listed, require_model
 from imspe_sym.cli.overwriting import is_input, require_apart, rewrites
-from imspe_sym.cli.proofs import say_local
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.status import STATUS_OF_VERDICT
 from imspe_sym.problem.design import DesignLike
@@ -77,7 +76,7 @@ def command(
     result = prove_local(design, model, fixed=held, digits=20 if digits is None else digits)
     if (recorded := certificate.get("verdict", result.verdict)) != result.verdict:
         notice(f"The certificate records {excerpt(recorded)}, but this run does not confirm that.")
-    deliver_proof(result.to_json(), lambda: say_local(result), as_json, output, file, certificate)
+    deliver_proof(result.to_json(), result, as_json, output, file, certificate)
     raise Exit(STATUS_OF_VERDICT[result.verdict])
 
 

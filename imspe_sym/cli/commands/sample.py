@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from imspe_sym.cli.options import AsJson, Digits, ModelOptions, Running, Seed
-from imspe_sym.cli.output import design_table, say, say_json
+from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.status import Status
 from imspe_sym.problem.errors import InputError, excerpt
@@ -56,12 +56,5 @@ def command(
     if as_json:
         say_json(census.to_json(tornado))
     else:
-        say(
-            census.summary,
-            "",
-            f"Given design: IMSPE = {census.against_imspe}  (certified)",
-            f"Best random:  IMSPE = {census.best.imspe}  (certified)",
-            "",
-            design_table(census.best.design),
-        )
+        say(census)
     raise Exit(Status.UNDECIDED if census.undecided else Status.DONE)

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from imspe_sym.cli.options import AsJson, Digits, ModelSettings, Running, Seed, listed
-from imspe_sym.cli.output import say, say_json, table
+from imspe_sym.cli.output import say, say_json
 from imspe_sym.problem.model import Model
 
 
@@ -44,4 +44,4 @@ def command(
     if as_json:
         say_json(found.to_json())
     else:
-        say(table(*found.table()), "", found.summary)
+        say(found)

@@ -8,7 +8,6 @@ from imspe_sym.cli.options import AsJson, ModelOptions
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.status import Status
-from imspe_sym.cli.verifications import verification_lines
 from imspe_sym.problem.documents import document
 
 
@@ -31,5 +30,5 @@ def command(
     if as_json:
         say_json(document(model.for_factors(report.design.dim), report.to_json()))
     else:
-        say(*verification_lines(report))
+        say(report)
     raise Exit(Status.DONE if report.cancelled else Status.REFUTED)

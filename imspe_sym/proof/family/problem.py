@@ -16,6 +16,7 @@ from imspe_sym.problem.cells import DELTA, ZERO, Cell, bits
 from imspe_sym.problem.coding import CodedModel, code, code_model, require_inside
 from imspe_sym.problem.decimals import exact_text, magnitude, rounded
 from imspe_sym.problem.design import Design, DesignLike, as_design
+from imspe_sym.problem.documents import attributes
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.model import Model, Range, as_model
 from imspe_sym.problem.numbers import exact, is_sequence
@@ -97,14 +98,8 @@ class Family:
 
     def to_json(self) -> dict[str, Any]:
         """The arguments of ``prove_global`` other than the model, and the columns' names."""
-        ranges = zip(self.names, self.box, strict=True)
-        return {
-            "design": self.design.to_json(),
-            "names": list(self.design.names),
-            "ranges": {name: [*map(exact_text, ends)] for name, ends in ranges},
-            "tol": None if self.tol is None else exact_text(self.tol),
-            "above": None if self.above is None else exact_text(self.above),
-        }
+        ranges = dict(zip(self.names, self.box, strict=True))
+        return attributes(self, "design design.names ranges tol above", ranges=ranges)
 
 
 def as_cell(polynomial: Multivariate) -> Cell:

@@ -1,7 +1,7 @@
 """The answer of the global prover."""
 
-import html
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -10,7 +10,13 @@ from imspe_sym.certified.ball import Ball
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.decimals import decimal_text, exact_text
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.documents import document
+from imspe_sym.problem.display import (
+    Block,
+    Shown,
+    design_table,
+    imspe_line,
+)
+from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.model import Range
 from imspe_sym.proof.family.problem import Family
 from imspe_sym.proof.verdict import Verdict
@@ -19,7 +25,7 @@ _BOXES_SHOWN = 12
 
 
 @dataclass(frozen=True, repr=False)
-class GlobalProof:
+class GlobalProof(Shown):
     """Whatever the verdict, ``lower`` ≤ the family's infimum of IMSPE ≤ ``upper``.
 
     ``design`` is the best member found, with its names at ``values``, and ``imspe`` its certified
@@ -49,27 +55,12 @@ class GlobalProof:
 
     def to_json(self) -> dict[str, Any]:
         """The certificate. ``imspe prove global`` reads it back and runs the proof again."""
-        content = {
-            "proof": "global",
-            "problem": self._family.to_json(),
-            "verdict": str(self.verdict),
-            "reason": self.reason,
-            "lower": exact_text(self.lower),
-            "upper": exact_text(self.upper),
-            "design": self.design.to_json(),
-            "names": list(self.design.names),
-            "values": {name: str(cell) for name, cell in self.values.items()},
-            "imspe": self.imspe.to_json(),
-            "minimisers": [
-                {name: [*map(exact_text, ends)] for name, ends in box.items()}
-                for box in self.minimisers
-            ],
-            "separation": None if self.separation is None else exact_text(self.separation),
-            "volume_left": decimal_text(self.volume_left, 6, math.ceil),
-            "boxes": self.boxes,
-            "regions": self.regions,
-            "regions_left": self.regions_left,
-        }
+        names = (
+            "proof problem verdict reason lower upper design design.names values imspe minimisers "
+            "separation volume_left boxes regions regions_left"
+        )
+        left = decimal_text(self.volume_left, 6, math.ceil)
+        content = attributes(self, names, proof="global", problem=self._family, volume_left=left)
         return document(self._family.model, content)
 
     def summary(self) -> list[str]:
@@ -91,16 +82,15 @@ class GlobalProof:
                 )
         role = "Witness" if self.verdict == Verdict.DISPROVED else "Best design found"
         place = ", ".join(f"{name} = {cell}" for name, cell in self.values.items())
-        limit = ", the limit δ → 0+" if self.design.has_delta else ""
-        return [*lines, f"{role}, at {place}: IMSPE = {self.imspe}  (certified{limit})"]
+        return [*lines, f"{role}, at {place}: {imspe_line(self.imspe, self.design)}"]
 
     def __repr__(self) -> str:
         bounds = f"{exact_text(self.lower)} ≤ infimum ≤ {exact_text(self.upper)}"
         return f"GlobalProof({self.verdict}, {bounds}, {self.design})"
 
-    def _repr_html_(self) -> str:
-        text = html.escape("\n".join(self.summary()))
-        return f'<pre class="tex2jax_ignore mathjax_ignore">{text}</pre>{self.design._repr_html_()}'
+    def _blocks(self) -> Iterator[Block]:
+        yield from self.summary()
+        yield design_table(self.design)
 
 
 def _box_text(box: dict[str, Range]) -> str:

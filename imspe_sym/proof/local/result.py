@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -11,8 +12,17 @@ from imspe_sym.certified.ball import Ball
 from imspe_sym.problem.chart import Kind
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.display import html_table
-from imspe_sym.problem.documents import document
+from imspe_sym.problem.display import (
+    Block,
+    Facts,
+    NotebookOnly,
+    Shown,
+    Table,
+    design_table,
+    row_numbers,
+    signed,
+)
+from imspe_sym.problem.documents import Record, attributes, document
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.model import Model
 from imspe_sym.proof.verdict import Verdict
@@ -28,12 +38,7 @@ class LocalProblem:
     digits: int
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "design": self.design.to_json(),
-            "names": list(self.design.names),
-            "fixed": list(self.fixed),
-            "digits": self.digits,
-        }
+        return attributes(self, "design design.names fixed digits")
 
     @staticmethod
     def from_certificate(certificate: Mapping[str, Any]) -> LocalProblem:
@@ -56,7 +61,7 @@ class LocalProblem:
 
 
 @dataclass(frozen=True)
-class Enclosure:
+class Enclosure(Record):
     """One coordinate of the stationary point, and its range in the box of the proof.
 
     ``rows`` and ``factor`` count from 0. Twins lie at centre ± separation·direction, where the
@@ -70,19 +75,9 @@ class Enclosure:
     box: tuple[Fraction, Fraction]
     held: bool
 
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "kind": str(self.kind),
-            "rows": list(self.rows),
-            "factor": self.factor,
-            "value": self.value.to_json(),
-            "box": [exact_text(end) for end in self.box],
-            "held": self.held,
-        }
-
 
 @dataclass(frozen=True, repr=False)
-class LocalProof:
+class LocalProof(Shown):
     """A verdict, with the reason and the evidence.
 
     ``design`` and ``imspe`` are the minimum if it is proved, the better design nearby if it is
@@ -137,26 +132,39 @@ class LocalProof:
 
     def to_json(self) -> dict[str, Any]:
         """The certificate: the exact problem, from which the proof can be run again, and this."""
-        balls = {key: getattr(self, key) for key in ("imspe", "given_imspe", "stationary_imspe")}
-        numbers = {k: getattr(self, k) for k in ("radius", "moved", "turned", "least_eigenvalue")}
-        content = {
-            "proof": "local",
-            "problem": self.problem.to_json(),
-            "verdict": str(self.verdict),
-            "reason": self.reason,
-            "design": self.design.to_json(),
-            "names": list(self.design.names),
-            "clusters": self.design.clusters,
-            "witness": self.witness and self.witness.to_json(),
-            **{key: ball and ball.to_json() for key, ball in balls.items()},
-            **{key: None if x is None else exact_text(x) for key, x in numbers.items()},
-            "coordinates": [coordinate.to_json() for coordinate in self.coordinates],
-        }
-        return document(self.problem.model, content)
+        names = (
+            "proof problem verdict reason design design.names design.clusters witness imspe "
+            "given_imspe stationary_imspe radius moved turned least_eigenvalue coordinates"
+        )
+        return document(self.problem.model, attributes(self, names, proof="local"))
 
     def __repr__(self) -> str:
         return f"LocalProof({self.verdict}, imspe={self.imspe}, reason={self.reason!r})"
 
-    def _repr_html_(self) -> str:
-        summary = html_table([self.verdict, self.reason], self.facts())
-        return summary + self.design._repr_html_()
+    def _blocks(self) -> Iterator[Block]:
+        yield textwrap.fill(f"{self.verdict}: {self.reason}", 100, break_on_hyphens=False)
+        twins = {i for cluster in self.design.clusters for i in cluster}
+        marks = [
+            ", ".join(["fixed"] * (i in self.problem.fixed) + ["twin"] * (i in twins))
+            for i in range(self.design.n)
+        ]
+        points = design_table(self.design, marks)
+        if self.verdict is Verdict.UNDECIDED:
+            yield NotebookOnly(points)
+        else:
+            yield from ("", "The witness:" if self.witness else "The minimum:", points)
+        if self.verdict is Verdict.PROVED:
+            rows = [
+                [
+                    row_numbers(sorted(x.rows)),
+                    x.kind,
+                    self.design.names[x.factor],
+                    x.value if str(x.value).startswith("[") else signed(x.value),
+                    "on a bound" if x.held else "",
+                ]
+                for x in self.coordinates
+            ]
+            yield ""
+            yield Table(["rows", "coordinate", "factor", "enclosure (certified)", "note"], rows)
+        if facts := self.facts():
+            yield from ("", Facts(facts))
