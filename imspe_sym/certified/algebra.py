@@ -1,4 +1,4 @@
-"""Linear algebra on symmetric matrices of balls. Whatever is named ``approx`` proves nothing."""
+"""Linear algebra on matrices of balls. Whatever is named ``approx`` proves nothing."""
 
 import random
 from collections.abc import Sequence
@@ -7,6 +7,25 @@ from operator import mul
 from flint import arb, arb_mat, ctx
 
 _INVERSE_ITERATIONS = 60
+# Above this size, interval elimination loses more bits than preconditioning costs.
+_LARGEST_FOR_LU = 24
+
+
+def solve(left: arb_mat, right: arb_mat) -> arb_mat:
+    """An enclosure of left⁻¹·right. ``ZeroDivisionError`` means that it needs more precision."""
+    return left.solve(right, algorithm="lu" if left.nrows() <= _LARGEST_FOR_LU else "precond")
+
+
+def inverted(matrix: arb_mat) -> arb_mat:
+    return solve(matrix, identity(matrix.nrows()))
+
+
+def identity(size: int) -> arb_mat:
+    return arb_mat(size, size) + 1
+
+
+def submatrix(matrix: arb_mat, rows: Sequence[int], columns: Sequence[int]) -> arb_mat:
+    return arb_mat(len(rows), len(columns), [matrix[i, j] for i in rows for j in columns])
 
 
 def column(values: Sequence[arb]) -> arb_mat:
@@ -15,7 +34,7 @@ def column(values: Sequence[arb]) -> arb_mat:
 
 def restricted(matrix: arb_mat, indices: Sequence[int]) -> arb_mat:
     """The rows and columns at these indices."""
-    return arb_mat(len(indices), len(indices), [matrix[i, j] for i in indices for j in indices])
+    return submatrix(matrix, indices, indices)
 
 
 def norm(matrix: arb_mat) -> arb:
@@ -35,7 +54,7 @@ def approx_solve(left: arb_mat, right: arb_mat) -> arb_mat:
 
 
 def approx_inverse(matrix: arb_mat) -> arb_mat:
-    return approx_solve(matrix, arb_mat(matrix.nrows(), matrix.nrows()) + 1)
+    return approx_solve(matrix, identity(matrix.nrows()))
 
 
 def approx_cholesky(matrix: arb_mat) -> arb_mat | None:

@@ -29,7 +29,7 @@ from operator import mul
 
 from flint import arb, arb_mat, ctx
 
-from imspe_sym.certified.matrices import solve
+from imspe_sym.certified.algebra import inverted
 from imspe_sym.certified.observations import Covariances, Observation, observations, paired
 from imspe_sym.certified.precision import to_arb, working
 from imspe_sym.problem.chart import Chart, TwinIndices
@@ -63,7 +63,7 @@ def derivatives(
         values = [_ball(x) for x in given]
         rows = _Differentiated(observations(chart, model, values, merged), model, 1 + hessian)
         left, right = rows.matrices(rows.plain)
-        inverse = solve(left, arb_mat(left.nrows(), left.nrows()) + 1)
+        inverse = inverted(left)
         solved = inverse * right
         adjoint = solved * inverse
         a, b = inverse.tolist(), adjoint.tolist()
@@ -93,7 +93,7 @@ def _close_twins(
 ) -> tuple[list[TwinIndices], int]:
     """The twins whose separation may be 0, and log₂(1/s) for the closest of the others."""
     merged, halvings = [], 0
-    for twin in () if model.nugget else chart.twins:
+    for twin in (twin for twin in chart.twins if all(map(model.noise.is_exact, twin.rows))):
         least = abs(_ball(values[twin.separation])).lower()
         if least > arb(2) ** -ctx.prec:
             mantissa, exponent = least.man_exp()
@@ -136,8 +136,8 @@ class _Differentiated:
             for (p, first), (q, second) in product(own[i], own[j]):
                 if len(p[1]) + len(q[1]) <= order and (i < j or p >= q):
                     self._store(p, q, paired(tables, first, second))
-        for i in range(len(corner), len(corner) + len(seen)):
-            self.entries[i, ()][0][i] += to_arb(model.nugget)
+        for i, observation in enumerate(seen, len(corner)):
+            self.entries[i, ()][0][i] += to_arb(model.noise.variance(observation.row))
         self.plain, self.first, self.second = (
             sorted(slot for slot in self.entries if len(slot[1]) == n) for n in range(3)
         )

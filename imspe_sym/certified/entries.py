@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import arb
 
-from imspe_sym.certified.factors import Coordinate, Factor, factors, mean_of_power
+from imspe_sym.certified.factors import Coordinate, Factor, factors
 from imspe_sym.certified.precision import to_arb
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.trends import TRENDS, trend_powers
@@ -31,9 +31,11 @@ class Entries:
         """V between two different observations."""
         return prod((f.correlation(p[k], q[k]) for k, f in self._factors.items()), start=self._one)
 
-    def variance(self) -> arb:
-        """V on its diagonal."""
-        return to_arb(1 + self.model.nugget)
+    def variance(self, row: int | None) -> arb:
+        """V on its diagonal, for a row of the design or, with None, for any."""
+        noise = self.model.noise
+        share = noise.common if row is None else noise.variance(row)
+        return to_arb(1 + share) if share else self._one
 
     def overlap(self, p: Point, q: Point) -> Any:
         """The mean of v_p·v_q over the domain."""
@@ -48,9 +50,10 @@ class Entries:
 
     def moments(self, p: Point) -> list[Any]:
         """The mean of v_p times each of the trend's terms: the point's border in R."""
+        mean = self.model.measure.mean_of_power
         table = [
             [
-                self._factors[k].moment(n, x) if k in self._factors else to_arb(mean_of_power(n))
+                self._factors[k].moment(n, x) if k in self._factors else to_arb(mean(k, n))
                 for n in range(TRENDS[self.model.trend] + 1)
             ]
             for k, x in enumerate(p)
@@ -61,9 +64,11 @@ class Entries:
         """The means of the products of the trend's terms: the corner of R."""
         if len(self.powers) == 1:
             return [[self._one]]
-        # A term has at most two factors, and the mean depends only on the powers that occur.
+        # A term has at most two factors, so a product has at most four.
         terms = [{k: n for k, n in enumerate(term) if n} for term in self.powers]
-        mean = cache(lambda powers: to_arb(prod(map(mean_of_power, powers))))
-        return [
-            [mean(tuple(s.get(k, 0) + t.get(k, 0) for k in s | t)) for t in terms] for s in terms
-        ]
+        of_power = cache(lambda k, n: to_arb(self.model.measure.mean_of_power(k, n)))
+
+        def mean(s: dict[int, int], t: dict[int, int]) -> arb:
+            return prod((of_power(k, s.get(k, 0) + t.get(k, 0)) for k in s | t), start=self._one)
+
+        return [[mean(s, t) for t in terms] for s in terms]

@@ -1,20 +1,19 @@
 """The certified IMSPE of a design."""
 
 import math
-from collections.abc import Callable
-from fractions import Fraction
 
 from flint import arb, ctx
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.matrices import imspe
-from imspe_sym.certified.nearness import as_typed, from_numbers, negligible_gaps
+from imspe_sym.certified.nearness import NearLimit, as_typed, from_numbers, negligible_gaps
 from imspe_sym.certified.precision import refine, to_arb, working
 from imspe_sym.certified.reduced import enclosing_matrices, limit_matrices, near_limit_matrices
 from imspe_sym.problem import limits
-from imspe_sym.problem.coding import code, code_model, require_inside
-from imspe_sym.problem.design import Design, DesignLike, as_design
+from imspe_sym.problem.coding import CodedModel, code, code_model, require_inside
+from imspe_sym.problem.design import Design, DesignLike, Rows, as_design
 from imspe_sym.problem.model import Model
+from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.numbers import exact
 from imspe_sym.symbolic.reduction import System, reduce_design
 
@@ -30,9 +29,16 @@ def evaluate(design: DesignLike, model: Model, delta: object = 0, digits: int = 
     reason, if the digits cannot be certified.
     """
     digits = limits.digits_of(digits)
-    system, compute = plan(as_design(design), model, exact(delta, "delta"))
-    (value,) = refine(lambda: [compute()], digits, guard_bits(system), system.size**2, "IMSPE")
-    return Ball.from_arb(value, digits)
+    design, separation = as_design(design), exact(delta, "delta")
+    system = system_of(design.at(separation) if separation else design, model)
+    typed = as_typed(system, code(design, model).rows, separation) if separation else None
+    return _certified(system, typed, digits)
+
+
+def evaluate_coded(rows: Rows, model: CodedModel, digits: int) -> Ball:
+    """The limit for rows in coded units, which may lie anywhere. It gives no notices."""
+    with collect_notices():
+        return _certified(reduce_design(rows, model), None, digits)
 
 
 def system_of(design: Design, model: Model) -> System:
@@ -48,27 +54,22 @@ def guard_bits(system: System) -> int:
     return 48 if system.size < 16 or system.model.dim > 4 else 80
 
 
-def plan(design: Design, model: Model, delta: Fraction) -> tuple[System, Callable[[], arb]]:
-    """Do the exact work. The function that is returned encloses IMSPE at the working precision."""
-    system = system_of(design.at(delta) if delta else design, model)
+def _certified(system: System, typed: NearLimit | None, digits: int) -> Ball:
+    """``typed`` has the clusters of a design whose δ was given a value."""
     if system.is_exactly_zero:
-        return system, lambda: arb(0)
-
-    def direct() -> arb:
-        return imspe(*limit_matrices(system))
-
-    typed = as_typed(system, code(design, model).rows, delta) if delta else None
+        return Ball.from_arb(arb(0), digits)
     near = None if system.blocks else typed or from_numbers(system)
 
-    def cancelled() -> arb:
+    def enclosure() -> arb:
         if found := negligible_gaps(system, typed, ctx.prec):
             return imspe(*enclosing_matrices(*found))
         if near is None:
-            return direct()
+            return imspe(*limit_matrices(system))
         if near.bits_per_term * _LONGEST_SERIES < ctx.prec:
             with working(ctx.prec + near.bits_lost):
-                return direct()
+                return imspe(*limit_matrices(system))
         terms = math.ceil(ctx.prec / near.bits_per_term)
         return imspe(*near_limit_matrices(near.system, to_arb(near.delta), terms))
 
-    return system, cancelled
+    (value,) = refine(lambda: [enclosure()], digits, guard_bits(system), system.size**2, "IMSPE")
+    return Ball.from_arb(value, digits)

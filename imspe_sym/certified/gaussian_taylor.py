@@ -18,7 +18,7 @@ from imspe_sym.certified.factors import printed
 from imspe_sym.certified.precision import coefficients, to_arb, working
 from imspe_sym.certified.printing import BallFunction, to_balls
 from imspe_sym.problem.coding import CodedModel
-from imspe_sym.symbolic.kernels import kernel_named
+from imspe_sym.symbolic.kernels import formula_of, kernel_named
 from imspe_sym.symbolic.symbols import h, theta
 
 _MOST_TERMS = 64
@@ -87,7 +87,8 @@ def windows(model: CodedModel, points: Sequence[Sequence[Fraction]]) -> TaylorEn
     grid = _FINE_GRID if len(points) >= _MANY_POINTS else _COARSE_GRID
     factors = []
     for k in model.active:
-        window = _window(model.kernel, model.theta[k].as_integer_ratio(), grid, ctx.prec)
+        kernel, density, rate = model.factors[k]
+        window = _window(kernel, density, rate.as_integer_ratio(), grid, ctx.prec)
         if window is None:
             return None
         factors.append((window, _column([p[k] for p in points], window.scale, grid)))
@@ -102,21 +103,22 @@ def _column(coordinates: list[Fraction], scale: arb, grid: int) -> _Nodes:
 
 
 @cache
-def _scale(kernel: str) -> BallFunction | None:
-    formulas = kernel_named(kernel)
-    if formulas.window is None:
+def _scale(kernel: str, density: str) -> BallFunction | None:
+    if formula_of(kernel, density, "window") is None:
         return None
-    return to_balls(sp.sqrt(-formulas.correlation.exp / (2 * h**2)), [], [theta])
+    return to_balls(sp.sqrt(-kernel_named(kernel).correlation.exp / (2 * h**2)), [], [theta])
 
 
 @lru_cache(maxsize=256)
-def _window(kernel: str, ratio: tuple[int, int], grid: int, bits: int) -> Window | None:
-    scale, rate = _scale(kernel), Fraction(*ratio)
+def _window(
+    kernel: str, density: str, ratio: tuple[int, int], grid: int, bits: int
+) -> Window | None:
+    scale, rate = _scale(kernel, density), Fraction(*ratio)
     if scale is None or not 1e-100 < rate < 1000:
         return None
     for terms in range(2, _MOST_TERMS + 1):
         if (tail := _tail(rate, grid, terms)) < arb(2) ** (2 - bits):
-            formulas = printed(kernel, "window"), printed(kernel, "moment", 0)
+            formulas = printed(kernel, density, "window"), printed(kernel, density, "moment", 0)
             window, moment = (_Pieces(f(to_arb(rate)), grid, terms, tail) for f in formulas)
             return Window(scale(to_arb(rate))(), window, moment)
     return None

@@ -1,4 +1,4 @@
-"""L and R for plain points, and IMSPE = 1 − tr(L⁻¹R)."""
+"""L and R for points that do not meet, and IMSPE = 1 − tr(L⁻¹R)."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -6,51 +6,55 @@ from itertools import starmap, zip_longest
 
 from flint import arb, arb_mat
 
-from imspe_sym.certified.entries import Entries
+from imspe_sym.certified.algebra import solve
+from imspe_sym.certified.entries import Entries, Point
 from imspe_sym.certified.factors import plain_point
-from imspe_sym.certified.gaussian_taylor import windows
+from imspe_sym.certified.gaussian_taylor import TaylorEntries, windows
 from imspe_sym.problem.coding import CodedModel
 
 BallRows = list[list[arb]]
 
-# Above this size, interval elimination loses more bits than preconditioning costs.
-_LARGEST_FOR_LU = 24
 _PAIRS_AT_ONCE = 20_000
 
 
 def plain_tables(
-    model: CodedModel, points: Sequence[Sequence[Fraction]]
+    model: CodedModel, points: Sequence[Sequence[Fraction]], rows: Sequence[int] | None = None
 ) -> tuple[BallRows, BallRows]:
-    """L and R as nested lists, for points in coded units. The trend's terms come first."""
-    entries = Entries(model)
+    """L and R for points in coded units, which are these ``rows`` of the design."""
     fast = windows(model, points)
-    if fast and model.trend == "constant":
-        balls = []
-        borders, moments = [[arb(1)]] * len(points), [[value] for value in fast.moments()]
+    balls = [] if fast and model.trend == "constant" else list(map(plain_point, points))
+    return assemble(Entries(model), balls, rows or [None] * len(points), fast)
+
+
+def assemble(
+    entries: Entries,
+    points: Sequence[Point],
+    rows: Sequence[int | None],
+    fast: TaylorEntries | None = None,
+) -> tuple[BallRows, BallRows]:
+    """L and R as nested lists of whatever the coordinates are. The trend's terms come first.
+
+    ``fast`` gives the entries among the points and, if there are no ``points``, a constant trend's.
+    """
+    if fast and not points:
+        borders, moments = [[arb(1)]] * len(rows), [[value] for value in fast.moments()]
     else:
-        balls = [plain_point(point) for point in points]
-        borders, moments = [entries.trend(p) for p in balls], [entries.moments(p) for p in balls]
+        borders, moments = [entries.trend(p) for p in points], [entries.moments(p) for p in points]
     correlations: list[arb] = []
     overlaps: list[arb] = []
-    for pairs in _pairs(len(points)):
+    for pairs in _pairs(len(rows)):
         if fast:
             found = fast.pairs(pairs)
         else:
-            ends = [(balls[i], balls[j]) for i, j in pairs]
+            ends = [(points[i], points[j]) for i, j in pairs]
             found = [*starmap(entries.correlation, ends)], [*starmap(entries.overlap, ends)]
         correlations += found[0]
         overlaps += found[1]
     terms = len(entries.powers)
     left = _symmetric([[arb(0)] * terms] * terms, borders, correlations)
-    variance = entries.variance()
-    for i in range(terms, len(left)):
-        left[i][i] = variance
+    for i, row in enumerate(rows, terms):
+        left[i][i] = entries.variance(row)
     return left, _symmetric(entries.corner(), moments, overlaps)
-
-
-def solve(left: arb_mat, right: arb_mat) -> arb_mat:
-    """An enclosure of left⁻¹·right. ``ZeroDivisionError`` means that it needs more precision."""
-    return left.solve(right, algorithm="lu" if left.nrows() <= _LARGEST_FOR_LU else "precond")
 
 
 def imspe(left: arb_mat, right: arb_mat) -> arb:

@@ -2,9 +2,9 @@
 
 from flint import arb, arb_mat
 
+from imspe_sym.certified.algebra import solve
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import guard_bits, system_of
-from imspe_sym.certified.matrices import solve
 from imspe_sym.certified.precision import refine
 from imspe_sym.certified.reduced import Reduction, limit_matrices
 from imspe_sym.problem import limits
@@ -15,7 +15,7 @@ from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.numbers import exact, is_sequence
 from imspe_sym.symbolic.polynomials import RING, independent_in_delta
-from imspe_sym.symbolic.reduction import System, trend_in_limit, trend_sees_more, trend_values
+from imspe_sym.symbolic.reduction import System, trend_in_limit, trend_values
 
 
 def mspe(
@@ -66,11 +66,11 @@ def _points(at: DesignLike, dim: int, model: Model) -> Design:
 def _is_observed(system: System, x: Row) -> bool:
     """Whether the value at x is exactly a combination of the observations."""
     model = system.model
-    if model.nugget or system.is_exactly_zero:
+    if model.noise.replicates or system.is_exactly_zero:
         return system.is_exactly_zero
     rows = [tuple(Cell((cell.constant,)) for cell in row) for row in system.rows]
     places = [tuple(row[k] for k in model.active) for row in (*rows, x)]
-    if places[-1] not in places[:-1] or not trend_sees_more(model):
+    if places[-1] not in places[:-1] or not model.trend_sees_more:
         return places[-1] in places[:-1]
     # The process is known at x, so the trend's change must be known as well.
     first = {place: trend_values(row, model) for place, row in zip(places, rows, strict=False)}

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from imspe_sym.certified.reduced import order_key
+from imspe_sym.certified.factors import order_key
 from imspe_sym.problem.cells import DELTA, Cell
 from imspe_sym.problem.design import Row
 from imspe_sym.problem.errors import ImspeError
@@ -81,10 +81,10 @@ def same_branches(system: System, rows: tuple[Row, ...]) -> bool:
     """Whether the formulas that the system takes as δ → 0+ are also those of ``rows``."""
     if kernel_named(system.model.kernel).smoothness is None:
         return True
-    ends = [Cell((Fraction(-1),)), Cell((Fraction(1),))]
 
     def ranks(rows: tuple[Row, ...], k: int) -> list[int]:
-        cells = ends + [rows[i][k] for i in system.still + system.moving]
+        cells = [*system.model.measure.breakpoints(k)]
+        cells += [rows[i][k] for i in system.still + system.moving]
         keys = [order_key(cell) for cell in cells]
         position = {key: n for n, key in enumerate(sorted(set(keys)))}
         return [position[key] for key in keys]
@@ -94,7 +94,7 @@ def same_branches(system: System, rows: tuple[Row, ...]) -> bool:
 
 def _reduced(actual: System, rows: tuple[Row, ...]) -> System | None:
     """The system of ``rows``, if it has a cluster and the points and branches of ``actual``."""
-    if actual.model.nugget:
+    if actual.model.noise.replicates:
         return None
     try:
         with collect_notices():

@@ -47,6 +47,14 @@ class Observation:
     values: Sequence[arb]
 
     @property
+    def row(self) -> int:
+        """The row of the design that it stands for."""
+        source = self.source
+        if isinstance(source, SingleIndices):
+            return source.row
+        return source.rows[self.step != source.steps[0]]
+
+    @property
     def order(self) -> int:
         """How often the observation itself differentiates f."""
         return int(self.step is None)
@@ -119,7 +127,7 @@ def observations(
     found = []
     seen = set()
     for single in chart.singles:
-        if single.row in chart.fixed and not model.nugget:
+        if single.row in chart.fixed and model.noise.is_exact(single.row):
             point = tuple(chart.constants[c] for c in single.centre)
             if point in seen:
                 continue
@@ -139,7 +147,7 @@ class Covariances:
         self.entries = Entries(model)
         self._order = order
         self._degree = TRENDS[model.trend]
-        self._factors = [partials(model.kernel, rate) for rate in model.theta]
+        self._factors = [partials(factor) for factor in model.factors]
 
     def tables(self, first: Observation, second: Observation) -> list[PartialTable]:
         """What ``paired`` needs for two observations."""
@@ -158,13 +166,19 @@ class Covariances:
             {
                 (i, n): (prod([p] * (n - i), start=arb(perm(n, i))), moment)
                 for n in range(self._degree + 1)
-                for i, moment in enumerate(factor.moment(n, p, top))
+                for i, moment in enumerate(self._moment(k, n, p, top))
             }
-            for factor, p in zip(self._factors, observation.place, strict=True)
+            for k, p in enumerate(observation.place)
         ]
         terms = [[(powers, arb(1))] for powers in self.entries.powers]
         rows = ([paired(tables, functional, term) for term in terms] for functional in functionals)
         return [([v for v, _ in row], [r for _, r in row]) for row in rows]
+
+    def _moment(self, k: int, power: int, p: arb, top: int) -> Sequence[arb]:
+        model = self.entries.model
+        if k in model.active:
+            return self._factors[k].moment(power, p, top)
+        return [to_arb(model.measure.mean_of_power(k, power))] + [arb(0)] * top
 
 
 def paired(

@@ -6,18 +6,16 @@ one before it is continuous, so a derivative of higher order is nan there.
 """
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from functools import cache, lru_cache, reduce
 from itertools import product
-from typing import Any
 
 import sympy as sp
 from flint import arb, ctx
 
-from imspe_sym.certified.factors import mean_of_power
-from imspe_sym.certified.precision import to_arb
+from imspe_sym.certified.factors import Bound
 from imspe_sym.certified.printing import BallFunction, to_balls
-from imspe_sym.symbolic.kernels import kernel_named
+from imspe_sym.problem.coding import CodedFactor
+from imspe_sym.symbolic.kernels import formula_of, kernel_named
 from imspe_sym.symbolic.kernels.base import Side
 from imspe_sym.symbolic.symbols import a, b, h, theta
 
@@ -39,27 +37,27 @@ def _derivative(expression: sp.Expr, i: int, j: int) -> sp.Expr:
 
 
 @cache
-def _pair_code(kernel: str, total: int, *sides: Side) -> Callable[..., BallFunction]:
-    formulas = kernel_named(kernel)
-    both = formulas.correlation.subs(h, b - a), formulas.overlap(*sides)
+def _pair_code(kernel: str, density: str, total: int, *sides: Side) -> Callable[..., BallFunction]:
+    correlation = kernel_named(kernel).correlation.subs(h, b - a)
+    both = correlation, formula_of(kernel, density, "overlap", *sides)
     return to_balls([_derivative(f, *n) for n in _orders(total) for f in both], [a, b], [theta])
 
 
 @cache
-def _moment_code(kernel: str, top: int, power: int, side: Side) -> Callable[..., BallFunction]:
-    moment = kernel_named(kernel).moment(power, side)
+def _moment_code(
+    kernel: str, density: str, top: int, power: int, side: Side
+) -> Callable[..., BallFunction]:
+    moment = formula_of(kernel, density, "moment", power, side)
     return to_balls([_derivative(moment, i, 0) for i in range(top + 1)], [a], [theta])
 
 
 class Partials:
     """One factor, at the precision in force when it was made."""
 
-    def __init__(self, kernel: str, rate: Fraction) -> None:
-        self._kernel = kernel
-        self._theta = to_arb(rate)
-        self._active = bool(rate)
-        self._smoothness = kernel_named(kernel).smoothness
-        self._bound: dict[tuple[Any, ...], BallFunction] = {}
+    def __init__(self, factor: CodedFactor) -> None:
+        self._active = bool(factor.theta)
+        self._smoothness = kernel_named(factor.kernel).smoothness
+        self._bound = Bound(factor)
 
     def pair(self, p: arb, q: arb, total: int) -> PartialTable:
         """The derivatives up to a total order, for two coordinates that move independently."""
@@ -93,10 +91,8 @@ class Partials:
         }
 
     def moment(self, power: int, p: arb, top: int) -> Sequence[arb]:
-        """``Kernel.moment`` and its derivatives up to the order ``top``."""
-        if not self._active:
-            return [to_arb(mean_of_power(power))] + [arb(0)] * top
-        branches = [self._formula(_moment_code, top, power, side)(p) for side in self._sides(p)]
+        """``Kernel.moment`` and its derivatives up to the order ``top``, for θ > 0."""
+        branches = [self._bound[_moment_code, top, power, side](p) for side in self._sides(p)]
         return [reduce(arb.union, values) for values in zip(*branches, strict=True)]
 
     def _sides(self, p: arb) -> list[Side]:
@@ -108,24 +104,18 @@ class Partials:
         return [side for side in Side if not excluded[side]]
 
     def _branch(self, p: arb, q: arb, total: int, *sides: Side) -> PartialTable:
-        values = self._formula(_pair_code, total, *sides)(p, q)
+        values = self._bound[_pair_code, total, *sides](p, q)
         return dict(zip(_orders(total), zip(values[::2], values[1::2], strict=True), strict=True))
 
-    def _formula(self, code: Callable[..., Any], *choices: int) -> BallFunction:
-        key = code, *choices
-        if key not in self._bound:
-            self._bound[key] = code(self._kernel, *choices)(self._theta)
-        return self._bound[key]
 
-
-def partials(kernel: str, rate: Fraction) -> Partials:
+def partials(factor: CodedFactor) -> Partials:
     """A factor at the working precision."""
-    return _partials(kernel, rate, ctx.prec)
+    return _partials(factor, ctx.prec)
 
 
 @lru_cache(maxsize=512)
-def _partials(kernel: str, rate: Fraction, bits: int) -> Partials:
-    return Partials(kernel, rate)
+def _partials(factor: CodedFactor, bits: int) -> Partials:
+    return Partials(factor)
 
 
 def _swapped(table: PartialTable) -> PartialTable:

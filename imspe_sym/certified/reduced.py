@@ -12,15 +12,13 @@ from typing import Any
 
 from flint import arb, arb_mat, arb_series, ctx
 
-from imspe_sym.certified.entries import Entries, Point
-from imspe_sym.certified.factors import coordinate
+from imspe_sym.certified.blocks import SeriesBlock, combined
+from imspe_sym.certified.entries import Entries
 from imspe_sym.certified.matrices import BallRows, plain_tables
-from imspe_sym.certified.precision import between, coefficients, to_arb, working
-from imspe_sym.problem import limits
-from imspe_sym.problem.cells import Cell
+from imspe_sym.certified.precision import between, coefficients, working
 from imspe_sym.problem.design import Row
 from imspe_sym.problem.errors import UndecidedError
-from imspe_sym.symbolic.polynomials import to_cell
+from imspe_sym.symbolic.clusters import Basis
 from imspe_sym.symbolic.reduction import System
 
 Series = list[arb]
@@ -46,12 +44,9 @@ class Reduction:
         self._length = terms + max(self.left_poles, default=0) + max(self.right_poles, default=0)
         with working(ctx.prec, self._length):
             self._delta = arb_series([0 if about is None else about, 1])
-            self._still = [self._point(system.rows[i]) for i in system.still]
-            self._moving = [self._point(system.rows[i]) for i in system.moving]
-            self._weights = [
-                [[self._value(to_cell(w)) for w in row] for row in block.basis.weights]
-                for block in system.blocks
-            ]
+            self._still = self._block(system.still).points
+            self._blocks = [self._block(block.indices, block.basis) for block in system.blocks]
+        self._moving = [point for block in self._blocks for point in block.points]
 
     def strips(self) -> tuple[Strip, Strip]:
         """The rows and columns of the moving points, in L and in R."""
@@ -63,8 +58,8 @@ class Reduction:
                     for p in moving
                 ],
                 [
-                    [*(entries.correlation(p, q) for q in moving[:i]), entries.variance()]
-                    for i, p in enumerate(moving)
+                    [*(entries.correlation(p, q) for q in moving[:i]), entries.variance(row)]
+                    for i, (p, row) in enumerate(zip(moving, self.system.moving, strict=True))
                 ],
             )
             right = self._strip(
@@ -77,44 +72,32 @@ class Reduction:
         """The vector v(x) at δ = 0 for a plain point x, reduced on the left and on the right."""
         entries = self._entries
         with working(ctx.prec, self._length):
-            x = self._point(row)
+            (x,) = SeriesBlock((row,), None, self._delta).points
             fixed = entries.trend(x) + [entries.correlation(x, q) for q in self._still]
-            sums = self._combined([entries.correlation(x, q) for q in self._moving])
+            sums = combined(self._blocks, [entries.correlation(x, q) for q in self._moving])
         left, right = (
             fixed + [self._shifted(g, k)[0] for g, k in zip(sums, poles, strict=True)]
             for poles in (self.left_poles, self.right_poles)
         )
         return left, right
 
-    def _value(self, cell: Cell) -> Any:
-        value: Any = to_arb(cell.coefficients[-1])
-        for coefficient in cell.coefficients[-2::-1]:
-            value = value * self._delta + to_arb(coefficient)
-        return value
-
-    def _point(self, row: Row) -> Point:
-        return [coordinate(self._value(cell), order_key(cell)) for cell in row]
-
-    def _combined(self, values: Sequence[Any]) -> list[Any]:
-        """W·values, block by block."""
-        result: list[Any] = []
-        for block in self._weights:
-            members = values[len(result) : len(result) + len(block)]
-            result += [sum(w * x for w, x in zip(row, members, strict=True)) for row in block]
-        return result
+    def _block(self, indices: Sequence[int], basis: Basis | None = None) -> SeriesBlock:
+        return SeriesBlock(tuple(self.system.rows[i] for i in indices), basis, self._delta)
 
     def _strip(self, cross: list[list[Any]], triangle: list[list[Any]]) -> Strip:
         """Reduce the entries of the moving points with the rest, and with each other."""
         start = self.system.size - len(self._moving)
         strip: Strip = {}
         for j, column in enumerate(zip(*cross, strict=True)):
-            for i, g in enumerate(self._combined(column)):
+            for i, g in enumerate(combined(self._blocks, column)):
                 strip[start + i, j] = self._shifted(g, self.left_poles[i])
                 strip[j, start + i] = self._shifted(g, self.right_poles[i])
         count = range(len(triangle))
-        halves = [self._combined([triangle[max(i, j)][min(i, j)] for i in count]) for j in count]
+        halves = [
+            combined(self._blocks, [triangle[max(i, j)][min(i, j)] for i in count]) for j in count
+        ]
         for i, row in enumerate(zip(*halves, strict=True)):
-            for j, g in enumerate(self._combined(row)):
+            for j, g in enumerate(combined(self._blocks, row)):
                 pole = self.left_poles[i] + self.right_poles[j]
                 strip[start + i, start + j] = self._shifted(g, pole)
         return strip
@@ -127,17 +110,14 @@ class Reduction:
         return series[pole:]
 
 
-def order_key(cell: Cell) -> tuple[Any, ...]:
-    """Keys of equal length, whose order is that of the cells as δ → 0+."""
-    return cell.coefficients + (0,) * (limits.DEGREE + 1 - len(cell.coefficients))
-
-
 def embed(system: System, *strips: dict[tuple[int, int], arb]) -> tuple[arb_mat, arb_mat]:
     """L and R, from the still points' entries and a value for each entry of the two strips."""
     still = [[cell.constant for cell in system.rows[i]] for i in system.still]
     left, right = (
         arb_mat(_extended(table, strip, system.size))
-        for table, strip in zip(plain_tables(system.model, still), strips, strict=True)
+        for table, strip in zip(
+            plain_tables(system.model, still, system.still), strips, strict=True
+        )
     )
     return left, right
 

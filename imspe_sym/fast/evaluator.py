@@ -15,8 +15,9 @@ from imspe_sym.fast.machine import Machine, machine_for
 from imspe_sym.fast.tables import tables_for
 from imspe_sym.fast.workspace import WAIT_SECONDS, Workspace
 from imspe_sym.problem import limits
-from imspe_sym.problem.coding import CodedModel, code_model
-from imspe_sym.problem.model import CODED_RANGE, Model, Range
+from imspe_sym.problem.coding import CodedModel, code_model, scales_of
+from imspe_sym.problem.model import Model
+from imspe_sym.problem.scale import CODED, Scale
 from imspe_sym.problem.trends import TRENDS, trend_size
 
 TOLERANCE = 1e-6
@@ -36,7 +37,7 @@ _COARSE_BLUR = 2.0**-40
 
 
 class Evaluator:
-    """Points are C-ordered float64 bytes in the units of ``domain``, and are not checked for size.
+    """Points are C-ordered float64 bytes in the units of ``scales``, and are not checked for size.
 
     A design is done again in double-double if its error in float64 is above ``tolerance``, relative
     to its value. ``coarse`` says that the domain is so far from the origin that floats resolve it
@@ -47,11 +48,11 @@ class Evaluator:
         self,
         model: CodedModel,
         n: int,
-        domain: tuple[Range, ...],
+        scales: tuple[Scale, ...],
         tolerance: float,
         allow_outside: bool,
     ) -> None:
-        self.model, self._n, self._domain = model, n, domain
+        self.model, self._n, self._scales = model, n, scales
         self._tolerance, self._allow_outside = tolerance, allow_outside
         self._use(machine_for(model.kernel))
         size = self._size = n + len(self._code[1].powers)
@@ -61,7 +62,7 @@ class Evaluator:
         self.coarse = bool(self._axes[:, BLUR].max() > _COARSE_BLUR)
 
     def _use(self, machine: Machine) -> None:
-        self._code = machine, tables_for(machine, self.model, self._domain)
+        self._code = machine, tables_for(machine, self.model, self._scales)
 
     def _workspace(self) -> Workspace:
         """An idle one or a new one. The caller gives it back once it has taken the results."""
@@ -164,5 +165,5 @@ def fits(shape: tuple[int, ...], model: Model) -> bool:
 def evaluator_for(model: Model, n: int, dim: int, coded: bool = False) -> Evaluator:
     """The evaluator behind ``estimate``, for points in the model's units or in coded ones."""
     coded_model = code_model(model, dim)
-    domain = (CODED_RANGE,) * dim if coded else model.for_factors(dim).domain
-    return Evaluator(coded_model, n, domain, TOLERANCE, model.allow_outside)
+    scales = (CODED,) * dim if coded else scales_of(model, dim)
+    return Evaluator(coded_model, n, scales, TOLERANCE, model.allow_outside)

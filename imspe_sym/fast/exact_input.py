@@ -10,7 +10,7 @@ import numpy as np
 from imspe_sym.fast.codegen.layout import TWO_WORDS
 from imspe_sym.fast.evaluator import Answer, evaluator_for, fits
 from imspe_sym.fast.tables import double_double
-from imspe_sym.problem.coding import code, code_model, require_inside
+from imspe_sym.problem.coding import code, code_model, require_inside, scales_of
 from imspe_sym.problem.design import Design, Row
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.model import Model
@@ -21,7 +21,7 @@ def estimate_exact_input(design: Design, model: Model, delta: Fraction, request:
     design.require_numbers()
     coded_model = code_model(model, design.dim)
     if design.has_delta:
-        if not delta and not model.nugget:
+        if not delta and not coded_model.noise.replicates:
             _require_no_cluster(design, coded_model.active)
         design = design.at(delta)
     require_inside(design, model)
@@ -50,7 +50,7 @@ def _run(rows: Sequence[Row], kept: Sequence[int], model: Model, request: int) -
     if slopes is None:
         return value, error, None
     gradient = np.zeros((len(rows), len(rows[0])))
-    scales = [double_double(2 / (high - low))[0] for low, high in model.domain]
+    scales = [double_double(1 / x.half_width)[0] for x in scales_of(model, len(rows[0]))]
     with np.errstate(over="ignore"):  # In a tiny domain, a slope may be too large for a float.
         gradient[list(kept)] = slopes * np.where(slopes == 0, 0.0, scales)
     return value, error, gradient

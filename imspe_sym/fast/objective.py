@@ -9,7 +9,7 @@ from imspe_sym.fast.evaluator import Evaluator
 from imspe_sym.fast.floats import Floats
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.errors import InputError
-from imspe_sym.problem.model import CODED_RANGE
+from imspe_sym.problem.scale import CODED
 
 
 class Objective:
@@ -24,8 +24,8 @@ class Objective:
     def __init__(self, coded_model: CodedModel, n: int, tolerance: float = 1e-9) -> None:
         self.model, self.n, self.tolerance = coded_model, n, tolerance
         self._bytes = 8 * n * coded_model.dim
-        domain = (CODED_RANGE,) * coded_model.dim
-        self._evaluator = Evaluator(coded_model, n, domain, tolerance, allow_outside=True)
+        scales = (CODED,) * coded_model.dim
+        self._evaluator = Evaluator(coded_model, n, scales, tolerance, allow_outside=True)
 
     def value(self, x: Floats) -> tuple[float, float]:
         """The value and its error."""

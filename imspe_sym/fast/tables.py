@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.machine import Machine
 from imspe_sym.problem.coding import CodedModel
-from imspe_sym.problem.model import KERNELS, Range
+from imspe_sym.problem.model import KERNELS
 from imspe_sym.problem.numbers import exact
+from imspe_sym.problem.scale import Scale
 from imspe_sym.problem.trends import TRENDS, trend_powers
 
 _MP = mpmath.MPContext()
@@ -52,15 +53,15 @@ def double_double(value: Any) -> tuple[float, float]:
         return math.inf if value > 0 else -math.inf, 0.0
 
 
-def tables_for(machine: Machine, model: CodedModel, domain: tuple[Range, ...]) -> Tables:
+def tables_for(machine: Machine, model: CodedModel, scales: tuple[Scale, ...]) -> Tables:
     degree, powers = TRENDS[model.trend], trend_powers(model.trend, model.dim)
     blank = [(0.0, 0.0)] * len(_factor(machine, Fraction(1))[0])
     rows, roundings, drift = [], float(_SWEEP_ROUNDINGS), 0.0
-    for theta, ends in zip(model.theta, domain, strict=True):
+    for theta, scale in zip(model.theta, scales, strict=True):
         rate = double_double(theta)[0] ** (1 / KERNELS[model.kernel].power)
         active = rate > _NEGLIGIBLE_RATE
         constants, sizes = _factor(machine, theta) if active else (blank, [0.0])
-        geometry = _geometry(*ends)
+        geometry = _geometry(scale)
         rows.append([(float(active), 0.0), *geometry, *constants])
         # No entry changes with a coordinate faster than the inverse lengthscale and the trend.
         steepness = rate + max(degree, 0)
@@ -69,7 +70,7 @@ def tables_for(machine: Machine, model: CodedModel, domain: tuple[Range, ...]) -
     exponents = np.array(powers, np.int64).reshape(len(powers), model.dim)
     blocks = {
         "axes": np.array(rows),
-        "nugget": np.array([double_double(model.nugget)]),
+        "nugget": np.array([double_double(model.noise.common)]),
         # FFᵀ then adds at most 1 to an entry.
         "shift": np.array([(0.5 ** (len(powers) - 1).bit_length(), 0.0)]),
         "means": _reciprocals(_mean_denominators(np.arange(degree + 1)[:, None])),
@@ -92,12 +93,12 @@ def _factor(machine: Machine, theta: Fraction) -> tuple[list[tuple[float, float]
 
 
 @lru_cache(maxsize=1024)
-def _geometry(low: Fraction, high: Fraction) -> list[tuple[float, float]]:
+def _geometry(scale: Scale) -> list[tuple[float, float]]:
     """``layout.LOWER`` to ``layout.BLUR``. The blur is half a float's spacing, in coded units."""
-    scale = 2 / (high - low)
-    blur = (max(abs(low), abs(high)) / 2**53 + Fraction(math.ulp(0.0))) * scale
+    low, high, gain = scale.low, scale.high, 1 / scale.half_width
+    blur = (max(abs(low), abs(high)) / 2**53 + Fraction(math.ulp(0.0))) * gain
     ends = (_first_inside(low), 0.0), (-_first_inside(-high), 0.0)
-    return [*ends, double_double((low + high) / 2), double_double(scale), double_double(blur)]
+    return [*ends, double_double(scale.centre), double_double(gain), double_double(blur)]
 
 
 def _first_inside(low: Fraction) -> float:

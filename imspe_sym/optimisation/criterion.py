@@ -4,22 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.derivatives import Derivatives, derivatives
-from imspe_sym.certified.evaluate import evaluate
+from imspe_sym.certified.evaluate import evaluate_coded
 from imspe_sym.fast.floats import Floats
 from imspe_sym.problem.chart import Chart
 from imspe_sym.problem.coding import CodedModel
-from imspe_sym.problem.design import Design, Rows
-from imspe_sym.problem.model import Model
-from imspe_sym.problem.notices import collect_notices
+from imspe_sym.problem.design import Rows
 
 if TYPE_CHECKING:
     from imspe_sym.fast.objective import Objective
@@ -55,16 +53,8 @@ class Imspe:
 
     model: CodedModel
 
-    @cached_property
-    def _public_model(self) -> Model:
-        theta, kernel, trend, nugget = (
-            getattr(self.model, name) for name in ("theta", "kernel", "trend", "nugget")
-        )
-        return Model(theta, kernel=kernel, trend=trend, nugget=nugget, allow_outside=True)
-
     def value(self, rows: Rows, digits: int) -> Ball:
-        with collect_notices():
-            return evaluate(Design(rows), self._public_model, digits=digits)
+        return evaluate_coded(rows, self.model, digits)
 
     def derivatives(self, chart: Chart, point: Sequence[Fraction], hessian: bool) -> Derivatives:
         return derivatives(chart, self.model, point, hessian=hessian)
@@ -81,7 +71,7 @@ class Imspe:
         return oracle
 
     def scaled(self, multiple: Fraction) -> Imspe:
-        return Imspe(replace(self.model, theta=tuple(multiple * t for t in self.model.theta)))
+        return Imspe(self.model.scaled(multiple))
 
 
 @lru_cache(maxsize=4)

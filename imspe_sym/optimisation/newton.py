@@ -9,10 +9,9 @@ from fractions import Fraction
 
 from flint import arb, arb_mat
 
-from imspe_sym.certified.algebra import column, restricted
+from imspe_sym.certified.algebra import column, restricted, solve
 from imspe_sym.certified.ball import exact_value
 from imspe_sym.certified.derivatives import Derivatives
-from imspe_sym.certified.matrices import solve
 from imspe_sym.certified.precision import working
 from imspe_sym.optimisation.region import Box
 from imspe_sym.problem.cells import ZERO

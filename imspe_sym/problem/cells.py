@@ -90,6 +90,10 @@ class Cell:
         terms[()] = terms.get((), ZERO) + shift
         return Cell.from_terms(terms)
 
+    def slowed(self, power: int) -> Cell:
+        """With δ^power for δ, in a cell with no free name."""
+        return Cell.from_terms({monomial * power: value for monomial, value in self.terms()})
+
     def __str__(self) -> str:
         text = "".join(_term_text(monomial, value) for monomial, value in self.terms())
         return text.removeprefix("+") or "0"

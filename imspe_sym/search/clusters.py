@@ -92,11 +92,10 @@ def _reversed(rows: Rows, site: Site) -> Rows:
 
 
 def _rise(setting: Setting, rows: Rows, members: tuple[int, ...]) -> Rise | None:
-    def slowed(cell: Cell) -> Cell:
-        """With δ⁴ for δ, another cluster keeps its limit, adds no term, and is even in δ."""
-        return Cell.from_terms({key * 4: value for key, value in cell.terms()})
-
-    alone = tuple(row if i in members else tuple(map(slowed, row)) for i, row in enumerate(rows))
+    # With δ⁴ for δ, another cluster keeps its limit, adds no term, and is even in δ.
+    alone = tuple(
+        row if i in members else tuple(x.slowed(4) for x in row) for i, row in enumerate(rows)
+    )
     try:
         with collect_notices():
             series = certified_coefficients(reduce_design(alone, setting.model), _ORDER, _DIGITS)

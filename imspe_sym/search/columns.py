@@ -1,84 +1,66 @@
 """The columns that one point, or one cluster, has in the reduced L and R."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from math import prod
 from typing import Any
 
 from flint import arb, arb_mat, arb_series, ctx
 
+from imspe_sym.certified.blocks import SeriesBlock, combined
 from imspe_sym.certified.entries import Entries
-from imspe_sym.certified.factors import Coordinate, coordinate, factors
+from imspe_sym.certified.factors import Coordinate, factors
 from imspe_sym.certified.gaussian_taylor import windows
 from imspe_sym.certified.matrices import BallRows
-from imspe_sym.certified.precision import coefficients, to_arb, working
-from imspe_sym.certified.reduced import order_key
+from imspe_sym.certified.precision import coefficients, working
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.design import Rows
 from imspe_sym.symbolic.clusters import cluster_basis
-from imspe_sym.symbolic.polynomials import to_cell
 
 # A polynomial is exact to any length; the working length cuts it wherever it is used.
 _LONGEST = 64
 
 
-class Group:
-    """Plain rows, or the rows of one cluster with the basis that cancels its poles."""
-
-    def __init__(self, rows: Rows) -> None:
-        self.rows = rows
-        moves = any(cell.has_delta for row in rows for cell in row)
-        self.basis = cluster_basis(rows) if moves else None
-        self.poles = self.basis.poles if self.basis else (0,) * len(rows)
-        self.points = [[coordinate(_series(x), order_key(x)) for x in row] for row in rows]
-        weights = self.basis.weights if self.basis else ()
-        self._weights = [[_series(to_cell(w)) for w in row] for row in weights]
-
-    def combined(self, values: Sequence[Any]) -> Sequence[Any]:
-        if not self.basis:
-            return values
-        return [sum(w * x for w, x in zip(row, values, strict=True)) for row in self._weights]
-
-
-def _series(cell: Cell) -> Any:
-    values = [to_arb(c) for c in cell.coefficients]
-    return arb_series(values, prec=_LONGEST) if cell.has_delta else values[0]
+def block_of(rows: Rows) -> SeriesBlock:
+    """Plain rows, or one cluster in its limit."""
+    moves = any(cell.has_delta for row in rows for cell in row)
+    with working(ctx.prec, _LONGEST):
+        return SeriesBlock(rows, cluster_basis(rows) if moves else None, arb_series([0, 1]))
 
 
 class Columns:
-    """For a design's ``groups``, at the working precision. The trend's terms come first."""
+    """For a design's ``blocks``, at the working precision. The trend's terms come first."""
 
-    def __init__(self, model: CodedModel, groups: Sequence[Rows]) -> None:
+    def __init__(self, model: CodedModel, blocks: Sequence[Rows]) -> None:
         self._model, self._entries = model, Entries(model)
-        self.groups = [Group(rows) for rows in groups]
+        self.blocks = [block_of(rows) for rows in blocks]
         self._focus = (-1, 0)
         self._known: dict[tuple[int, Cell], tuple[list[Any], list[Any]]] = {}
         self._own: dict[tuple[int, frozenset[Any]], Any] = {}
 
-    def put(self, index: int, group: Group) -> None:
-        self.groups[index] = group
+    def put(self, index: int, block: SeriesBlock) -> None:
+        self.blocks[index] = block
         if index != self._focus[0]:
             self._known = {}
 
     def places(self, index: int) -> range:
-        first = len(self._entries.powers) + sum(len(g.rows) for g in self.groups[:index])
-        return range(first, first + len(self.groups[index].rows))
+        first = len(self._entries.powers) + sum(len(g.rows) for g in self.blocks[:index])
+        return range(first, first + len(self.blocks[index].rows))
 
-    def of(self, index: int, group: Group) -> tuple[arb_mat, arb_mat]:
-        """The reduced columns of L and R that ``group`` would have in place of group ``index``."""
-        groups = [*self.groups[:index], group, *self.groups[index + 1 :]]
-        deepest = max(max(g.poles) for g in groups)
+    def of(self, index: int, block: SeriesBlock) -> tuple[arb_mat, arb_mat]:
+        """The reduced columns of L and R that ``block`` would have in place of block ``index``."""
+        blocks = [*self.blocks[:index], block, *self.blocks[index + 1 :]]
+        deepest = max(max(g.poles) for g in blocks)
         if self._focus != (index, deepest):
             self._focus, self._known, self._own = (index, deepest), {}, {}
         entries = self._entries
-        others = [p for g in groups if g is not group for p in g.points]
+        others = [p for g in blocks if g is not block for p in g.points]
         cut = self.places(index).start - len(entries.powers)
         left: list[list[Any]] = []
         right: list[list[Any]] = []
         with working(ctx.prec, 2 * deepest + 1):
-            for row, p in zip(group.rows, group.points, strict=True):
+            for row, p in zip(block.rows, block.points, strict=True):
                 by_factor = [self._factor(k, row[k], p[k], others) for k in self._model.active]
                 v, r = (
                     [prod(x) for x in zip(*(f[side] for f in by_factor), strict=True)]
@@ -86,19 +68,19 @@ class Columns:
                     for side in (0, 1)
                 )
                 own = [
-                    entries.variance() if q is p else entries.correlation(p, q)
-                    for q in group.points
+                    entries.variance(None) if q is p else entries.correlation(p, q)
+                    for q in block.points
                 ]
                 overlaps = [
                     prod((self._overlap(k, p[k], q[k]) for k in self._model.active), start=arb(1))
-                    for q in group.points
+                    for q in block.points
                 ]
                 left.append(entries.trend(p) + v[:cut] + own + v[cut:])
                 right.append(entries.moments(p) + r[:cut] + overlaps + r[cut:])
-            return arb_mat(_reduced(left, group, groups)), arb_mat(_reduced(right, group, groups))
+            return arb_mat(_reduced(left, block, blocks)), arb_mat(_reduced(right, block, blocks))
 
     def _overlap(self, k: int, x: Coordinate, y: Coordinate) -> Any:
-        """One factor's part of R within the group that moves."""
+        """One factor's part of R within the block that moves."""
         key = k, frozenset([x.key, y.key])
         if key not in self._own:
             self._own[key] = factors(self._model)[k].overlap(x, y)
@@ -109,7 +91,7 @@ class Columns:
     ) -> tuple[list[Any], list[Any]]:
         """One factor's part of V and R against the points that stay, kept while they do."""
         if (k, cell) not in self._known:
-            alone = replace(self._model, theta=(self._model.theta[k],))
+            alone = self._model.restricted([k])
             plain = [j for j, q in enumerate(others) if isinstance(q[k].value, arb)]
             points = [[cell.constant], *([Fraction(others[j][k].key[0])] for j in plain)]
             fast = None if cell.has_delta or not plain else windows(alone, points)
@@ -126,19 +108,16 @@ class Columns:
         return self._known[k, cell]
 
 
-def _reduced(columns: BallRows, group: Group, groups: list[Group]) -> BallRows:
+def _reduced(columns: BallRows, block: SeriesBlock, blocks: list[SeriesBlock]) -> BallRows:
     """Change to each cluster's basis, and drop the powers of δ that cancel there."""
-    table = [list(group.combined(row)) for row in zip(*columns, strict=True)]
-    first = len(table) - sum(len(g.rows) for g in groups)
-    poles = [0] * first
-    for other in groups:
-        if other.basis:
-            block = slice(len(poles), len(poles) + len(other.rows))
-            sums = [other.combined(column) for column in zip(*table[block], strict=True)]
-            table[block] = map(list, zip(*sums, strict=True))
-        poles += other.poles
+    table = [list(block.combined(row)) for row in zip(*columns, strict=True)]
+    first = len(table) - sum(len(g.rows) for g in blocks)
+    if any(g.basis for g in blocks):
+        sums = [combined(blocks, column) for column in zip(*table[first:], strict=True)]
+        table[first:] = map(list, zip(*sums, strict=True))
+    poles = [0] * first + [pole for g in blocks for pole in g.poles]
     for row, pole in zip(table, poles, strict=True):
-        if pole or group.basis or not isinstance(row[0], arb):
-            orders = [pole + own for own in group.poles]
+        if pole or block.basis or not isinstance(row[0], arb):
+            orders = [pole + own for own in block.poles]
             row[:] = [coefficients(g, k + 1)[k] for g, k in zip(row, orders, strict=True)]
     return table

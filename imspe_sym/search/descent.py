@@ -135,7 +135,7 @@ def _in_balls(setting: Setting) -> Oracle:
         nonlocal chart
         gradient = np.zeros_like(points)
         free = setting.rows_at(points.reshape(setting.n, -1)[count:])[count:]
-        if len({*free, *setting.fixed_apart}) < setting.n and not setting.model.nugget:
+        if len({*free, *setting.fixed_apart}) < setting.n and not setting.model.noise.replicates:
             return math.inf, math.inf, gradient
         chart = chart or Chart.around(Design(setting.fixed_apart + free), range(count))[0]
         z = [cell.constant for row in free for cell in row]

@@ -111,11 +111,6 @@ class _Search:
         self._unfinished: list[End] = []
         self._best: Rows | None = None
         self._winner: Winner | None = None
-        model = asked.setting.model
-        # Every design is then as good as any other.
-        self._is_flat = not model.active and (
-            not model.nugget or model.trend in ("none", "constant")
-        )
 
     @property
     def has_found(self) -> bool:
@@ -134,7 +129,7 @@ class _Search:
         }
         with running("optimize", settings, **options) as runner:
             try:
-                if not self._is_flat:
+                if not self._setting.model.is_flat:
                     run_starts(starts, count, runner, deadline, self._ends, self._cut)
             except OutOfTime:
                 self.ending = Ending.OUT_OF_TIME

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -13,12 +13,11 @@ from imspe_sym.optimisation.criterion import Imspe
 from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import Cell
-from imspe_sym.problem.coding import code, code_model, decode, require_inside
+from imspe_sym.problem.coding import code, code_model, decode, require_inside, scales_of
 from imspe_sym.problem.design import Design, DesignLike, Row, Rows, as_design, require_same_order
 from imspe_sym.problem.errors import ImspeError, InputError, counted
 from imspe_sym.problem.model import Model, as_model
 from imspe_sym.problem.notices import collect_notices
-from imspe_sym.problem.trends import TRENDS
 from imspe_sym.search.setting import Setting
 from imspe_sym.symbolic.reduction import System
 
@@ -97,14 +96,14 @@ def request(
     generic = BOX.sample(count - len(held), coded.dim, 0, 0).round(6).tolist()
     with collect_notices():
         system = system_of(decode(Design([*held, *generic]), model), model)
-    factors = coded.active if TRENDS[model.trend] < 1 else tuple(range(coded.dim))
-    factors = factors or (0,)
+    factors = coded.seen or (0,)
+    scales = scales_of(model, coded.dim)
     kept = _informative(system, len(held))
     setting = Setting(
-        Imspe(replace(coded, theta=tuple(coded.theta[k] for k in factors))),
+        Imspe(coded.restricted(factors)),
         count - len(held) + len(kept),
         tuple(tuple(row[k] for k in factors) for row in kept.values()),
-        tuple((model.domain[k][1] - model.domain[k][0]) / 2 for k in factors),
+        tuple(scales[k].half_width for k in factors),
     )
     default = Design([[0] * coded.dim]).names
     names = next((d.names for d in given.values() if d.names != default), default)

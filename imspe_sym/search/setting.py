@@ -48,7 +48,7 @@ class Setting:
     def derivatives(self) -> float:
         """How many derivatives a cluster can observe. With none, no cluster is worth having."""
         smoothness = kernel_named(self.model.kernel).smoothness
-        return 0 if self.model.nugget else np.inf if smoothness is None else smoothness
+        return 0 if self.model.noise.replicates else np.inf if smoothness is None else smoothness
 
     @cached_property
     def has_kinks(self) -> bool:

@@ -163,7 +163,7 @@ class Sweeper:
                 _Move(sites, trial.change, partial(self._matrices.accept, trial)) if trial else None
             )
         self._deadline.allow(costs.evaluation(self._setting))
-        other = self._matrices.afresh(self._groups(sites))
+        other = self._matrices.afresh(self._blocks(sites))
         return _Move(sites, other.above(self._matrices), other.accurate) if other else None
 
     def _take(self, moves: Iterable[_Move | None]) -> bool:
@@ -177,10 +177,10 @@ class Sweeper:
         self._deadline.allow(3 * costs.evaluation(self._setting))
         # A step of h from a minimum changes IMSPE by a multiple of h², perhaps a small one.
         return UpdatableMatrices(
-            self._setting.model, self._groups(self.sites), 2 * self._places + 2
+            self._setting.model, self._blocks(self.sites), 2 * self._places + 2
         )
 
-    def _groups(self, sites: Sequence[Site]) -> list[Rows]:
+    def _blocks(self, sites: Sequence[Site]) -> list[Rows]:
         """The sites' rows, and then the fixed rows that are in no site."""
         fixed, clusters = self._setting.fixed, self._setting.fixed_clusters
         used = {i for group in [*clusters, *(site.members for site in sites)] for i in group}

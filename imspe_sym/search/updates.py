@@ -17,11 +17,13 @@ from operator import mul
 
 from flint import arb, arb_mat, ctx
 
-from imspe_sym.certified.matrices import plain_tables, solve
+from imspe_sym.certified.algebra import inverted
+from imspe_sym.certified.blocks import SeriesBlock
+from imspe_sym.certified.matrices import plain_tables
 from imspe_sym.certified.precision import accuracy, bits_for, refine, working
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.design import Rows
-from imspe_sym.search.columns import Columns, Group
+from imspe_sym.search.columns import Columns, block_of
 
 # Digits that updates may use up before L⁻¹ is computed afresh.
 _SPARE_DIGITS = 6
@@ -34,7 +36,7 @@ class Update:
     value: arb
     change: arb
     index: int
-    group: Group
+    block: SeriesBlock
     left: arb_mat
     right: arb_mat
     z: arb_mat
@@ -44,33 +46,33 @@ class Update:
 class UpdatableMatrices:
     """L, R and L⁻¹ of a design in coded units, with ``value`` certified to ``digits``.
 
-    The design is a list of groups, each plain rows or one cluster in the limit δ → 0+.
+    The design is a list of blocks, each plain rows or one cluster in the limit δ → 0+.
     """
 
-    def __init__(self, model: CodedModel, groups: Sequence[Rows], digits: int) -> None:
+    def __init__(self, model: CodedModel, blocks: Sequence[Rows], digits: int) -> None:
         self._model = model
         self._digits, self._extra = digits, 0
         self._pending: Update | None = None
-        self._rebuild(groups, 80)
+        self._rebuild(blocks, 80)
 
-    def _rebuild(self, groups: Sequence[Rows], guard: int) -> None:
-        size = sum(map(len, groups))
+    def _rebuild(self, blocks: Sequence[Rows], guard: int) -> None:
+        size = sum(map(len, blocks))
         digits = self._digits + self._extra + _SPARE_DIGITS
-        refine(lambda: [self._build(groups)], digits, guard, 3 * size**2)
+        refine(lambda: [self._build(blocks)], digits, guard, 3 * size**2)
         self._guard = max(16, self._lost() + 8)
 
-    def _build(self, groups: Sequence[Rows]) -> arb:
+    def _build(self, blocks: Sequence[Rows]) -> arb:
         self._bits = ctx.prec
-        self._columns = Columns(self._model, groups)
-        points = [[cell.constant for cell in row] for rows in groups for row in rows]
+        self._columns = Columns(self._model, blocks)
+        points = [[cell.constant for cell in row] for rows in blocks for row in rows]
         self._left, self._right = map(arb_mat, plain_tables(self._model, points))
-        for index, group in enumerate(self._columns.groups):
-            if group.basis:
-                self._store(index, *self._columns.of(index, group))
+        for index, block in enumerate(self._columns.blocks):
+            if block.basis:
+                self._store(index, *self._columns.of(index, block))
         return self._invert()
 
     def _invert(self) -> arb:
-        self._inverse = solve(self._left, self._left * 0 + 1)
+        self._inverse = inverted(self._left)
         trace = sum(map(mul, self._inverse.entries(), self._right.entries()), arb(0))
         self._stored = 1 - trace
         return self._stored
@@ -80,7 +82,7 @@ class UpdatableMatrices:
         return self._pending.value if self._pending else self._stored
 
     def trial(self, index: int, rows: Rows) -> Update | None:
-        """Group ``index`` replaced by as many other rows, or None if L may then be singular."""
+        """Block ``index`` replaced by as many other rows, or None if L may then be singular."""
         if self._pending and self._pending.index != index:
             self._store_pending(self._pending)
         trial = self._trial(index, rows)
@@ -89,7 +91,7 @@ class UpdatableMatrices:
             self._extra = self._lost() * 3 // 10 + 2 * _SPARE_DIGITS
             self.accurate()
             if self._pending:
-                self._pending = self._trial(index, self._pending.group.rows) or self._pending
+                self._pending = self._trial(index, self._pending.block.rows) or self._pending
             return self._trial(index, rows)
         return trial
 
@@ -102,8 +104,8 @@ class UpdatableMatrices:
 
     def _trial(self, index: int, rows: Rows) -> Update | None:
         with working(self._bits):
-            group = Group(rows)
-            left, right = self._columns.of(index, group)
+            block = block_of(rows)
+            left, right = self._columns.of(index, block)
             places, m = self._columns.places(index), len(rows)
             pick = arb_mat(left.nrows(), m)
             for column, place in enumerate(places):
@@ -126,15 +128,15 @@ class UpdatableMatrices:
             shift = gained - 2 * (_spread(m, 0) * (zt * r)).trace()
             value = self._stored + shift
             change = value - self.value if self._pending else shift
-        return Update(value, change, index, group, left, right, z, k) if value.is_finite() else None
+        return Update(value, change, index, block, left, right, z, k) if value.is_finite() else None
 
     def accept(self, trial: Update) -> UpdatableMatrices:
-        """Make a move that was tried since the last trial of any other group."""
+        """Make a move that was tried since the last trial of any other block."""
         self._pending = trial
         return self
 
     def _store_pending(self, trial: Update) -> None:
-        self._columns.put(trial.index, trial.group)
+        self._columns.put(trial.index, trial.block)
         self._store(trial.index, trial.left, trial.right)
         self._stored, self._pending = trial.value, None
         with working(self._bits):
@@ -149,13 +151,13 @@ class UpdatableMatrices:
     def _is_accurate(self) -> bool:
         return accuracy(self._stored) >= bits_for(self._digits + self._extra)
 
-    def afresh(self, groups: Sequence[Rows]) -> UpdatableMatrices | None:
+    def afresh(self, blocks: Sequence[Rows]) -> UpdatableMatrices | None:
         """The matrices of another design at this precision, or None if L may be singular."""
         other = copy(self)
         other._pending = None
         with working(self._bits):
             try:
-                return other if other._build(groups).is_finite() else None
+                return other if other._build(blocks).is_finite() else None
             except ZeroDivisionError:
                 return None
 
@@ -166,7 +168,7 @@ class UpdatableMatrices:
     def accurate(self) -> UpdatableMatrices:
         """Start again from the entries, at a higher precision, if the balls are too wide."""
         if not self._is_accurate():
-            self._rebuild([group.rows for group in self._columns.groups], self._guard)
+            self._rebuild([block.rows for block in self._columns.blocks], self._guard)
         return self
 
     def _store(self, index: int, left: arb_mat, right: arb_mat) -> None:

@@ -18,6 +18,7 @@ from typing import Unpack
 from imspe_sym.certified.evaluate import evaluate
 from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.problem import limits
+from imspe_sym.problem.coding import scales_of
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.errors import InputError, counted, excerpt
 from imspe_sym.problem.model import Model, as_model
@@ -93,8 +94,7 @@ def sample(
             "They are not counted as below it."
         )
     by_ball = totals["by_ball"] + certified
-    low, high = model.domain[0]
-    half_width = float((high - low) / 2)
+    half_width = float(scales_of(model, len(model.theta))[0].half_width)
     return Census(
         model=model,
         n=n,

@@ -11,7 +11,6 @@ from imspe_sym.problem.decimals import magnitude, rounded
 from imspe_sym.search.starts import End
 from imspe_sym.studies.slices import Found
 from imspe_sym.studies.survey import best, continued
-from imspe_sym.studies.symmetry import distance
 from imspe_sym.studies.transitions import Transition, locate
 
 # The relative widths at which halving an interval stops: between designs of one symmetry, between
@@ -60,13 +59,13 @@ def examine(lower: Found, upper: Found) -> dict[str, Any]:
         return _points(_midway(lower, upper))
     if alike:
         return _points()
-    near = distance(lower.optimum.points, upper.optimum.points) < math.sqrt(width) + _NEAR
+    near = lower.distance(upper.optimum.points) < math.sqrt(width) + _NEAR
     return transition_json(Transition(lower, upper, continuous=near))
 
 
 def facing(found: Found, theta2: Fraction) -> Found:
     """Where θ₁ = θ₂ a design ties with its transpose. Take the one that leads to ``theta2``."""
-    if found.theta2 != found.line.diagonal or found.symmetry.exchanges:
+    if not found.is_isotropic or found.symmetry.exchanges:
         return found
     aside = found.theta2 * (1 + _STEP_ASIDE * (1 if theta2 > found.theta2 else -1))
     transposed = replace(found.optimum, rows=tuple(row[::-1] for row in found.design))
@@ -94,7 +93,7 @@ def _may_hide_a_phase(lower: Found, upper: Found) -> bool:
 
 def _has_reached(end: End, target: Found) -> bool:
     tied = abs(end.value - target.optimum.level) < _SAME_VALUE
-    return tied or distance(np.array(end.free), target.optimum.points) < _NEAR
+    return tied or target.distance(np.array(end.free)) < _NEAR
 
 
 def _midway(lower: Found, upper: Found) -> Found:

@@ -175,7 +175,7 @@ class _Survey:
     def transitions(self) -> Iterator[Transition]:
         points = self.ordered()
         for lower, upper in pairwise(points):
-            if lower.theta2 == self.line.diagonal and lower is not points[0]:
+            if lower.is_isotropic and lower is not points[0]:
                 yield from _flip(lower)
             if transition := self.settled.get((lower, upper)):
                 yield transition

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from imspe_sym.fast.floats import Floats
 from imspe_sym.optimisation.criterion import Imspe
 from imspe_sym.problem.coding import code_model
 from imspe_sym.problem.decimals import exact_text
@@ -17,7 +18,7 @@ from imspe_sym.search.finalists import lead_over
 from imspe_sym.search.optimum import Optimum
 from imspe_sym.search.setting import Setting
 from imspe_sym.studies.survey import best, random_ends
-from imspe_sym.studies.symmetry import Symmetry
+from imspe_sym.studies.symmetry import Symmetry, distance
 
 
 @dataclass(frozen=True)
@@ -69,10 +70,18 @@ class Found:
     def design(self) -> Design:
         return self.optimum.design
 
+    @property
+    def is_isotropic(self) -> bool:
+        """Whether IMSPE is the same for the design's transpose."""
+        return self.line.setting(self.theta2).model.exchanges(0, 1)
+
+    def distance(self, points: Floats) -> float:
+        return distance(self.optimum.points, points, self.optimum.setting.model.measure)
+
     @cached_property
     def symmetry(self) -> Symmetry:
         tolerance = 10.0 ** -min(max(self.optimum.places - 3, 3), 10)
-        return Symmetry.of(self.design, tolerance, self.theta2 == self.line.diagonal)
+        return Symmetry.of(self.design, tolerance, self.is_isotropic)
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -9,6 +9,7 @@ import numpy as np
 
 from imspe_sym.fast.floats import Floats, as_floats
 from imspe_sym.problem.design import Design
+from imspe_sym.problem.measure import Measure
 
 
 class Phase(StrEnum):
@@ -111,9 +112,10 @@ class Symmetry:
         return "; ".join([", ".join(self.names) or "none", *clusters])
 
 
-def distance(first: Floats, second: Floats) -> float:
+def distance(first: Floats, second: Floats, measure: Measure) -> float:
     """The furthest that a point of either is from the other, in the mirror image that fits best."""
-    return min(_gap(first @ matrix.T, second) for matrix in (np.eye(2), *_KEEPING.values()))
+    mirrors = (m for m in _KEEPING.values() if measure.reflects(np.flatnonzero(m.diagonal() < 0)))
+    return min(_gap(first @ matrix.T, second) for matrix in (np.eye(2), *mirrors))
 
 
 def observed(offsets: Floats) -> list[Floats]:

@@ -19,7 +19,6 @@ from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.search.stationary import Equilibrium, follow
 from imspe_sym.studies.slices import Found
 from imspe_sym.studies.survey import PLACES
-from imspe_sym.studies.symmetry import distance
 
 _BRACKET_DIGITS = 10
 # A branch that grows out of another is about √10⁻⁹ from it at the end of a bracket.
@@ -87,7 +86,7 @@ def _crossing(first: Branch, second: Branch) -> Transition:
 
     low, high = _bracket(difference, first.origin.theta2, second.origin.theta2)
     below, above = first.minimum(low), second.minimum(high)
-    if distance(below.optimum.points, above.optimum.points) < _DISTINCT:
+    if below.distance(above.optimum.points) < _DISTINCT:
         raise UndecidedError("The two branches are one.")
     return Transition(below, above, continuous=False)
 
@@ -98,7 +97,7 @@ def _onset(parent: Branch, child: Branch) -> Transition:
     scale = abs(parent(away).stability) or 1
     stable, unstable = _bracket(lambda theta2: -parent(theta2).stability / scale, home, away)
     before, after = parent.minimum(stable), child.minimum(unstable)
-    if distance(before.optimum.points, after.optimum.points) > _GROWN:
+    if before.distance(after.optimum.points) > _GROWN:
         raise UndecidedError("The child is born elsewhere, so the change is a jump.")
     return Transition(*((before, after) if home < away else (after, before)), continuous=True)
 

@@ -164,7 +164,8 @@ def search_twins(
     if model.dim not in (None, dim):
         raise InputError(f"dim is {dim}, but the model is for {counted(model.dim or 1, 'factor')}.")
     values = sorted(theta_values(theta, "theta"), reverse=True)
-    alike = len({high - low for low, high in model.domain}) == 1
+    equal = code_model(model.replace(theta=1), dim)
+    alike = all(equal.exchanges(0, k) for k in range(1, dim))
     count = math.comb(len(values) + dim - 1, dim) if alike else len(values) ** dim
     limits.check(count, MOST_SEARCHES, "The number of points in the grid")
     grid = combinations_with_replacement(values, dim) if alike else product(values, repeat=dim)

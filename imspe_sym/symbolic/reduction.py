@@ -64,25 +64,22 @@ class System:
     @property
     def is_exactly_zero(self) -> bool:
         """With θ = 0 throughout and no noise, the process is a known function."""
-        return not self.model.active and not self.model.nugget
+        return not self.model.active and not self.model.noise.replicates
 
 
 def reduce_design(rows: tuple[Row, ...], model: CodedModel) -> System:
     """Merge repeated rows, find each cluster's basis, and check that the trend is determined."""
-    kept = list(range(len(rows))) if model.nugget else _informative(rows, model)
-    moving = {i for i in kept for cell in rows[i] if len(cell.coefficients) > 1}
-    groups = [[i] for i in kept] if model.nugget or not moving else _grouped(rows, kept, model, 1)
+    exact = [i for i in range(len(rows)) if model.noise.is_exact(i)]
+    noisy = [[i] for i in range(len(rows)) if not model.noise.is_exact(i)]
+    kept = _informative(rows, exact, model)
+    moving = {i for i, row in enumerate(rows) for cell in row if len(cell.coefficients) > 1}
+    groups = (_grouped(rows, kept, model, 1) if moving else [[i] for i in kept]) + noisy
     still = [i for group in groups if moving.isdisjoint(group) for i in group]
     blocks = [_block(rows, tuple(group), model) for group in groups if not moving.isdisjoint(group)]
     system = System(model, rows, tuple(still), tuple(blocks))
     if TRENDS[model.trend] > 0:
         _require_trend(system)
     return system
-
-
-def trend_sees_more(model: CodedModel) -> bool:
-    """Whether the trend depends on a factor that the correlation ignores."""
-    return TRENDS[model.trend] > 0 and len(model.active) < model.dim
 
 
 def trend_values(row: Row, model: CodedModel) -> Vector:
@@ -114,12 +111,12 @@ def _grouped(
     return list(groups.values())
 
 
-def _informative(rows: tuple[Row, ...], model: CodedModel) -> list[int]:
-    """The rows whose observation is not a combination of the others."""
-    groups = _grouped(rows, range(len(rows)), model)
+def _informative(rows: tuple[Row, ...], exact: list[int], model: CodedModel) -> list[int]:
+    """The exact rows whose observation is not a combination of the others."""
+    groups = _grouped(rows, exact, model)
     kept = [group[0] for group in groups]
     repeats = [(group[0], i) for group in groups for i in group[1:]]
-    if repeats and trend_sees_more(model):
+    if repeats and model.trend_sees_more:
         # The difference of two such rows observes the trend alone.
         ends = [[trend_values(rows[i], model) for i in pair] for pair in repeats]
         useful = independent_in_delta([[x - y for x, y in zip(*e, strict=True)] for e in ends])
@@ -145,7 +142,7 @@ def _block(rows: tuple[Row, ...], indices: tuple[int, ...], model: CodedModel) -
     if len(indices) == 1:
         return Block(indices, _ALONE, _ALONE.poles)
     points = [tuple(rows[i][k] for k in model.active) for i in indices]
-    extra = [trend_values(rows[i], model) for i in indices if trend_sees_more(model)]
+    extra = [trend_values(rows[i], model) for i in indices if model.trend_sees_more]
     basis = cluster_basis(points, list(zip(*extra, strict=True)))
     smoothness = kernel_named(model.kernel).smoothness
     # With s derivatives, Taylor's remainder is o(δ^(s·approach)), and survives no deeper pole.
@@ -180,7 +177,7 @@ def _require_trend(system: System) -> None:
             f"The design cannot determine a {model.trend} trend: its points lie on {shape}"
             f"{' in the limit δ → 0' if system.blocks else ''}. {advice}"
         )
-    if system.blocks and trend_sees_more(model) and not model.nugget:
+    if system.blocks and model.trend_sees_more and not model.noise.replicates:
         _require_independent(system, values)
 
 

@@ -64,6 +64,6 @@ def test_a_singular_move_is_never_a_proved_decrease():
 
 def test_a_trial_rebuilds_nothing(monkeypatch):
     matrices = matrices_of([*LONE, TWINS], im.Model(1))
-    for name in "plain_tables", "solve":
+    for name in "plain_tables", "inverted":
         monkeypatch.delattr(updates, name)
     matrices.accept(matrices.trial(1, im.Design([[0.6, -0.3]]).rows))

@@ -10,12 +10,12 @@ import sympy as sp
 from imspe_sym.certified.evaluate import system_of
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, Cell, bits
-from imspe_sym.problem.coding import code, require_inside
+from imspe_sym.problem.coding import code, require_inside, scales_of, theta_unit
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import LimitError, UndecidedError
-from imspe_sym.problem.model import KERNELS, Model, as_model
+from imspe_sym.problem.model import Model, as_model
 from imspe_sym.problem.trends import trend_powers
-from imspe_sym.symbolic.reduction import Block, System, trend_sees_more
+from imspe_sym.symbolic.reduction import Block, System
 from imspe_sym.symbolic.symbols import delta
 
 _MOST_ROWS = 16
@@ -51,9 +51,8 @@ def generic(design: Design, model: Model) -> GenericDesign:
 
     points = tuple(tuple(map(written, row)) for row in code(design, full).rows)
     theta = tuple(
-        (symbols[t] if isinstance(t, str) else rational(t))
-        * rational((high - low) / 2) ** KERNELS[full.kernel].power
-        for t, (low, high) in zip(full.theta, full.domain, strict=True)
+        (symbols[t] if isinstance(t, str) else rational(t)) * rational(theta_unit(full, scale))
+        for t, scale in zip(full.theta, scales_of(full, design.dim), strict=True)
     )
     values = _unrelated_values([symbols[name] for name in names], points, theta)
     numbers = [values.get(t, t) if isinstance(t, str) else t for t in full.theta]
@@ -107,7 +106,7 @@ def _require_cancellation(block: Block, points: tuple[Expressions, ...], system:
         for degree in range(pole)
         for chosen in combinations_with_replacement([axis for axis in axes if any(axis)], degree)
     ]
-    if trend_sees_more(model):
+    if model.trend_sees_more:
         columns += [[monomial(p, n) for p in members] for n in trend_powers(model.trend, model.dim)]
     for weights, own in zip(block.basis.weights, block.basis.poles, strict=True):
         for column in columns if own else ():

@@ -1,8 +1,9 @@
 """The reduced L and R in SymPy, with each entry named and its pole cancelled."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement, count
+from operator import add
 
 import sympy as sp
 
@@ -10,8 +11,6 @@ from imspe_sym.analysis.closed_forms.generic import GenericDesign, monomial, rat
 from imspe_sym.analysis.closed_forms.piecewise import PiecewiseKernel
 from imspe_sym.analysis.closed_forms.subexpressions import Subexpressions
 from imspe_sym.problem.trends import trend_powers
-from imspe_sym.symbolic.kernels import kernel_named
-from imspe_sym.symbolic.kernels.base import mean_power
 from imspe_sym.symbolic.symbols import delta
 
 Weights = dict[int, sp.Expr]
@@ -67,7 +66,8 @@ def _by_parity(groups: list[list[Functional]], problem: GenericDesign) -> Iterat
     kept = [i for group in groups for i in group[0].weights]
     index = {problem.points[i]: i for i in kept}
     mirror = {i: index.get(tuple(-x for x in problem.points[i]), -1) for i in kept}
-    if set(mirror.values()) != set(kept):
+    model = problem.system.model
+    if set(mirror.values()) != set(kept) or not model.measure.reflects(range(model.dim)):
         return
     for line in (line for group in groups for line in group):
         image = {mirror[i]: w for i, w in line.weights.items()}
@@ -88,7 +88,7 @@ class NamedMatrices:
         self._model = problem.system.model
         self._numbers = {"I": count(1), "J": count(1)}
         self._integrals: dict[sp.Expr, sp.Expr] = {}
-        self.kernel = PiecewiseKernel(kernel_named(self._model.kernel), table)
+        self.kernel = PiecewiseKernel(self._model, table)
         self.functionals = functionals_of(problem)
         self.left = self._matrix("L", self._in_left)
         self.right = self._matrix("R", self._in_right)
@@ -116,11 +116,11 @@ class NamedMatrices:
             return _combined(u, v, self._overlap)
         if v.powers is None:
             return sp.Add(*(w * self._moment(u.powers, i) for i, w in v.weights.items()))
-        return sp.Mul(*(mean_power(m + n) for m, n in zip(u.powers, v.powers, strict=True)))
+        return sp.Mul(*self._means(map(add, u.powers, v.powers)))
 
     def _correlation(self, i: int, j: int) -> sp.Expr:
         if i == j:
-            return rational(1 + self._model.nugget)
+            return rational(1 + self._model.noise.variance(i))
         factors = (self.kernel.correlation(*axis) for _, *axis in self._axes(i, j))
         return sp.powsimp(sp.signsimp(sp.Mul(*factors)), combine="exp")
 
@@ -128,19 +128,22 @@ class NamedMatrices:
         return sp.Mul(
             *(
                 self._named(
-                    "J", self.kernel.overlap(rate, p, q), f"I₂ in factor {k + 1} at {p}, {q}"
+                    "J", self.kernel.overlap(k, rate, p, q), f"I₂ in factor {k + 1} at {p}, {q}"
                 )
                 for k, rate, p, q in self._axes(i, j)
             )
         )
 
     def _moment(self, powers: tuple[int, ...], i: int) -> sp.Expr:
-        factors = [mean_power(n) for n in powers]
+        factors = self._means(powers)
         for k, rate, p, _ in self._axes(i, i):
             weight = f" with the weight x^{powers[k]}" if powers[k] else ""
-            value = self.kernel.moment(rate, powers[k], p)
+            value = self.kernel.moment(k, rate, powers[k], p)
             factors[k] = self._named("I", value, f"I₁{weight} in factor {k + 1} at {p}")
         return sp.Mul(*factors)
+
+    def _means(self, powers: Iterable[int]) -> list[sp.Expr]:
+        return [rational(self._model.measure.mean_of_power(*at)) for at in enumerate(powers)]
 
     def _axes(self, i: int, j: int) -> Iterator[tuple[int, sp.Expr, sp.Expr, sp.Expr]]:
         points, theta = self._problem.points, self._problem.theta

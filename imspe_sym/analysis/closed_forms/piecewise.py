@@ -1,11 +1,11 @@
 """The kernel's formulas at symbolic coordinates, on the branches of δ → 0+."""
 
-from functools import cache
-
 import sympy as sp
 
 from imspe_sym.analysis.closed_forms.subexpressions import Subexpressions
-from imspe_sym.symbolic.kernels.base import Kernel, Side
+from imspe_sym.problem.coding import CodedModel
+from imspe_sym.symbolic.kernels import formula_of, kernel_named
+from imspe_sym.symbolic.kernels.base import Side
 from imspe_sym.symbolic.symbols import a, b, delta, h, theta
 
 
@@ -20,25 +20,27 @@ def sign_near_zero(polynomial: sp.Expr) -> sp.Expr:
 class PiecewiseKernel:
     """Each method is one factor's formula. ``conditions`` gathers what must be ≥ 0 for them."""
 
-    def __init__(self, kernel: Kernel, table: Subexpressions) -> None:
-        self._kernel, self._table = kernel, table
+    def __init__(self, model: CodedModel, table: Subexpressions) -> None:
+        self._kernel, self._factors, self._table = kernel_named(model.kernel), model.factors, table
         self._signs: set[sp.Expr] = set()
-        self._analytic = kernel.smoothness is None
+        self._analytic = self._kernel.smoothness is None
         self._conditions: dict[sp.Expr, None] = {}
 
     def correlation(self, rate: sp.Expr, p: sp.Expr, q: sp.Expr) -> sp.Expr:
         p, q = sorted((p, q), key=sp.default_sort_key)
         return self._kernel.correlation.xreplace({theta: rate, h: self._order(p, q) * (q - p)})
 
-    def overlap(self, rate: sp.Expr, p: sp.Expr, q: sp.Expr) -> sp.Expr:
+    def overlap(self, k: int, rate: sp.Expr, p: sp.Expr, q: sp.Expr) -> sp.Expr:
         p, q = sorted((p, q), key=sp.default_sort_key)
-        formula = _formula(self._kernel, "overlap", *sorted(map(self._side, (p, q))))
+        formula = formula_of(*self._factors[k][:2], "overlap", *sorted(map(self._side, (p, q))))
         sign = self._order(p, q)
         branches = ((1 + sign) / 2, p, q), ((1 - sign) / 2, q, p)
         return sp.Add(*(w * formula.xreplace({theta: rate, a: s, b: t}) for w, s, t in branches))
 
-    def moment(self, rate: sp.Expr, power: int, p: sp.Expr) -> sp.Expr:
-        return _formula(self._kernel, "moment", power, self._side(p)).xreplace({theta: rate, a: p})
+    def moment(self, k: int, rate: sp.Expr, power: int, p: sp.Expr) -> sp.Expr:
+        return formula_of(*self._factors[k][:2], "moment", power, self._side(p)).xreplace(
+            {theta: rate, a: p}
+        )
 
     @property
     def conditions(self) -> list[sp.Expr]:
@@ -83,8 +85,3 @@ class PiecewiseKernel:
 
 def _is_bound(condition: sp.Expr) -> bool:
     return condition.free_symbols == {delta} and bool(sp.degree(condition, delta) == 1)
-
-
-@cache
-def _formula(kernel: Kernel, name: str, *choices: int) -> sp.Expr:
-    return getattr(kernel, name)(*choices)

@@ -11,10 +11,10 @@ from fractions import Fraction
 
 from flint import arb, arb_mat
 
-from imspe_sym.analysis.directions.rayleigh import Extremum, form, maximum, minimum
-from imspe_sym.analysis.series.power_series import identity, submatrix
+from imspe_sym.analysis.directions.rayleigh import Extremum, maximum, minimum
 from imspe_sym.analysis.series.symmetry import reflected, seen_rows
-from imspe_sym.certified.matrices import imspe, solve
+from imspe_sym.certified.algebra import identity, inverted, quadratic_form, solve, submatrix
+from imspe_sym.certified.matrices import imspe
 from imspe_sym.certified.precision import to_arb
 from imspe_sym.certified.reduced import limit_matrices
 from imspe_sym.problem import limits
@@ -24,7 +24,7 @@ from imspe_sym.problem.design import Row
 from imspe_sym.problem.errors import InputError, UndecidedError
 from imspe_sym.symbolic.clusters import Basis
 from imspe_sym.symbolic.polynomials import RING
-from imspe_sym.symbolic.reduction import Block, System, reduce_design, trend_sees_more
+from imspe_sym.symbolic.reduction import Block, System, reduce_design
 
 _MOST_FACTORS = 64
 
@@ -53,7 +53,7 @@ class Gradient:
     def ratio(self) -> Ratio:
         """For a merged design that determines its trend, which makes H regular."""
         full, h, j = self._blocks()
-        bottom = solve(h, identity(h.nrows()))
+        bottom = inverted(h)
         top = bottom * (full + (bottom * j).trace()) - bottom * j * bottom
         return Ratio(top, bottom, minimum(top, bottom), maximum(top, bottom))
 
@@ -68,8 +68,10 @@ class Gradient:
         w = solve(h + u * u.transpose(), identity(h.nrows()))
         z = w * u
         bottom, mixed = z * z.transpose(), w * j * z * z.transpose()
-        top = bottom * (full + (w * j).trace()) - mixed - mixed.transpose() + w * form(j, z)
-        best = Extremum(form(top, j * z) / form(bottom, j * z), j * z, True)
+        top = (
+            bottom * (full + (w * j).trace()) - mixed - mixed.transpose() + w * quadratic_form(j, z)
+        )
+        best = Extremum(quadratic_form(top, j * z) / quadratic_form(bottom, j * z), j * z, True)
         return Ratio(top, bottom, best, best if h.nrows() == 1 else None)
 
     def _blocks(self) -> tuple[arb, arb_mat, arb_mat]:
@@ -101,12 +103,12 @@ def with_gradient(
     factors = tuple(
         k
         for k, step in enumerate(steps)
-        if model.theta[k] or _tells((*others, centre, step), model)
+        if k in model.active or _tells((*others, centre, step), model)
     )
     limits.check(len(factors), _MOST_FACTORS, "The number of factors")
     rows = (*others, centre, *(steps[k] for k in factors))
     own = tuple(range(len(others), len(rows)))
-    if trend_sees_more(model):
+    if model.trend_sees_more:
         base = reduce_design(rows, model)
         if not factors or own not in [block.indices for block in base.blocks]:
             raise UndecidedError("Another row differs from them only in factors with θ = 0.")
@@ -120,7 +122,7 @@ def with_gradient(
 
 def _tells(rows: tuple[Row, ...], model: CodedModel) -> bool:
     """Whether the last row adds to the others, given that it moves only where θ = 0."""
-    if not trend_sees_more(model):
+    if not model.trend_sees_more:
         return False
     try:
         return len(rows) - 1 in reduce_design(rows, model).moving
@@ -138,5 +140,7 @@ def differences(indices: tuple[int, ...]) -> Block:
 
 def _is_mirror(merged: tuple[Row, ...], k: int, model: CodedModel) -> bool:
     """Whether reflecting factor k fixes the last row and permutes the others."""
+    if not model.measure.reflects([k]):
+        return False
     images = [(*row[:k], reflected(row[k]), *row[k + 1 :]) for row in merged]
     return images[-1] == merged[-1] and {*seen_rows(images, model)} == {*seen_rows(merged, model)}

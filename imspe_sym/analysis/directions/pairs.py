@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from imspe_sym.analysis.series.coefficients import Effect, effect_of_delta, lowest_power
-from imspe_sym.analysis.series.symmetry import seen_factors, seen_rows
+from imspe_sym.analysis.series.symmetry import seen_rows
 from imspe_sym.problem import limits
-from imspe_sym.problem.cells import DELTA, ZERO, Cell
+from imspe_sym.problem.cells import ZERO, Cell
+from imspe_sym.problem.coding import scales_of
 from imspe_sym.problem.design import Row
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.site import direction
@@ -37,7 +38,7 @@ class Pair:
     @property
     def direction(self) -> list[Fraction]:
         """The direction in which the twins meet, as far as the model can tell."""
-        seen = self.direction_in(seen_factors(self.system.model))
+        seen = self.direction_in(self.system.model.seen)
         return seen if any(seen) else self.direction_in(range(len(self.scales)))
 
     def direction_in(self, factors: Sequence[int]) -> list[Fraction]:
@@ -55,12 +56,10 @@ class Pair:
         slower = 2 * power + 1
         if any(slower * len(x.coefficients[1:]) > limits.DEGREE for r in self.others for x in r):
             return Effect.UNDECIDED
-
-        def slowed(cell: Cell) -> Cell:
-            terms = enumerate(cell.coefficients)
-            return Cell.from_terms({(DELTA,) * (k * slower): c for k, c in terms})
-
-        held = [row if i in self.members else tuple(map(slowed, row)) for i, row in enumerate(rows)]
+        held = [
+            row if i in self.members else tuple(x.slowed(slower) for x in row)
+            for i, row in enumerate(rows)
+        ]
         return effect_of_delta(reduce_design(tuple(held), model))
 
 
@@ -68,9 +67,8 @@ def pairs_of(system: System, model: Model) -> Iterator[Pair]:
     """The clusters of exactly two different rows."""
     if system.is_exactly_zero:
         return
-    factors = seen_factors(system.model)
-    domain = model.for_factors(system.model.dim).domain
-    scales = tuple(2 / (high - low) for low, high in domain)
+    factors = system.model.seen
+    scales = tuple(1 / scale.half_width for scale in scales_of(model, system.model.dim))
     groups: dict[tuple[Fraction, ...], list[int]] = {}
     for i, row in enumerate(system.rows):
         groups.setdefault(tuple(row[k].constant for k in factors), []).append(i)

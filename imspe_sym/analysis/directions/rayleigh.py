@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from flint import acb_mat, arb, arb_mat, ctx
 
-from imspe_sym.analysis.series.power_series import submatrix
+from imspe_sym.certified.algebra import quadratic_form, submatrix
 
 
 class Extremum(NamedTuple):
@@ -18,17 +18,13 @@ class Extremum(NamedTuple):
     unique: bool
 
 
-def form(matrix: arb_mat, vector: arb_mat) -> arb:
-    return (vector.transpose() * matrix * vector)[0, 0]
-
-
 def minimum(top: arb_mat, bottom: arb_mat) -> Extremum:
     """The least ratio, which must not be zero. ``ZeroDivisionError`` asks for more precision.
 
     A guess bounds it above, and A − λB > 0 bounds it below: neither minds a repeated eigenvalue.
     """
     guess, pivot = _guess(top, bottom)
-    above = form(top, guess) / form(bottom, guess)
+    above = quadratic_form(top, guess) / quadratic_form(bottom, guess)
     below = (above - abs(above) / (1 << ctx.prec // 2)).mid()
     if not _is_positive_definite(top - bottom * below):
         raise ZeroDivisionError("the least eigenvalue is not yet enclosed")

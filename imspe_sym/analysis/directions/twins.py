@@ -31,7 +31,7 @@ from imspe_sym.problem.errors import ImspeError, InputError, UndecidedError
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.symbolic.kernels import kernel_named
-from imspe_sym.symbolic.reduction import System, reduce_design, trend_sees_more
+from imspe_sym.symbolic.reduction import System, reduce_design
 
 Form = tuple[tuple[Ball, ...], ...]
 
@@ -144,9 +144,9 @@ def _analysed(pair: Pair, limit: Ball) -> Twins:
     with working(bits_for(digits) + 32):
         unit = _unit([to_arb(x) for x in pair.direction])
         given = Direction(tuple(Ball.from_arb(x, digits) for x in unit), limit, False)
-    if not model.nugget and kernel_named(model.kernel).smoothness != 0:
+    if not model.noise.replicates and kernel_named(model.kernel).smoothness != 0:
         return _with_derivative(pair, given)
-    if not model.nugget and trend_sees_more(model):
+    if not model.noise.replicates and model.trend_sees_more:
         raise UndecidedError("They observe the trend alone along a factor with θ = 0.")
     zero, one = (Ball(Fraction(n), Fraction(n), digits) for n in (0, 1))
     top, bottom = (_diagonal(x, zero, model.dim) for x in (limit, one))

@@ -7,7 +7,6 @@ from typing import Any
 
 from flint import fmpq_poly
 
-from imspe_sym.analysis.series.symmetry import ENDS, seen_factors
 from imspe_sym.certified.ball import ends
 from imspe_sym.certified.precision import to_fmpq, working
 from imspe_sym.problem.cells import Cell
@@ -19,9 +18,9 @@ from imspe_sym.symbolic.reduction import System
 
 def require_apart(system: System, reach: Fraction) -> None:
     """Refuse a range of δ in which two points meet, since IMSPE jumps there."""
-    if system.model.nugget:
+    if system.model.noise.replicates:
         return
-    factors = seen_factors(system.model)
+    factors = system.model.seen
     points = {i: _polynomials([system.rows[i][k] for k in factors]) for i in system.moving}
     fixed = {i: _polynomials([system.rows[i][k] for k in factors]) for i in system.still}
     for i, p in points.items():
@@ -40,7 +39,9 @@ def branch_changes(system: System, reach: Fraction) -> set[Fraction]:
         return set()
     changes = set()
     for k in system.model.active:
-        everywhere = _polynomials([*{*ENDS, *(row[k] for row in system.rows)}])
+        everywhere = _polynomials(
+            [*{*system.model.measure.breakpoints(k), *(row[k] for row in system.rows)}]
+        )
         for moving in (x for x in everywhere if x.degree() > 0):
             for root, is_exact in (r for x in everywhere for r in _roots(moving - x, reach)):
                 if not is_exact:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from imspe_sym.certified.matrices import solve
+from imspe_sym.certified.algebra import identity, inverted, solve, submatrix
 from imspe_sym.certified.reduced import Reduction, Strip, embed
 from imspe_sym.symbolic.reduction import System
 
@@ -86,7 +86,7 @@ def imspe_series(system: System, terms: int, span: arb | None = None) -> list[ar
         (m.block(inner, outer), m.block(outer, inner), m.block(outer, outer)) for m in matrices
     )
     # The still points are eliminated once, so that the series arithmetic is on thin matrices.
-    inverse = solve(a, identity(a.nrows()))
+    inverse = inverted(a)
     right, left = b.after(inverse), c.before(inverse)
     schur = d - c @ right
     rest = rd - rc @ right - left @ (rb - right.after(ra))
@@ -98,14 +98,6 @@ def reduced_series(system: System, terms: int) -> list[MatrixSeries]:
     """The reduced L and R in full."""
     everything = range(system.size)
     return [matrix.block(everything, everything) for matrix in _reduced(system, terms, None)]
-
-
-def identity(size: int) -> arb_mat:
-    return arb_mat(size, size) + 1
-
-
-def submatrix(matrix: arb_mat, rows: Sequence[int], columns: Sequence[int]) -> arb_mat:
-    return arb_mat(len(rows), len(columns), [matrix[i, j] for i in rows for j in columns])
 
 
 def horner(terms: Sequence[arb_mat], at: arb) -> arb_mat:

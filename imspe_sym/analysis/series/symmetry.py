@@ -1,7 +1,7 @@
 """Which coefficients of IMSPE vanish by symmetry, decided in exact arithmetic.
 
-IMSPE is unchanged by reordering the rows, by reflecting a factor, and by exchanging two factors of
-equal θ. If δ → −δ does no more than that to a design, its IMSPE is even in δ.
+IMSPE is unchanged by reordering the rows and, where the measure allows, by reflecting a factor or
+exchanging two of equal θ. If δ → −δ does no more than that to a design, its IMSPE is even in δ.
 """
 
 import math
@@ -15,17 +15,10 @@ from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.design import Row
 from imspe_sym.symbolic.kernels import kernel_named
 from imspe_sym.symbolic.polynomials import from_cell, valuation
-from imspe_sym.symbolic.reduction import System, trend_sees_more
-
-ENDS = (Cell((Fraction(-1),)), Cell((Fraction(1),)))
+from imspe_sym.symbolic.reduction import System
 
 # A search that gives up only costs an exact zero, which is then reported as a narrow ball.
 _MOST_COMPARISONS = 2_000_000
-
-
-def seen_factors(model: CodedModel) -> tuple[int, ...]:
-    """The factors on which IMSPE depends."""
-    return tuple(range(model.dim)) if trend_sees_more(model) else model.active
 
 
 def highest_pole(system: System) -> int:
@@ -45,8 +38,7 @@ def vanishing_powers(system: System, order: int) -> set[int]:
         return set(range(1, order + 1))
     # IMSPE is a series in δ^step, and that is the variable whose sign is flipped.
     vanishing = {k for k in range(order + 1) if k % step}
-    theta = [system.model.theta[k] for k in seen_factors(system.model)]
-    if _congruent(rows, [tuple(_flipped(x, step) for x in row) for row in rows], theta):
+    if _congruent(rows, [tuple(_flipped(x, step) for x in row) for row in rows], system.model):
         first_kink = _first_kink(system, step)
         vanishing |= {k for k in range(step, order + 1, 2 * step) if k < first_kink}
     return vanishing
@@ -54,9 +46,9 @@ def vanishing_powers(system: System, order: int) -> set[int]:
 
 def seen_rows(rows: Sequence[Row], model: CodedModel) -> list[Row]:
     """The rows in the factors that matter. Repeats are kept only as replicates."""
-    factors = seen_factors(model)
+    factors = model.seen
     seen = [tuple(row[k] for k in factors) for row in rows]
-    return seen if model.nugget else list(dict.fromkeys(seen))
+    return seen if model.noise.replicates else list(dict.fromkeys(seen))
 
 
 def reflected(cell: Cell) -> Cell:
@@ -79,7 +71,7 @@ def _first_kink(system: System, step: int) -> float:
     gaps = set()
     for k in system.model.active:
         meeting: dict[Fraction, set[Cell]] = {}
-        for cell in (*ENDS, *(row[k] for row in system.rows)):
+        for cell in (*system.model.measure.breakpoints(k), *(row[k] for row in system.rows)):
             meeting.setdefault(cell.constant, set()).add(cell)
         pairs = (pair for cells in meeting.values() for pair in combinations(cells, 2))
         gaps |= {valuation([from_cell(x) - from_cell(y)]) or 0 for x, y in pairs}
@@ -87,11 +79,12 @@ def _first_kink(system: System, step: int) -> float:
     return (2 * smoothness + 1) * nearest - highest_pole(system)
 
 
-def _congruent(rows: list[Row], images: list[Row], theta: list[Fraction]) -> bool:
+def _congruent(rows: list[Row], images: list[Row], model: CodedModel) -> bool:
     """Whether reflections and exchanges of factors turn one set of rows into the other."""
     if Counter(rows) == Counter(images):
         return True
     numbers: dict[Cell, int] = {}
+    seen = model.seen
 
     def numbered(cells: Sequence[Cell]) -> list[int]:
         return [numbers.setdefault(cell, len(numbers)) for cell in cells]
@@ -100,7 +93,8 @@ def _congruent(rows: list[Row], images: list[Row], theta: list[Fraction]) -> boo
     choices = [
         (j, numbered(cells))
         for j, column in enumerate(zip(*images, strict=True))
-        for cells in (column, [reflected(x) for x in column])
+        for cells in (column, list(map(reflected, column)))
+        if cells is column or model.measure.reflects([seen[j]])
     ]
     budget = _MOST_COMPARISONS
 
@@ -114,7 +108,7 @@ def _congruent(rows: list[Row], images: list[Row], theta: list[Fraction]) -> boo
         counts = Counter(own)
         labels = {key: n for n, key in enumerate(counts)}
         for j, column in choices:
-            if j in used or theta[j] != theta[k] or budget < 0:
+            if j in used or budget < 0 or (j != k and not model.exchanges(seen[j], seen[k])):
                 continue
             budget -= len(rows)
             other = list(zip(theirs, column, strict=True))

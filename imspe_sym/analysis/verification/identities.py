@@ -19,13 +19,12 @@ from sympy.polys.rings import ring
 from imspe_sym.analysis.directions.directional_limit import differences
 from imspe_sym.analysis.series.coefficients import lowest_power
 from imspe_sym.analysis.verification.jets import abbreviated, jet
-from imspe_sym.certified.factors import Coordinate, coordinate
-from imspe_sym.certified.reduced import order_key
+from imspe_sym.certified.factors import Coordinate, coordinate, order_key
 from imspe_sym.problem import limits
 from imspe_sym.problem.documents import Record
 from imspe_sym.problem.trends import trend_powers
 from imspe_sym.symbolic.clusters import Basis
-from imspe_sym.symbolic.kernels import kernel_named
+from imspe_sym.symbolic.kernels import formula_of, kernel_named
 from imspe_sym.symbolic.kernels.base import Side
 from imspe_sym.symbolic.reduction import Block, System
 from imspe_sym.symbolic.symbols import a, b, delta, h, x
@@ -76,7 +75,7 @@ class _Prover:
         self._system = system
         self._kernel = kernel_named(system.model.kernel)
         self._analytic = self._kernel.smoothness is None
-        self._moment, self._overlap = cache(self._kernel.moment), cache(self._kernel.overlap)
+        self._factors = system.model.factors
         self._survivors = cache(_survivors)
         self._lowest = lowest_power(system.rows[i] for i in system.moving) or 1
 
@@ -88,7 +87,10 @@ class _Prover:
             if not in_r:
                 formulas = [a**power for _ in members]
             elif k in self._system.model.active:
-                formulas = [self._moment(power, self._side(p)) for p in members]
+                formulas = [
+                    formula_of(*self._factors[k][:2], "moment", power, self._side(p))
+                    for p in members
+                ]
             else:
                 continue
             centre = self._centre(members[0], x)
@@ -105,7 +107,7 @@ class _Prover:
             formulas = tuple(
                 sp.S.One
                 if i == j and not in_r
-                else self._two_point(p, q, self._place(i) < self._place(j), in_r)
+                else self._two_point(k, p, q, self._place(i) < self._place(j), in_r)
                 for (i, p), (j, q) in product(
                     zip(left.indices, mine, strict=True), zip(right.indices, theirs, strict=True)
                 )
@@ -127,12 +129,16 @@ class _Prover:
         limits.check(degree, _MOST_DEGREE, "The number of derivatives that the proof needs")
         return max(poles), self._survivors(axes, left.basis, right.basis, poles, degree)
 
-    def _two_point(self, p: Coordinate, q: Coordinate, is_earlier: bool, in_r: bool) -> sp.Expr:
+    def _two_point(
+        self, k: int, p: Coordinate, q: Coordinate, is_earlier: bool, in_r: bool
+    ) -> sp.Expr:
         """The formula with a for p and b for q. Evaluation puts the later row first."""
         swapped = is_earlier if self._analytic or p.key == q.key else q.key < p.key
         low, high = (q, p) if swapped else (p, q)
         if in_r:
-            formula = self._overlap(self._side(low), self._side(high))
+            formula = formula_of(
+                *self._factors[k][:2], "overlap", self._side(low), self._side(high)
+            )
         else:
             formula = self._kernel.correlation.xreplace({h: b - a})
         return formula.xreplace({a: b, b: a}) if swapped else formula

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
 from math import prod
 from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat
 
-from imspe_sym.certified.entries import Entries
+from imspe_sym.certified.entries import Entries, Point
 from imspe_sym.certified.factors import Coordinate
-from imspe_sym.certified.matrices import imspe
+from imspe_sym.certified.matrices import assemble, imspe
 from imspe_sym.certified.precision import working
 from imspe_sym.certified.printing import erf
 from imspe_sym.problem.coding import CodedModel
@@ -49,7 +48,7 @@ class Determinants:
     @classmethod
     def of(cls, model: CodedModel, rows: PolynomialRows, check_time: CheckTime) -> Determinants:
         unit = Divisor(0, [rows[0][0].context().constant(1)])
-        return cls(model, rows, unit if model.nugget else divisor(rows), check_time)
+        return cls(model, rows, unit if model.noise.replicates else divisor(rows), check_time)
 
     @property
     def dim(self) -> int:
@@ -97,22 +96,25 @@ class Determinants:
             return arb("nan"), volume
 
     def _matrices(self, point: list[Any]) -> tuple[list[list[Any]], list[list[Any]]]:
-        entries = Entries(self.model)
         # The Gaussian kernel's formulas have no branches, so nothing reads a key or a side.
         points = [[Coordinate(_evaluated(x, point), (), Side.INSIDE) for x in r] for r in self.rows]
-        terms, size = self.terms, self.terms + len(points)
-        left: list[list[Any]] = [[arb(0)] * size for _ in range(size)]
-        right = [[*row, *left[0][terms:]] for row in entries.corner()] + [
-            [*r] for r in left[terms:]
-        ]
-        for i, p in enumerate(points, terms):
-            for t, border in enumerate(zip(entries.trend(p), entries.moments(p), strict=True)):
-                left[i][t], right[i][t] = left[t][i], right[t][i] = border
-        for (i, p), (j, q) in combinations_with_replacement(enumerate(points, terms), 2):
-            self.check_time()
-            left[i][j] = left[j][i] = entries.variance() if i == j else entries.correlation(p, q)
-            right[i][j] = right[j][i] = entries.overlap(p, q)
-        return left, right
+        return assemble(_Timed(self.model, self.check_time), points, [None] * len(points))
+
+
+class _Timed(Entries):
+    """Over a large grid each entry takes long enough to look at the clock."""
+
+    def __init__(self, model: CodedModel, check_time: CheckTime) -> None:
+        super().__init__(model)
+        self._check_time = check_time
+
+    def correlation(self, p: Point, q: Point) -> Any:
+        self._check_time()
+        return super().correlation(p, q)
+
+    def overlap(self, p: Point, q: Point) -> Any:
+        self._check_time()
+        return super().overlap(p, q)
 
 
 def _evaluated(polynomial: Multivariate, point: Sequence[Any]) -> Any:

@@ -97,7 +97,7 @@ class _Job:
     def parts(self, part: Part) -> list[Part]:
         self.check_time()
         rows = self.family.rows(part.region)
-        if part.resolutions is None or self.family.model.nugget:
+        if part.resolutions is None or self.family.coded.noise.replicates:
             return self._bounded(part, rows, _Aim.SETTLE)
         found = list(indeterminacies(rows, self.check_time))
         if not found:

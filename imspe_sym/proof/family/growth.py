@@ -91,7 +91,7 @@ class Growth:
         self._of.check_time()
         model, terms = self._of.model, self._of.terms
         far = [real + radius for real, radius in zip(self._real, radii, strict=True)]
-        noise = to_arb(1 + model.nugget).log()
+        noise = to_arb(1 + model.noise.common).log()
         total = (
             self._discount + arb(comb(len(self._majorants) + 1, terms) ** 2 * max(terms, 1)).log()
         )
@@ -135,7 +135,7 @@ def _discount(determinants: Determinants) -> arb:
         points = [plain_point([extent(x)[0] for x in row]) for row in fixed]
         gram = arb_mat(
             [
-                [entries.variance() if p is q else entries.correlation(p, q) for p in points]
+                [entries.variance(None) if p is q else entries.correlation(p, q) for p in points]
                 for q in points
             ]
         )

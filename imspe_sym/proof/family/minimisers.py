@@ -77,7 +77,11 @@ def pinned(
     """
     check_time = deadline.allow
     rows = family.rows(Region.of_box(box))
-    if not family.model.nugget and family.design.has_delta and any(exceptions(rows, check_time)):
+    if (
+        not family.coded.noise.replicates
+        and family.design.has_delta
+        and any(exceptions(rows, check_time))
+    ):
         return []
     determinants = Determinants.of(family.coded, rows, check_time)
     with working(128):
@@ -105,6 +109,7 @@ def _is_even(determinants: Determinants, axis: int, side: int) -> bool:
     reflections = (
         [tuple(-x if k in flipped else x for k, x in enumerate(row)) for row in mirrored]
         for flipped in ((), factors, *((k,) for k in factors))
+        if determinants.model.measure.reflects(flipped)
     )
     return substituted([g], mirror)[0] in (g, -g) and any(
         all(image.count(row) == rows.count(row) for row in rows) for image in reflections

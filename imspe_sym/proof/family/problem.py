@@ -23,7 +23,6 @@ from imspe_sym.problem.numbers import exact, is_sequence
 from imspe_sym.proof.family.coincidences import distinct
 from imspe_sym.proof.family.polynomials import Map, Multivariate, at_limit, ring, to_fraction
 from imspe_sym.proof.family.regions import Ranges, Region
-from imspe_sym.symbolic.reduction import trend_sees_more
 
 DEFAULT_TOL = Fraction(1, 10**6)
 LEAST_TOL = Fraction(1, 10**60)
@@ -76,9 +75,13 @@ class Family:
     def rows(self, region: Region) -> list[Map]:
         """The observations over a region, in coded units. Without a nugget, each comes once."""
         rows = _composed(code(self.design, self.model), self.names, region)
-        if not trend_sees_more(self.coded):
+        if not self.coded.trend_sees_more:
             rows = [tuple(x * int(k in self.coded.active) for k, x in enumerate(r)) for r in rows]
-        return [tuple(map(at_limit, row)) for row in rows] if self.model.nugget else distinct(rows)
+        return (
+            [tuple(map(at_limit, row)) for row in rows]
+            if self.coded.noise.replicates
+            else distinct(rows)
+        )
 
     def member(self, values: Mapping[str, Cell]) -> Design:
         """The design with a number, or a polynomial in δ, in place of each name."""

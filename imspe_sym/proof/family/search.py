@@ -104,7 +104,7 @@ class _BranchAndBound:
         return [part for part in self.parts if part.lower < goal]
 
     def run(self, runner: Runner, most_boxes: int, deadline: Deadline[None]) -> None:
-        if self.family.design.has_delta and not self.family.model.nugget and self.upper:
+        if self.family.design.has_delta and not self.family.coded.noise.replicates and self.upper:
             self.parts += _exceptional(self.family, deadline)
         while not self.is_refuted and (waiting := self.open_parts()):
             batch = [part for part in waiting if part.depth < STUCK]

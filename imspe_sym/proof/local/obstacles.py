@@ -7,7 +7,6 @@ from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import UndecidedError
-from imspe_sym.problem.trends import TRENDS
 from imspe_sym.proof.local.newton import REACH, TURN, LocalTask
 from imspe_sym.proof.local.statement import rows_text
 from imspe_sym.symbolic.kernels import kernel_named
@@ -22,7 +21,7 @@ _CROWDED = Fraction(1, 100)
 def has_smooth_twins(model: CodedModel) -> bool:
     """A Hessian in a twin's separation takes two derivatives of the process."""
     smoothness = kernel_named(model.kernel).smoothness
-    return not model.nugget and (smoothness is None or smoothness >= 2)
+    return not model.noise.replicates and (smoothness is None or smoothness >= 2)
 
 
 def has_kinks(model: CodedModel) -> bool:
@@ -46,18 +45,18 @@ def require_covered(task: LocalTask) -> None:
             "A free point is outside the domain, and the proof is over designs within it. "
             "Hold that point fixed, or widen the domain."
         )
-    if not model.active and (not model.nugget or TRENDS[model.trend] <= 0):
+    if model.is_flat:
         raise UndecidedError(
             "Any minimum is degenerate: θ is 0 in every factor, so IMSPE does not depend on where "
             "the points are."
         )
-    if len(model.active) < model.dim and TRENDS[model.trend] <= 0:
+    if len(model.seen) < model.dim:
         idle = next(k for k in range(model.dim) if k not in model.active)
         raise UndecidedError(
             f"Any minimum is degenerate: θ is 0 in factor {idle + 1}, so IMSPE does not depend "
             "on it. Leave that column out."
         )
-    if model.nugget:
+    if model.noise.replicates:
         return
     for pair in combinations(range(len(rows)), 2):
         if rows[pair[0]] == rows[pair[1]] and not chart.fixed.issuperset(pair):
@@ -87,7 +86,7 @@ def diagnosis(task: LocalTask) -> str | None:
                 f"Row {twin.rows[1] + 1} is the twin of a fixed point on the boundary. That is "
                 "covered only where it is pressed against that point from within the domain."
             )
-    for point in () if task.model.nugget else points:
+    for point in () if task.model.noise.replicates else points:
         crowd = {i for i, other in enumerate(points) if gap(point, other) < _CROWDED}
         # Repeated rows count once.
         if len({task.start.design.rows[i] for i in crowd}) > 2 and not crowd <= fixed:

@@ -94,11 +94,10 @@ def _given_imspe(problem: LocalProblem) -> Ball:
 def _decide(problem: LocalProblem, given: Ball) -> LocalProof:
     design, model = problem.design, problem.model
     # With a nugget, points that meet are replicates, and IMSPE is smooth in their own coordinates.
-    coded = code(design.at(0) if model.nugget else design, model)
+    coded_model = code_model(model, design.dim)
+    coded = code(design.at(0) if coded_model.noise.replicates else design, model)
     start = Candidate(*Chart.around(coded, problem.fixed))
-    task = LocalTask(
-        start, code_model(model, design.dim), max(problem.digits, statement.LEAST_DIGITS)
-    )
+    task = LocalTask(start, coded_model, max(problem.digits, statement.LEAST_DIGITS))
     try:
         obstacles.require_covered(task)
         found = _nearest(task, given)

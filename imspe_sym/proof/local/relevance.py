@@ -78,7 +78,11 @@ def _unobstructed(design: Candidate, model: CodedModel, margin: Fraction) -> lis
     twins = {frozenset(twin.rows): twin for twin in chart.twins}
     blocked = [{k for k, x in enumerate(point) if 1 - abs(x) <= margin} for point in points]
     for (i, p), (j, q) in permutations(enumerate(points), 2):
-        if not model.nugget and obstacles.gap(p, q) <= margin and frozenset((i, j)) not in twins:
+        if (
+            not model.noise.replicates
+            and obstacles.gap(p, q) <= margin
+            and frozenset((i, j)) not in twins
+        ):
             blocked[i].update(range(model.dim))
         if obstacles.has_kinks(model):
             blocked[i].update(k for k in model.active if abs(p[k] - q[k]) <= margin)

@@ -8,7 +8,7 @@ from typing import Any
 from imspe_sym.certified.ball import Ball
 from imspe_sym.problem.cells import ZERO
 from imspe_sym.problem.chart import Chart, Kind, Role, TwinIndices
-from imspe_sym.problem.coding import decode
+from imspe_sym.problem.coding import decode, scales_of
 from imspe_sym.problem.decimals import decimal_text, exact_text, magnitude, rounded
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import counted
@@ -33,13 +33,13 @@ def evidence(found: Stationary, task: LocalTask, model: Model, digits: int) -> d
     chart = found.candidate.chart
     pairs = zip(found.candidate.point, found.errors, strict=True)
     plain = Candidate(chart, tuple(x if abs(x) > error else ZERO for x, error in pairs))
-    moves = zip(task.moves(plain), model.domain, strict=True)
+    moves = zip(task.moves(plain), scales_of(model, task.model.dim), strict=True)
     bound = found.eigenvalue
     return {
         "stationary_imspe": Ball.from_arb(found.value, digits),
         "coordinates": tuple(_enclosure(found, a, model, digits) for a in range(chart.size)),
         "radius": found.radius,
-        "moved": rounded(max(x * (high - low) / 2 for x, (low, high) in moves), 2, math.ceil),
+        "moved": rounded(max(x * scale.half_width for x, scale in moves), 2, math.ceil),
         "turned": rounded(task.turn(plain), 2, math.ceil),
         "least_eigenvalue": bound and rounded(bound, 3, math.floor),
     }
@@ -61,12 +61,12 @@ def _enclosure(found: Stationary, a: int, model: Model, digits: int) -> Enclosur
 
 def _units(chart: Chart, role: Role, model: Model) -> tuple[Fraction, Fraction]:
     """The scale and the shift that take a coordinate from coded units to the domain's."""
-    low, high = model.domain[role.factor]
+    scales = scales_of(model, chart.origin.dim)
+    own = scales[role.factor]
     if role.kind is Kind.DIRECTION:
         lead = next(r for r in chart.roles if r.kind is Kind.SEPARATION and r.rows == role.rows)
-        start, end = model.domain[lead.factor]
-        return (high - low) / (end - start), ZERO
-    return (high - low) / 2, ZERO if role.kind is Kind.SEPARATION else (low + high) / 2
+        return own.half_width / scales[lead.factor].half_width, ZERO
+    return own.half_width, ZERO if role.kind is Kind.SEPARATION else own.centre
 
 
 def minimum_reason(found: Stationary) -> str:

@@ -13,10 +13,10 @@ from typing import Any, Unpack
 import numpy as np
 
 from imspe_sym.certified.ball import Ball
-from imspe_sym.certified.evaluate import evaluate, system_of
+from imspe_sym.certified.evaluate import evaluate_coded, system_of
 from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.problem.cells import DELTA, ZERO, Cell
-from imspe_sym.problem.coding import code, code_model, decode
+from imspe_sym.problem.coding import CodedModel, code, code_model, decode
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.errors import InputError, excerpt
@@ -121,7 +121,7 @@ def twin_surface(
     shares = [Fraction(j, steps) for j in range(steps + 1)]
     if radius is None:
         shares[1:1] = [Fraction(1, 16 * steps), Fraction(1, 4 * steps), Fraction(1, 2 * steps)]
-    moving = _Moving(coded, code_model(model, design.dim).theta, model, pair, tuple(centre))
+    moving = _Moving(coded, code_model(model, design.dim), pair, tuple(centre))
     settings = {
         "model": model.to_json(),
         "design": design.to_json(),
@@ -181,13 +181,11 @@ class _Moving:
     """A coded design in which one pair moves, while the rest stays in its limit."""
 
     design: Design
-    theta: tuple[Fraction, ...]
-    model: Model
+    model: CodedModel
     pair: tuple[int, int]
     centre: tuple[Fraction, ...]
 
     def imspe(self, tip: Sequence[Fraction], share: Fraction) -> Ball | None:
-        model = self.model.replace(theta=self.theta, domain=None, allow_outside=True)
         power = () if share else (DELTA,)
         twins = [
             [
@@ -199,13 +197,11 @@ class _Moving:
         others = [row for i, row in enumerate(self.design.rows) if i not in self.pair]
         # Other members of the same cluster must close before the pair does.
         held = [
-            [Cell.from_terms({key * 2: value for key, value in x.terms()}) for x in row]
-            if tuple(x.constant for x in row) == self.centre
-            else row
+            [x.slowed(2) for x in row] if tuple(x.constant for x in row) == self.centre else row
             for row in others
         ]
         try:
-            return evaluate([*held, *twins], model, digits=DIGITS)
+            return evaluate_coded(Design([*held, *twins]).rows, self.model, DIGITS)
         except InputError:
             return None
 

@@ -12,7 +12,8 @@ from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import system_of
 from imspe_sym.certified.mspe import mspe
 from imspe_sym.jobs.runner import RunOptions, running
-from imspe_sym.problem.coding import require_inside
+from imspe_sym.problem.cells import Cell
+from imspe_sym.problem.coding import require_inside, scales_of
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.model import Model, as_model
@@ -60,12 +61,10 @@ def variance_map(
     plane = choices.plane_of(model, design.dim, factors)
     seconds = 2e-4 + 5e-6 * design.n * (design.dim + design.n / 20)
     steps = choices.steps_for(steps, seconds, len(plane), 20, 80 if len(plane) == 2 else 400)
-    domain = model.for_factors(design.dim).domain
-    base = [(low + high) / 2 for low, high in domain] if at is None else _point(at, design, model)
-    sides = [
-        [domain[k][0] + (domain[k][1] - domain[k][0]) * j / steps for j in range(steps + 1)]
-        for k in plane
-    ]
+    scales = scales_of(model, design.dim)
+    base = [scale.centre for scale in scales] if at is None else _point(at, design, model)
+    coded = [Cell((Fraction(2 * j, steps) - 1,)) for j in range(steps + 1)]
+    sides = [[scales[k].decode(x).constant for x in coded] for k in plane]
     points = [
         tuple(dict(zip(plane, place, strict=True)).get(k, x) for k, x in enumerate(base))
         for place in product(*sides)

@@ -51,8 +51,3 @@ class Kernel(ABC):
         exp(2θ·(Im a)²) in size for complex a.
         """
         return None
-
-
-def mean_power(power: int) -> sp.Rational:
-    """½∫ x^power dx."""
-    return sp.Rational(1 - power % 2, power + 1)
