@@ -60,3 +60,10 @@ def test_links_lead_somewhere(page):
     text = BLOCK.sub("", page.read_text(encoding="utf-8"))
     for target in re.findall(r"\]\((?!https?:)([^)#\s]+)[^)]*\)", re.sub("`[^`]*`", "", text)):
         assert (page.parent / target).exists(), target
+
+
+def test_the_architecture_names_files_that_exist():
+    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    paths = set(re.findall(r"`([a-z_/]+\.pyi?)`", text))
+    assert len(paths) > 50
+    assert not {p for p in paths if not any((r / p).exists() for r in (ROOT, ROOT / "imspe_sym"))}

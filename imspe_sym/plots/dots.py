@@ -45,7 +45,7 @@ def dots_of(design: Design, model: Model, new_rows: Iterable[int] | None = None)
     clusters = design.clusters
     for cluster in clusters:
         centre, offsets = places[cluster[0]].copy(), _opened([rows[i] for i in cluster])
-        # A cluster on a wall opens inward.
+        # A cluster on the boundary opens inward.
         inward = np.clip(centre, -1 - offsets.min(axis=0), 1 - offsets.max(axis=0))
         places[cluster] = np.where(abs(centre) <= 1, inward, centre) + offsets
     existing: frozenset[int] = frozenset()

@@ -5,7 +5,7 @@ F = Δ·IMSPE are entire functions of the free names. Each job encloses both by 
 region, and subdivides those. Read in this order:
 
 - ``problem``, ``result``: what is asked and what is answered;
-- ``polynomials``, ``meetings``, ``regions``: exact algebra, which finds g and cuts up the ranges;
+- ``polynomials``, ``coincidences``, ``regions``: exact algebra, to find g and cut up the ranges;
 - ``determinants``, ``growth``, ``interpolation``: the enclosures of F and Δ;
 - ``subdivision``, ``members``, ``examination``: one job;
 - ``search``, ``minimisers``: the whole proof.
