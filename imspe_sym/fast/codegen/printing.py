@@ -11,7 +11,7 @@ import sympy as sp
 from imspe_sym.fast.codegen.subroutines import call
 from imspe_sym.problem.trends import TRENDS
 from imspe_sym.symbolic.kernels import kernel_named
-from imspe_sym.symbolic.kernels.base import Side
+from imspe_sym.symbolic.kernels.base import Side, factored
 from imspe_sym.symbolic.printer import Printer
 from imspe_sym.symbolic.symbols import a, b, h, theta
 
@@ -70,8 +70,8 @@ def print_formulas(name: str, outside: bool) -> PrintedKernel:
     overlaps = {pair: kernel.overlap(*pair) for pair in combinations_with_replacement(sides, 2)}
     moments = [{(s,): kernel.moment(power, s) for s in sides} for power in range(DEGREE + 1)]
     wanted: dict[str, tuple[list[sp.Symbol], Piecewise]] = {
-        "correlation": ([h], {(): _factored(kernel.correlation, [h])}),
-        "overlap": ([a, b], {key: _factored(e, [a, b]) for key, e in overlaps.items()}),
+        "correlation": ([h], {(): factored(kernel.correlation, [h])}),
+        "overlap": ([a, b], {key: factored(e, [a, b]) for key, e in overlaps.items()}),
     }
     for power, moment in enumerate(moments):
         wanted[f"moment{power}"] = ([a], {key: [e, e.diff(a)] for key, e in moment.items()})
@@ -90,17 +90,6 @@ def print_formulas(name: str, outside: bool) -> PrintedKernel:
     setup += ["    return found", "def sizes(mp, p0):", *(f"    {line}" for line in printer.setup)]
     setup += [f"    return [{', '.join(sizes)}]"]
     return PrintedKernel(analytic, {key: namespace[key] for key in wanted}, "\n".join(setup))
-
-
-def _factored(expression: sp.Expr, arguments: Sequence[sp.Symbol]) -> list[sp.Expr]:
-    """F and E with expression = F·exp(E), and the derivatives of its logarithm.
-
-    A product over the factors then needs one exp, however many they are.
-    """
-    parts = sp.Mul.make_args(expression)
-    exponent = sp.Add(*(part.exp for part in parts if isinstance(part, sp.exp)))
-    factor = sp.Mul(*(part for part in parts if not isinstance(part, sp.exp)))
-    return [factor, exponent, *(factor.diff(x) / factor + exponent.diff(x) for x in arguments)]
 
 
 def _printed(

@@ -1,6 +1,7 @@
 """What the rest of the package needs from a kernel, in one factor on [−1, 1]."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from enum import IntEnum
 
 import sympy as sp
@@ -51,3 +52,14 @@ class Kernel(ABC):
         exp(2θ·(Im a)²) in size for complex a.
         """
         return None
+
+
+def factored(expression: sp.Expr, arguments: Sequence[sp.Symbol]) -> list[sp.Expr]:
+    """F and E with expression = F·exp(E), and the derivatives of its logarithm.
+
+    A product over the factors then needs one exp, however many they are.
+    """
+    parts = sp.Mul.make_args(expression)
+    exponent = sp.Add(*(part.exp for part in parts if isinstance(part, sp.exp)))
+    factor = sp.Mul(*(part for part in parts if not isinstance(part, sp.exp)))
+    return [factor, exponent, *(factor.diff(x) / factor + exponent.diff(x) for x in arguments)]

@@ -1,0 +1,1 @@
+"""Kriging in floats: estimates of a model from responses, and its predictions."""

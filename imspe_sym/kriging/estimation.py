@@ -1,0 +1,157 @@
+"""The search for the likeliest kernel, lengthscales and nugget.
+
+It starts in floats, from several points, on a sample of the runs. The kernels that do well go on to
+all the runs, and then to double-double if it was rounding that held them back.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import exp, inf, log
+
+import numpy as np
+from scipy.linalg import qr
+from scipy.optimize import minimize
+from threadpoolctl import threadpool_limits
+
+from imspe_sym.fast.floats import Floats
+from imspe_sym.kriging.arithmetic import DOUBLE_DOUBLE, FLOAT, Arithmetic, Array, floats
+from imspe_sym.kriging.likelihood import Likelihood, Runs, trend_terms
+
+NOISE_EVIDENCE = 2.0
+"""What a nugget must add to the log likelihood to be kept: about a test at the 2.5% level."""
+
+_STARTS = (1.0, 0.35, 0.1)  # lengthscales, over √D times half the runs' range
+_SAMPLE = 150
+_CLIMB_SECONDS = 10.0
+_FEWEST_STEPS, _MOST_STEPS = 10, 200
+_LARGEST_NUGGET = 100.0
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """``logs`` is as ``Likelihood`` takes it, and ``value`` is the likelihood there.
+
+    ``noisy`` says that the nugget was free. ``blurred`` says that it is about the least that the
+    arithmetic resolves, and that a smaller one would matter. ``resolution`` is the variance that a
+    run typically has given the others, as a share of σ².
+    """
+
+    kernel: str
+    logs: Floats
+    value: float
+    arithmetic: Arithmetic
+    noisy: bool
+    blurred: bool
+    resolution: float
+    converged: bool
+
+    @property
+    def score(self) -> float:
+        return self.value - NOISE_EVIDENCE * self.noisy
+
+
+def estimate(runs: Runs, kernels: Sequence[str], nugget: float | None = None) -> list[Estimate]:
+    """The best estimate for each kernel that stayed in the race, best first.
+
+    A ``nugget`` is held fixed, or as near as the arithmetic resolves.
+    """
+    with threadpool_limits(1):  # The last bits, and so the search's path, depend on the threads.
+        return [_settled(e, nugget) for e in _race(runs, kernels, nugget)]
+
+
+def _race(runs: Runs, kernels: Sequence[str], nugget: float | None) -> list[Estimate]:
+    order = _sampling_order(runs)
+    terms = len(trend_terms(runs.trend, floats(runs.points), FLOAT).T)
+    size = terms + max(_SAMPLE, 5 * runs.dim)
+    size = runs.n if runs.n < 1.5 * size else size
+    sample = runs[np.sort(order[:size])]
+    found = _ranked([_from_scratch(Likelihood(sample, kernel), nugget) for kernel in kernels])
+    while size < runs.n:
+        # A rival is worth its cost only while runs are few, or while it is close.
+        found = [e for e in found if found[0].score - e.score < 1e4 / size]
+        size = runs.n if runs.n < 4 * size else 3 * size
+        sample = runs[np.sort(order[:size])]
+        found = _ranked([_resumed(Likelihood(sample, e.kernel), e, nugget) for e in found])
+    if _FEWEST_STEPS * DOUBLE_DOUBLE.cost(runs.n, runs.dim) <= 2 * _CLIMB_SECONDS:
+        for k, rival in enumerate(found):
+            if rival.blurred and rival.score > max(e.score for e in found) - runs.n / 2:
+                found[k] = _resumed(Likelihood(runs, rival.kernel, DOUBLE_DOUBLE), rival, nugget)
+    return _ranked(found)
+
+
+def _ranked(estimates: list[Estimate]) -> list[Estimate]:
+    return sorted(estimates, key=lambda e: -e.score)
+
+
+def _settled(found: Estimate, nugget: float | None) -> Estimate:
+    """Without the search's least nugget, if that made no difference."""
+    if found.noisy or found.blurred:
+        return found
+    return replace(found, logs=np.append(found.logs[:-1], log(nugget) if nugget else -inf))
+
+
+def _sampling_order(runs: Runs) -> Array:
+    """A fixed shuffle, which starts with runs that determine the trend."""
+    order = np.random.default_rng(0).permutation(runs.n)
+    terms = trend_terms(runs.trend, floats(runs.points)[order], FLOAT)
+    first = qr(terms.T, mode="r", pivoting=True)[1][: len(terms.T)]
+    return np.append(order[first], np.delete(order, first))
+
+
+def _log_reach(runs: Runs) -> Floats:
+    """Half the range that the runs cover in each factor, or of the domain if they cover none."""
+    reach = np.ptp(floats(runs.points), axis=0) / 2
+    return np.log(np.where(reach > 0, reach, 1.0))
+
+
+def _from_scratch(likelihood: Likelihood, nugget: float | None) -> Estimate:
+    centre = _log_reach(likelihood.runs) + log(likelihood.runs.dim) / 2
+    nuggets = [(0.0, False), (1e-3, True)] if nugget is None else [(nugget, False)]
+    climbs = [_climb(likelihood, centre + log(s), *start) for s in _STARTS for start in nuggets]
+    return _ranked(climbs)[0]
+
+
+def _resumed(likelihood: Likelihood, start: Estimate, nugget: float | None) -> Estimate:
+    """Go on with more runs or more digits, either of which may show noise or rule it out."""
+    if nugget is not None:
+        return _climb(likelihood, start.logs[:-1], nugget, False)
+    # Far below the resolution the likelihood is flat in the nugget, which would never move.
+    lifted = max(exp(start.logs[-1]), start.resolution / 10)
+    noisy = _climb(likelihood, start.logs[:-1], lifted, True)
+    if exp(noisy.logs[-1]) > noisy.resolution / 3 and not noisy.blurred:
+        return noisy
+    return _ranked([noisy, _climb(likelihood, noisy.logs[:-1], 0.0, False)])[0]
+
+
+def _climb(likelihood: Likelihood, lengthscales: Floats, nugget: float, noisy: bool) -> Estimate:
+    """L-BFGS-B from these log lengthscales and this nugget, which moves only if ``noisy``."""
+    runs, arithmetic = likelihood.runs, likelihood.arithmetic
+    least = arithmetic.least_nugget(runs.n)
+    start = np.append(lengthscales, log(max(nugget, least)))
+    # Past the longest lengthscale, a factor's effect on the correlations is lost in rounding.
+    bounds = [(r - log(max(50, runs.n)), r - log(least) / 2) for r in _log_reach(runs)]
+    bounds.append((log(least), log(_LARGEST_NUGGET)) if noisy else (start[-1], start[-1]))
+    affordable = int(_CLIMB_SECONDS / arithmetic.cost(runs.n, runs.dim))
+    steps = min(max(affordable, _FEWEST_STEPS), _MOST_STEPS)
+
+    def loss(logs: Floats) -> tuple[float, Floats]:
+        # For each run, which makes the first step about 1 long.
+        value, gradient = likelihood(logs)
+        return -value / runs.n, -gradient / runs.n
+
+    options = {"ftol": 1e-5, "maxfun": steps, "maxcor": 20, "maxls": 8}
+    result = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    solution = likelihood.solve(result.x)
+    resolution = runs.n / float((1 / solution.leave_one_out()[1]).sum())
+    blurred = result.x[-1] < log(10 * least) and least * runs.n > resolution / 10
+    value = solution.restricted_log_likelihood
+    return Estimate(
+        likelihood.kernel,
+        result.x,
+        value,
+        arithmetic,
+        noisy,
+        blurred,
+        resolution,
+        result.status != 1,
+    )

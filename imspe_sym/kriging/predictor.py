@@ -1,0 +1,125 @@
+"""The kriging mean and variance as floats, computed in as many digits as they need.
+
+The responses have a spread of about 1. Each rounding error is estimated from the size of the terms
+that cancel, and floats are used only where that is small.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from imspe_sym.fast.floats import Floats
+from imspe_sym.kriging.arithmetic import DOUBLE_DOUBLE, FLOAT, Arithmetic, Array, floats
+from imspe_sym.kriging.correlation import BLOCK, correlation_of
+from imspe_sym.kriging.likelihood import Likelihood, Runs, Solution, trend_terms
+from imspe_sym.problem.notices import notice
+
+_VARIANCE_TOLERANCE = 1e-4  # relative
+_NOTICEABLE = 1e-7
+_SOLVE_SECONDS = 30.0
+
+
+class Predictor:
+    """``logs`` is as ``Likelihood`` takes it. Points are in coded units."""
+
+    def __init__(self, runs: Runs, kernel: str, logs: Floats) -> None:
+        self.runs, self.kernel, self.logs = runs, kernel, logs
+        self._can_rise = DOUBLE_DOUBLE.cost(runs.n, runs.dim) <= _SOLVE_SECONDS
+
+    @cached_property
+    def _precise(self) -> Solution:
+        return Likelihood(self.runs, self.kernel, DOUBLE_DOUBLE).solve(self.logs)
+
+    @cached_property
+    def solution(self) -> Solution:
+        with suppress(np.linalg.LinAlgError):
+            rough = Likelihood(self.runs, self.kernel).solve(self.logs)
+            if not self._can_rise or _solving_error(rough) <= _tolerance(rough):
+                return rough
+        return self._precise
+
+    @cached_property
+    def _plan(self) -> tuple[Arithmetic, float]:
+        """The arithmetic in which to sum the mean, and the rounding error that will be left."""
+        size = 4 * float(np.linalg.norm(floats(self.solution.weights)))
+        enough = FLOAT.epsilon * size <= _tolerance(self.solution)
+        arithmetic = FLOAT if enough else self.solution.arithmetic
+        return arithmetic, max(arithmetic.epsilon * size, _solving_error(self.solution))
+
+    def mean(self, points: Array) -> Floats:
+        arithmetic, error = self._plan
+        if error > _NOTICEABLE:
+            notice(f"Rounding may move a prediction by {error:.0e} of the responses' spread.")
+        weights = arithmetic.array(self.solution.weights)
+        coefficients = arithmetic.array(self.solution.coefficients)
+        means = np.empty(len(points))
+        for rows, correlations, terms in self._blocks(points, arithmetic):
+            means[rows] = floats(correlations @ weights + terms @ coefficients)
+        return means
+
+    def variance(self, points: Array) -> Floats:
+        """The mean squared prediction error, without the noise of a new run."""
+        shares, errors = self._shares(points, self.solution, FLOAT)
+        negligible = _tolerance(self.solution) ** 2 / self.solution.variance
+        spoiled = errors > np.maximum(_VARIANCE_TOLERANCE * shares, negligible)
+        if spoiled.any() and self._can_rise:
+            shares[spoiled] = self._shares(points[spoiled], self._precise, DOUBLE_DOUBLE)[0]
+        elif (errors > shares).any():
+            notice("Rounding blurs the smallest standard deviations: read them as upper limits.")
+            shares = np.maximum(shares, errors)
+        return np.maximum(shares, 0.0) * self.solution.variance
+
+    def _shares(
+        self, points: Array, solution: Solution, arithmetic: Arithmetic
+    ) -> tuple[Floats, Floats]:
+        """The variances over σ², and their rounding errors."""
+        whitener, basis, trend_whitener = map(
+            arithmetic.array, (solution.whitener, solution.basis, solution.trend_whitener)
+        )
+        norms = np.linalg.norm(floats(whitener), axis=1)
+        shares, errors = np.empty((2, len(points)))
+        for rows, correlations, terms in self._blocks(points, arithmetic):
+            whitened = correlations @ whitener.T
+            trend = terms @ trend_whitener.T - whitened @ basis
+            shares[rows] = floats((trend * trend).sum(1) - (whitened * whitened).sum(1) + 1.0)
+            size = 2 + abs(floats(whitened)) @ norms  # at least the norm of the kriging weights
+            errors[rows] = size * (4 * arithmetic.epsilon + size * solution.arithmetic.epsilon)
+        return shares, errors
+
+    def _blocks(
+        self, points: Array, arithmetic: Arithmetic
+    ) -> Iterator[tuple[slice, Array, Array]]:
+        """A few points at a time: their rows, correlations with the runs, and trend terms."""
+        correlation, rates = correlation_of(self.kernel, arithmetic), np.exp(-self.logs[:-1, None])
+        runs = arithmetic.array(np.empty((self.runs.dim, self.runs.n)))
+        runs[:] = arithmetic.array(self.runs.points).T
+        runs = (runs * rates)[:, None, :]
+        step = max(1, 2 * BLOCK // (self.runs.n * self.runs.dim))
+        for start in range(0, len(points), 256):
+            rows = slice(start, start + 256)
+            block = arithmetic.array(points[rows])
+            scaled = (block.T * rates)[:, :, None]
+            correlations = arithmetic.array(np.empty((len(block), self.runs.n)))
+            for k in range(0, len(block), step):
+                correlations[k : k + step] = correlation(abs(scaled[:, k : k + step] - runs))
+            yield rows, correlations, trend_terms(self.runs.trend, block, arithmetic)
+
+
+def _tolerance(solution: Solution) -> float:
+    """The rounding error allowed in a mean: small beside the predictor's own error too."""
+    return float(np.clip(1e-3 * np.nanmedian(abs(solution.leave_one_out()[0])), 1e-12, 1e-8))
+
+
+def _solving_error(solution: Solution) -> float:
+    """What rounding does to a mean, judged by predicting each run from the others.
+
+    Rounding in K acts like an error of ε·‖α‖ in each response, and that in the solve leaves a
+    residual. A row of P, over its diagonal entry, holds the kriging weights that amplify both.
+    """
+    fitted = solution.matrix @ solution.weights + solution.terms @ solution.coefficients
+    noise = solution.arithmetic.epsilon * np.linalg.norm(floats(solution.weights))
+    errors = noise * np.linalg.norm(floats(solution.precision), axis=1)
+    errors += abs(floats(solution.precision @ (fitted - solution.responses)))
+    return 4 * float((errors * np.nan_to_num(solution.leave_one_out()[1], posinf=0)).max())
