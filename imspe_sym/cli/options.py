@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 from imspe_sym.cli.groups import Group
 from imspe_sym.cli.progress import show_progress
@@ -103,5 +103,7 @@ def _running(
 ModelOptions = Annotated[Model, Group(require_model)]
 Running = Annotated[dict[str, Any], Group(_running)]
 Digits = Annotated[int, Option(metavar="N", help="Significant digits, from 1 to 10000.")]
+File = Annotated[str, Argument(metavar="FILE", help="A design file, or - for standard input.")]
+Starts = Annotated[int, Option(metavar="K", help="Random starts in each search.")]
 Seed = Annotated[int, Option(metavar="S", help="One seed gives one answer.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON document.")]

@@ -4,14 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 from imspe_sym.cli.delivery import deliver
 from imspe_sym.cli.groups import Group
-from imspe_sym.cli.options import ModelOptions, Running, listed
+from imspe_sym.cli.options import File, ModelOptions, Running, listed
 from imspe_sym.cli.output import say
 from imspe_sym.cli.reading import Reader
 from imspe_sym.problem.design import Design
+from imspe_sym.problem.display import Table
 from imspe_sym.problem.errors import InputError, excerpt
 
 
@@ -21,7 +22,7 @@ class _Target:
     data: str | None
     dpi: int
 
-    def write(self, axes: Any, table: Callable[[], tuple[Any, Any]]) -> None:
+    def write(self, axes: Any, table: Callable[[], Table]) -> None:
         from imspe_sym.files.writing import write_table
         from imspe_sym.plots.saving import save_figure
 
@@ -54,7 +55,6 @@ def _target(
 
 
 Target = Annotated[_Target, Group(_target)]
-File = Annotated[str, Argument(metavar="FILE", help="A design file, or - for standard input.")]
 PairOption = Annotated[
     str | None,
     Option(metavar="I,J", help="The pair that moves, from 1. By default the twins or the closest."),

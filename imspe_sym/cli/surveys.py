@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from imspe_sym.cli.groups import Group
-from imspe_sym.cli.options import ModelSettings, Running, Seed, listed, span
+from imspe_sym.cli.options import ModelSettings, Running, Seed, Starts, listed, span
 from imspe_sym.problem.model import Model
 
 
@@ -20,7 +20,7 @@ def _survey(
     per_decade: Annotated[
         int, Option(metavar="K", help="Grid points in a decade of θ₂, before any refining.")
     ] = 4,
-    starts: Annotated[int, Option(metavar="K", help="Random starts in each search.")] = 12,
+    starts: Starts = 12,
     seed: Seed = 0,
 ) -> Callable[..., Any]:
     from imspe_sym.studies.phases import phases

@@ -1,6 +1,6 @@
 """The paper's eight figures, drawn from our results, each with its numbers."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from matplotlib.axes import Axes
@@ -12,12 +12,11 @@ from imspe_sym.plots.separations import draw_separation
 from imspe_sym.plots.style import new_figure
 from imspe_sym.plots.surfaces import draw_hue, draw_surface
 from imspe_sym.plots.tornadoes import plot_tornado
+from imspe_sym.problem.display import Table
 from imspe_sym.reproduction.findings import theta_text
 from imspe_sym.reproduction.results import Results
 from imspe_sym.reproduction.twin_designs import Rediscovery
 from imspe_sym.studies.diagram import PhaseDiagram
-
-Table = tuple[Sequence[str], Iterable[Iterable[object]]]
 
 
 @dataclass(frozen=True)
@@ -81,7 +80,7 @@ def _design(study: Rediscovery) -> Drawing:
         f"The best design of {design.n} points found at {theta_text(model)}, in the mirror image "
         "that is nearest to the paper's."
     )
-    data: dict[str, Table] = {"": (design.names, design.rows)}
+    data = {"": Table(design.names, design.rows)}
     return Drawing(study.listing.figure, plot_design(design, model), caption, data)
 
 
@@ -101,11 +100,13 @@ def _separations(results: Results) -> Drawing:
     parts = [curve.table() for curve in results.near]
     rows = ([f"x{k + 1}", *row] for k, (_, body) in enumerate(parts) for row in body)
     caption = "IMSPE of the design of Fig. 5 as its twins open along each axis."
-    return Drawing(6, panels[0], caption, {"": (["along", *parts[0][0]], rows)})
+    return Drawing(6, panels[0], caption, {"": Table(["along", *parts[0].header], rows)})
 
 
 def _widths(results: Results) -> Table:
-    return ["theta1", "theta2", "side", "imspe", "decades_at_theta1", "decades_at_imspe"], (
+    header = ["theta1", "theta2", "side", "imspe", "decades_at_theta1", "decades_at_imspe"]
+    rows = (
         [w.theta1, w.theta2, w.side, w.imspe.shortened(8), w.decades, w.level_decades]
         for w in results.diagram.rectangle_widths
     )
+    return Table(header, rows)

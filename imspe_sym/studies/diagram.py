@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -148,11 +148,11 @@ class PhaseDiagram(Shown):
 
     def tables(self) -> dict[str, Table]:
         """By title, those that have rows."""
-        points: list[Sequence[object]] = [
+        points = [
             [*map(exact_text, p.theta), p.phase, p.imspe, p.symmetry if p.converged else p.label]
             for p in self.points
         ]
-        boundaries: list[Sequence[object]] = [
+        boundaries = [
             [
                 exact_text(b.theta1),
                 b.below.label,
@@ -162,7 +162,7 @@ class PhaseDiagram(Shown):
             ]
             for b in self.boundaries
         ]
-        widths: list[Sequence[object]] = [
+        widths = [
             [
                 exact_text(w.theta1),
                 w.side,
@@ -173,14 +173,15 @@ class PhaseDiagram(Shown):
             for w in self.rectangle_widths
         ]
         tables = {
-            "Best designs found": (["θ₁", "θ₂", "phase", "IMSPE (certified)", "symmetry"], points),
-            "Boundaries": (["θ₁", "below", "above", "θ₂ from", "to", "kind"], boundaries),
-            "Width of the rectangle phase, in decades of θ₂": (
-                ["θ₁", "side", "IMSPE", "at this θ₁", "at this IMSPE"],
-                widths,
+            "Best designs found": Table(
+                ["θ₁", "θ₂", "phase", "IMSPE (certified)", "symmetry"], points
+            ),
+            "Boundaries": Table(["θ₁", "below", "above", "θ₂ from", "to", "kind"], boundaries),
+            "Width of the rectangle phase, in decades of θ₂": Table(
+                ["θ₁", "side", "IMSPE", "at this θ₁", "at this IMSPE"], widths
             ),
         }
-        return {title: Table(*table) for title, table in tables.items() if table[1]}
+        return {title: table for title, table in tables.items() if table.rows}
 
     def to_json(self) -> dict[str, Any]:
         return document(self.model, attributes(self, "n seed points boundaries rectangle_widths"))

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 from imspe_sym.cli.expansions import expansion_blocks, expansion_latex
-from imspe_sym.cli.options import AsJson, Digits, ModelOptions
+from imspe_sym.cli.options import AsJson, Digits, File, ModelOptions
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.reading import Reader
 from imspe_sym.problem import limits
@@ -16,7 +16,7 @@ from imspe_sym.problem.errors import InputError
 
 
 def command(
-    file: Annotated[str, Argument(metavar="FILE", help="A design file, or - for standard input.")],
+    file: File,
     model: ModelOptions,
     read: Reader,
     order: Annotated[

@@ -5,11 +5,10 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from imspe_sym.cli.options import ModelOptions, ModelSettings, Running, Seed, listed
+from imspe_sym.cli.options import File, ModelOptions, ModelSettings, Running, Seed, listed
 from imspe_sym.cli.pictures import (
     Around,
     Factors,
-    File,
     PairOption,
     Steps,
     Target,
@@ -18,6 +17,7 @@ from imspe_sym.cli.pictures import (
 )
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.surveys import Survey
+from imspe_sym.problem.display import Table
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.numbers import exact
 
@@ -56,7 +56,7 @@ def _design(
     scales = None if lengthscale is None else listed(lengthscale)
     model = Model(listed(theta) if theta else None if scales else 1, lengthscale=scales, **settings)
     axes = plot_design(design, model, factors=positions(factors, "--factors", design.names))
-    target.write(axes, lambda: (design.names, design.rows))
+    target.write(axes, lambda: Table(design.names, design.rows))
 
 
 def _variance(

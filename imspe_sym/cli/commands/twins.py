@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from imspe_sym.cli.options import AsJson, Digits, ModelSettings, Running, Seed, listed
+from imspe_sym.cli.options import AsJson, Digits, ModelSettings, Running, Seed, Starts, listed
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.problem.model import Model
 
@@ -20,7 +20,7 @@ def command(
     grid: Annotated[
         str, Option(metavar="LIST", help="The values that each factor's θ takes in turn.")
     ] = "0.001,0.01,0.1,1,10",
-    starts: Annotated[int, Option(metavar="K", help="Random starts in each search.")] = 12,
+    starts: Starts = 12,
     seed: Seed = 0,
     digits: Digits = 20,
     as_json: AsJson = False,

@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
-from imspe_sym.cli.options import AsJson, ModelOptions
+from imspe_sym.cli.options import AsJson, File, ModelOptions
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.status import Status
@@ -12,7 +12,7 @@ from imspe_sym.problem.documents import document
 
 
 def command(
-    file: Annotated[str, Argument(metavar="FILE", help="A design file, or - for standard input.")],
+    file: File,
     model: ModelOptions,
     read: Reader,
     digits: Annotated[int, Option(metavar="N", help="Significant digits, from 1 to 100.")] = 20,

@@ -1,7 +1,7 @@
 """IMSPE against the separation δ, with its expansion: Fig. 6."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Unpack
@@ -14,6 +14,7 @@ from imspe_sym.problem.cells import DELTA, Cell
 from imspe_sym.problem.coding import code, require_inside
 from imspe_sym.problem.decimals import exact_text, rounded
 from imspe_sym.problem.design import Design, DesignLike, as_design
+from imspe_sym.problem.display import Table
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.model import Model, as_model
 from imspe_sym.problem.notices import notice
@@ -41,12 +42,14 @@ class Separation:
         terms = enumerate(self.coefficients[1 : order + 1], 1)
         return sum((ball.mid * delta**k for k, ball in terms if 0 not in ball), Fraction(0))
 
-    def table(self) -> tuple[list[str], Iterator[list[object]]]:
+    def table(self) -> Table:
         order = len(self.coefficients) - 1
-        return ["delta", "imspe_mid", "imspe_rad", f"expansion_to_order_{order}"], (
+        header = ["delta", "imspe_mid", "imspe_rad", f"expansion_to_order_{order}"]
+        rows = (
             [d, *ball.to_json().values(), rounded(self.values[0].mid + self.rise(d, order), 20)]
             for d, ball in zip(self.deltas, self.values, strict=True)
         )
+        return Table(header, rows)
 
 
 def separation_curve(

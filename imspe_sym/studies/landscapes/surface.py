@@ -5,7 +5,7 @@ grid would smear the essential discontinuity there.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Unpack
@@ -19,6 +19,7 @@ from imspe_sym.problem.cells import DELTA, ZERO, Cell
 from imspe_sym.problem.coding import CodedModel, code, code_model, decode
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design, DesignLike, as_design
+from imspe_sym.problem.display import Table
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.model import Model, as_model
 from imspe_sym.problem.notices import collect_notices, notice
@@ -65,7 +66,7 @@ class Surface:
         tips = np.array(self.tips, float)[:, self.factors]
         return tips[:, None, :] * np.array(self.shares, float)[None, :, None]
 
-    def table(self) -> tuple[list[str], Iterator[list[object]]]:
+    def table(self) -> Table:
         """One twin's place and its ray, in the domain's units, with the ball of IMSPE."""
         names = [self.design.names[k] for k in self.factors]
         places = [
@@ -78,10 +79,12 @@ class Surface:
         ]
         balls = (ball for ray in self.values for ball in ray)
         rows = (decode(Design([place]), self.model).rows[0] for place in places)
-        return [*names, "imspe_mid", "imspe_rad"], (
+        header = [*names, "imspe_mid", "imspe_rad"]
+        cells = (
             [*(row[k] for k in self.factors), *(ball.to_json().values() if ball else (None, None))]
             for row, ball in zip(rows, balls, strict=True)
         )
+        return Table(header, cells)
 
 
 def twin_surface(

@@ -1,6 +1,6 @@
 """The prediction variance on a grid."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
@@ -15,6 +15,7 @@ from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import require_inside, scales_of
 from imspe_sym.problem.design import Design, DesignLike, as_design
+from imspe_sym.problem.display import Table
 from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.model import Model, as_model
 from imspe_sym.studies.landscapes import choices
@@ -39,11 +40,13 @@ class VarianceMap:
         shape = (self.steps + 1,) * len(self.factors)
         return np.array([float(ball) for ball in self.values]).reshape(shape)
 
-    def table(self) -> tuple[list[str], Iterator[list[object]]]:
-        return [*self.design.names, "mspe_mid", "mspe_rad"], (
+    def table(self) -> Table:
+        header = [*self.design.names, "mspe_mid", "mspe_rad"]
+        rows = (
             [*point, *ball.to_json().values()]
             for point, ball in zip(self.points, self.values, strict=True)
         )
+        return Table(header, rows)
 
 
 def variance_map(
