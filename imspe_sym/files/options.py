@@ -24,6 +24,7 @@ class ReadOptions:
     sheet: str | int | None = None
     free_names: bool | Collection[str] | None = None
     factors: int | None = None
+    response: str | None = None  # a column that is no factor
 
     def __post_init__(self) -> None:
         self.decimal = _mark_named(self.decimal, DECIMALS, "--decimal")

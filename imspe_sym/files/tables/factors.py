@@ -17,7 +17,7 @@ from imspe_sym.files.cell_text import (
 )
 from imspe_sym.files.grid import Table, UnsavedFormula
 from imspe_sym.files.options import ReadOptions
-from imspe_sym.files.tables.columns import asked_columns, note_names_like_positions
+from imspe_sym.files.tables.columns import asked_columns, column_index, note_names_like_positions
 from imspe_sym.problem.errors import InputError, counted, excerpt
 from imspe_sym.problem.notices import notice
 
@@ -37,10 +37,24 @@ def factor_columns(table: Table, options: ReadOptions) -> list[int]:
     else:
         chosen = asked_columns(table, options.columns)
         note_names_like_positions(table, options.columns)
+    if (response := response_column(table, options)) in chosen:
+        raise InputError(
+            f"{_title(table, response)} cannot be both a factor and the response. Leave it out of "
+            "--columns."
+        )
     for i, point in enumerate(table.points):
         if len(point.cells) <= max(chosen):
             raise _ragged(table, i)
     return chosen
+
+
+def response_column(table: Table, options: ReadOptions) -> int | None:
+    if options.response is None:
+        return None
+    try:
+        return column_index(options.response, table.names)
+    except InputError as error:
+        raise InputError(f"--response: {error}") from None
 
 
 def holds_markers(table: Table, column: int) -> bool:
@@ -71,7 +85,10 @@ def _ragged(table: Table, row: int) -> InputError:
 
 def _guessed(table: Table, options: ReadOptions) -> list[int]:
     cells = {k: [cell.strip() for cell in table.column(k)] for k in range(table.width)}
-    present = [k for k in cells if any(cells[k]) or table.heading(k).strip()]
+    response = response_column(table, options)
+    present = [k for k in cells if k != response and (any(cells[k]) or table.heading(k).strip())]
+    if response is not None and not present:
+        raise InputError("There is no column but the response. Give a column for each factor.")
     reasons = {k: _why_no_factor(table, k, cells[k], k == present[0], options) for k in present}
     if options.factors == sum(reason in ("", _GROUPS) for reason in reasons.values()):
         reasons = {k: "" if reason == _GROUPS else reason for k, reason in reasons.items()}

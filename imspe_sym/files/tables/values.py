@@ -7,6 +7,7 @@ from imspe_sym.files.cell_text import cleaned, is_date, is_missing, is_symbol, l
 from imspe_sym.files.grid import Stored, Table, UnsavedFormula
 from imspe_sym.files.options import ReadOptions
 from imspe_sym.files.tables.decimal_marks import Place, with_points
+from imspe_sym.files.tables.factors import response_column
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import Cell, bits
 from imspe_sym.problem.design import Design
@@ -21,10 +22,9 @@ _TWO_NUMBERS = re.compile(r"[+-]?[\d.]+([eEdD][+-]?\d+)?(\s+[+-][\d.]+([eEdD][+-
 
 
 def design_of(table: Table, columns: list[int], options: ReadOptions, semicolons: bool) -> Design:
-    raw = {(i, k): point.at(k) for i, point in enumerate(table.points) for k in columns}
-    typed = {key: cleaned(text) for key, text in raw.items() if not isinstance(text, Stored)}
-    texts = raw | with_points(typed, options.decimal, semicolons, table)
-    cells = _parsed(texts, raw, table)
+    texts = number_texts(table, columns, options, semicolons)
+    texts = {key: text for key, text in texts.items() if key[1] in columns}
+    cells = _parsed(texts, table)
     if key := _stray_text(cells, texts, options):
         family = "" if options.free_names is False else " For free names, pass free_names=True."
         raise InputError(
@@ -38,7 +38,18 @@ def design_of(table: Table, columns: list[int], options: ReadOptions, semicolons
     return Design(rows, [names[k] for k in columns] if has_names else None)
 
 
-def _parsed(texts: dict[Place, str], raw: dict[Place, str], table: Table) -> dict[Place, Cell]:
+def number_texts(
+    table: Table, factors: list[int], options: ReadOptions, semicolons: bool
+) -> dict[Place, str]:
+    """The factors' cells and any numbers among the responses, which share a decimal mark."""
+    raw = {(i, k): point.at(k) for i, point in enumerate(table.points) for k in factors}
+    if (k := response_column(table, options)) is not None:
+        raw |= {(i, k): text for i, text in enumerate(table.column(k)) if looks_numeric(text)}
+    typed = {key: cleaned(text) for key, text in raw.items() if not isinstance(text, Stored)}
+    return raw | with_points(typed, options.decimal, semicolons, table)
+
+
+def _parsed(texts: dict[Place, str], table: Table) -> dict[Place, Cell]:
     # Large exponents show the size before any time goes into building the numbers.
     exponents = _LARGE_EXPONENT.findall(" ".join(texts.values()))
     limits.check(3 * sum(map(int, exponents)), limits.DESIGN_BITS, _SIZE)
@@ -46,7 +57,7 @@ def _parsed(texts: dict[Place, str], raw: dict[Place, str], table: Table) -> dic
     size = 0
     for key, text in texts.items():
         try:
-            cell = cells[key] = _cell(text, raw[key])
+            cell = cells[key] = read_cell(text, table.points[key[0]].at(key[1]))
         except InputError as error:
             advice = "" if isinstance(error, LimitError) else _other_advice(table, key)
             raise type(error)(f"{table.place(*key)}: {error}{advice}") from None
@@ -55,7 +66,8 @@ def _parsed(texts: dict[Place, str], raw: dict[Place, str], table: Table) -> dic
     return cells
 
 
-def _cell(text: str, typed: str) -> Cell:
+def read_cell(text: str, typed: str) -> Cell:
+    """``text`` is what was ``typed``, cleaned and with a decimal point."""
     if isinstance(typed, UnsavedFormula):
         raise InputError(
             f"The formula {excerpt(typed)} has no saved value. Open the workbook in a spreadsheet "

@@ -1,0 +1,37 @@
+"""The responses in a run sheet."""
+
+from imspe_sym.files.cell_text import cleaned
+from imspe_sym.files.run_sheet import RunSheet
+from imspe_sym.files.source import naming
+from imspe_sym.files.tables.factors import response_column
+from imspe_sym.files.tables.values import number_texts, read_cell
+from imspe_sym.problem.errors import InputError, LimitError, excerpt
+from imspe_sym.problem.responses import Response, Runs, absence
+
+_ADVICE = "For a run in progress leave the cell empty, and for a failed run write failed."
+
+
+def runs_of(sheet: RunSheet) -> Runs:
+    """The runs of a sheet that was read with the option ``response``."""
+    table = sheet.table
+    with naming(sheet.path):
+        column = response_column(table, sheet.options)
+        assert column is not None
+        texts = number_texts(table, sheet.factors, sheet.options, sheet.contents.has_semicolons)
+        responses = []
+        for i, typed in enumerate(table.column(column)):
+            try:
+                responses.append(_response(texts.get((i, column), cleaned(typed)), typed))
+            except InputError as error:
+                advice = "" if isinstance(error, LimitError) else f" {_ADVICE}"
+                raise type(error)(f"{table.place(i, column)}: {error}{advice}") from None
+    return Runs(sheet.design, tuple(responses))
+
+
+def _response(text: str, typed: str) -> Response:
+    if state := absence(text):
+        return state
+    cell = read_cell(text, typed)
+    if cell.free:
+        raise InputError(f"{excerpt(typed)} is not a number.")
+    return cell
