@@ -63,7 +63,7 @@ class DoubleDouble:
         return _normalised(total, (self.high - (total - share)) + (high - share) + (self.low + low))
 
     def __sub__(self, other: Any) -> DoubleDouble:
-        return self + -other
+        return self.__add__(-other)
 
     def __mul__(self, other: Any) -> DoubleDouble:
         high, low = _words(other)
@@ -96,7 +96,9 @@ class DoubleDouble:
         (a, b, c), (*_, rest) = _slices(self.map(lambda word: word * balance), bits, 1)
         (x, y, z), (after_x, after_y, after_z) = _slices(other, bits, 0)
         small = a @ after_z + b @ after_y + c @ after_x + rest @ other.high
-        return DoubleDouble(a @ x) + (a @ y + b @ x) + (a @ z + b @ y + c @ x) + small
+        second, third = a @ y + b @ x, a @ z + b @ y + c @ x
+        product: DoubleDouble = DoubleDouble(a @ x) + second + third + small
+        return product
 
     def sum(self, axis: int) -> DoubleDouble:
         return self._fold(axis, DoubleDouble.__add__, 0.0)
@@ -128,7 +130,8 @@ class DoubleDouble:
         cubic = r.high * r.high * r.high * (1 / 6 + r.high * (1 / 24 + r.high / 120))
         index = steps.astype(np.intp)
         tabled = _exponentials(4)[index >> 14] * _exponentials(18)[index & (2**14 - 1)]
-        return (tabled * (r * r * 0.5 + cubic + r + 1.0)).map(lambda word: word * kept)
+        value: DoubleDouble = tabled * (r * r * 0.5 + cubic + r + 1.0)
+        return value.map(lambda word: word * kept)
 
 
 def _words(value: Any) -> tuple[Any, Any]:

@@ -144,14 +144,7 @@ def _climb(likelihood: Likelihood, lengthscales: Floats, nugget: float, noisy: b
     solution = likelihood.solve(result.x)
     resolution = runs.n / float((1 / solution.leave_one_out()[1]).sum())
     blurred = result.x[-1] < log(10 * least) and least * runs.n > resolution / 10
-    value = solution.restricted_log_likelihood
+    value, converged = solution.restricted_log_likelihood, result.status != 1
     return Estimate(
-        likelihood.kernel,
-        result.x,
-        value,
-        arithmetic,
-        noisy,
-        blurred,
-        resolution,
-        result.status != 1,
+        likelihood.kernel, result.x, value, arithmetic, noisy, blurred, resolution, converged
     )
