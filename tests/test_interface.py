@@ -24,6 +24,8 @@ SIGNATURES = {
     "phases": "theta1 theta2 n model per_decade starts seed digits",
     "search_twins": "n dim theta model starts seed digits",
     "reproduce_paper": "out quick",
+    "fit": "x y domain kernel trend nugget allow_outside",
+    "Kriging": "kernel trend nugget domain",
     "read_design": "path columns header decimal delimiter encoding sheet free_names factors",
     "write_design": "path design new_rows",
 }

@@ -14,8 +14,10 @@ from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
 from imspe_sym.fast.floats import Floats
+from imspe_sym.jobs.deadline import Progress
 from imspe_sym.kriging.arithmetic import DOUBLE_DOUBLE, FLOAT, Arithmetic, Array, floats
-from imspe_sym.kriging.likelihood import Likelihood, Runs, trend_terms
+from imspe_sym.kriging.likelihood import CodedRuns, Likelihood, Solution, trend_terms
+from imspe_sym.problem.trends import trend_size
 
 NOISE_EVIDENCE = 2.0
 """What a nugget must add to the log likelihood to be kept: about a test at the 2.5% level."""
@@ -50,32 +52,42 @@ class Estimate:
         return self.value - NOISE_EVIDENCE * self.noisy
 
 
-def estimate(runs: Runs, kernels: Sequence[str], nugget: float | None = None) -> list[Estimate]:
+def estimate(
+    runs: CodedRuns,
+    kernels: Sequence[str],
+    nugget: float | None = None,
+    progress: Progress | None = None,
+) -> list[Estimate]:
     """The best estimate for each kernel that stayed in the race, best first.
 
-    A ``nugget`` is held fixed, or as near as the arithmetic resolves.
+    A ``nugget`` is held fixed.
     """
     with threadpool_limits(1):  # The last bits, and so the search's path, depend on the threads.
-        return [_settled(e, nugget) for e in _race(runs, kernels, nugget)]
+        return [_settled(runs, e, nugget) for e in _race(runs, kernels, nugget, progress)]
 
 
-def _race(runs: Runs, kernels: Sequence[str], nugget: float | None) -> list[Estimate]:
+def _race(
+    runs: CodedRuns, kernels: Sequence[str], nugget: float | None, progress: Progress | None
+) -> list[Estimate]:
     order = _sampling_order(runs)
-    terms = len(trend_terms(runs.trend, floats(runs.points), FLOAT).T)
-    size = terms + max(_SAMPLE, 5 * runs.dim)
+
+    def likelihood(kernel: str, size: int, arithmetic: Arithmetic = FLOAT) -> Likelihood:
+        if progress:
+            progress(f"Fitting {kernel} in {arithmetic.digits} digits, runs", size, runs.n)
+        return Likelihood(runs[np.sort(order[:size])], kernel, arithmetic)
+
+    size = trend_size(runs.trend, runs.dim) + max(_SAMPLE, 5 * runs.dim)
     size = runs.n if runs.n < 1.5 * size else size
-    sample = runs[np.sort(order[:size])]
-    found = _ranked([_from_scratch(Likelihood(sample, kernel), nugget) for kernel in kernels])
+    found = _ranked([_from_scratch(likelihood(kernel, size), nugget) for kernel in kernels])
     while size < runs.n:
         # A rival is worth its cost only while runs are few, or while it is close.
         found = [e for e in found if found[0].score - e.score < 1e4 / size]
         size = runs.n if runs.n < 4 * size else 3 * size
-        sample = runs[np.sort(order[:size])]
-        found = _ranked([_resumed(Likelihood(sample, e.kernel), e, nugget) for e in found])
-    if _FEWEST_STEPS * DOUBLE_DOUBLE.cost(runs.n, runs.dim) <= 2 * _CLIMB_SECONDS:
+        found = _ranked([_resumed(likelihood(e.kernel, size), e, nugget) for e in found])
+    if _FEWEST_STEPS * DOUBLE_DOUBLE.cost(size, runs.dim) <= 2 * _CLIMB_SECONDS:
         for k, rival in enumerate(found):
-            if rival.blurred and rival.score > max(e.score for e in found) - runs.n / 2:
-                found[k] = _resumed(Likelihood(runs, rival.kernel, DOUBLE_DOUBLE), rival, nugget)
+            if rival.blurred and rival.score > max(e.score for e in found) - size / 2:
+                found[k] = _resumed(likelihood(rival.kernel, size, DOUBLE_DOUBLE), rival, nugget)
     return _ranked(found)
 
 
@@ -83,14 +95,32 @@ def _ranked(estimates: list[Estimate]) -> list[Estimate]:
     return sorted(estimates, key=lambda e: -e.score)
 
 
-def _settled(found: Estimate, nugget: float | None) -> Estimate:
-    """Without the search's least nugget, if that made no difference."""
-    if found.noisy or found.blurred:
+def _settled(runs: CodedRuns, found: Estimate, nugget: float | None) -> Estimate:
+    """Without the search's least nugget, if that made no difference or another is required."""
+    if found.noisy or (found.blurred and nugget is None):
         return found
-    return replace(found, logs=np.append(found.logs[:-1], log(nugget) if nugget else -inf))
+    low, high = 0.0, 0.0
+    if found.blurred:
+        # Then it is the lengthscales that must give way, by as little as will do.
+        likelihood, high = Likelihood(runs, found.kernel, found.arithmetic), 64.0
+        while high - low > 0.1:
+            middle = (low + high) / 2
+            logs = np.append(found.logs[:-1] - middle, found.logs[-1])
+            blurred = _is_blurred(likelihood, logs, _resolution(likelihood.solve(logs)))
+            low, high = (middle, high) if blurred else (low, middle)
+    return replace(found, logs=np.append(found.logs[:-1] - high, log(nugget) if nugget else -inf))
 
 
-def _sampling_order(runs: Runs) -> Array:
+def _resolution(solution: Solution) -> float:
+    return float(1 / np.mean(1 / solution.leave_one_out()[1]))
+
+
+def _is_blurred(likelihood: Likelihood, logs: Floats, resolution: float) -> bool:
+    least = likelihood.arithmetic.least_nugget(likelihood.runs.n)
+    return bool(logs[-1] < log(10 * least) and least * likelihood.runs.n > resolution / 10)
+
+
+def _sampling_order(runs: CodedRuns) -> Array:
     """A fixed shuffle, which starts with runs that determine the trend."""
     order = np.random.default_rng(0).permutation(runs.n)
     terms = trend_terms(runs.trend, floats(runs.points)[order], FLOAT)
@@ -98,7 +128,7 @@ def _sampling_order(runs: Runs) -> Array:
     return np.append(order[first], np.delete(order, first))
 
 
-def _log_reach(runs: Runs) -> Floats:
+def _log_reach(runs: CodedRuns) -> Floats:
     """Half the range that the runs cover in each factor, or of the domain if they cover none."""
     reach = np.ptp(floats(runs.points), axis=0) / 2
     return np.log(np.where(reach > 0, reach, 1.0))
@@ -142,8 +172,8 @@ def _climb(likelihood: Likelihood, lengthscales: Floats, nugget: float, noisy: b
     options = {"ftol": 1e-5, "maxfun": steps, "maxcor": 20, "maxls": 8}
     result = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     solution = likelihood.solve(result.x)
-    resolution = runs.n / float((1 / solution.leave_one_out()[1]).sum())
-    blurred = result.x[-1] < log(10 * least) and least * runs.n > resolution / 10
+    resolution = _resolution(solution)
+    blurred = _is_blurred(likelihood, result.x, resolution)
     value, converged = solution.restricted_log_likelihood, result.status != 1
     return Estimate(
         likelihood.kernel, result.x, value, arithmetic, noisy, blurred, resolution, converged

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.stats import qmc
 
 from imspe_sym.fast.floats import Floats
 
@@ -13,6 +12,8 @@ def total_effects(function: Callable[[Floats], Floats], dim: int, samples: int =
 
     Each is the share of the function's variance that is left while only that factor is unknown.
     """
+    from scipy.stats import qmc  # slow to load, and wanted only here
+
     first, second = np.hsplit(2 * qmc.Sobol(2 * dim, rng=0).random(samples) - 1, 2)
     values = function(first)
     changes = [function(np.where(swapped, second, first)) - values for swapped in np.eye(dim) > 0]

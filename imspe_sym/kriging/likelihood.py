@@ -20,7 +20,7 @@ _KEPT_DISTANCES = 2**23
 
 
 @dataclass(frozen=True)
-class Runs:
+class CodedRuns:
     """``points`` is (N, D), in coded units. A run with ``repeats`` m stands for m equal ones."""
 
     points: Array
@@ -36,9 +36,9 @@ class Runs:
     def dim(self) -> int:
         return len(self.points.T)
 
-    def __getitem__(self, rows: Array) -> "Runs":
+    def __getitem__(self, rows: Array) -> "CodedRuns":
         repeats = None if self.repeats is None else self.repeats[rows]
-        return Runs(self.points[rows], self.responses[rows], self.trend, repeats)
+        return CodedRuns(self.points[rows], self.responses[rows], self.trend, repeats)
 
     def noise(self, nugget: float) -> Floats:
         """Each run's noise variance, as a share of σ²."""
@@ -115,7 +115,7 @@ class Likelihood:
     to about 0.01. Below that a ``LinAlgError`` may be raised; nothing is ever added to K.
     """
 
-    def __init__(self, runs: Runs, kernel: str, arithmetic: Arithmetic = FLOAT) -> None:
+    def __init__(self, runs: CodedRuns, kernel: str, arithmetic: Arithmetic = FLOAT) -> None:
         self.runs, self.kernel, self.arithmetic = runs, kernel, arithmetic
         self._correlation = correlation_of(kernel, arithmetic)
         self._points = arithmetic.array(runs.points)

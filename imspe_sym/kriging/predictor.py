@@ -13,7 +13,7 @@ import numpy as np
 from imspe_sym.fast.floats import Floats
 from imspe_sym.kriging.arithmetic import DOUBLE_DOUBLE, FLOAT, Arithmetic, Array, floats
 from imspe_sym.kriging.correlation import BLOCK, correlation_of
-from imspe_sym.kriging.likelihood import Likelihood, Runs, Solution, trend_terms
+from imspe_sym.kriging.likelihood import CodedRuns, Likelihood, Solution, trend_terms
 from imspe_sym.problem.notices import notice
 
 _VARIANCE_TOLERANCE = 1e-4  # relative
@@ -24,7 +24,7 @@ _SOLVE_SECONDS = 30.0
 class Predictor:
     """``logs`` is as ``Likelihood`` takes it. Points are in coded units."""
 
-    def __init__(self, runs: Runs, kernel: str, logs: Floats) -> None:
+    def __init__(self, runs: CodedRuns, kernel: str, logs: Floats) -> None:
         self.runs, self.kernel, self.logs = runs, kernel, logs
         self._can_rise = DOUBLE_DOUBLE.cost(runs.n, runs.dim) <= _SOLVE_SECONDS
 

@@ -4,6 +4,7 @@ Without ``ax`` it makes a figure of its own, which needs no display and is unkno
 """
 
 from imspe_sym.plots.designs import plot_design
+from imspe_sym.plots.fits import plot_fit
 from imspe_sym.plots.phases import plot_phase_designs, plot_phases
 from imspe_sym.plots.saving import save_figure
 from imspe_sym.plots.separations import plot_separation
@@ -13,6 +14,7 @@ from imspe_sym.plots.variances import plot_variance
 
 __all__ = [
     "plot_design",
+    "plot_fit",
     "plot_hue",
     "plot_phase_designs",
     "plot_phases",

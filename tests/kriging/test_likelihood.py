@@ -7,7 +7,7 @@ from scipy.stats import multivariate_normal
 
 from imspe_sym.kriging.arithmetic import DOUBLE_DOUBLE, FLOAT
 from imspe_sym.kriging.correlation import correlation_of
-from imspe_sym.kriging.likelihood import Likelihood, Runs
+from imspe_sym.kriging.likelihood import CodedRuns, Likelihood
 from imspe_sym.problem.model import KERNELS
 from imspe_sym.problem.trends import TRENDS, trend_powers
 
@@ -33,7 +33,7 @@ def matrices(kernel, trend):
 @CASES
 @ARITHMETICS
 def test_both_likelihoods_are_normal_densities(kernel, trend, arithmetic):
-    solution = Likelihood(Runs(X, Y, trend), kernel, arithmetic).solve(LOGS)
+    solution = Likelihood(CodedRuns(X, Y, trend), kernel, arithmetic).solve(LOGS)
     matrix, terms = matrices(kernel, trend)
     covariance = solution.variance * matrix
     mean = terms @ FLOAT.array(solution.coefficients)
@@ -47,7 +47,7 @@ def test_both_likelihoods_are_normal_densities(kernel, trend, arithmetic):
 @CASES
 @ARITHMETICS
 def test_the_gradient_matches_differences(kernel, trend, arithmetic):
-    likelihood = Likelihood(Runs(X, Y, trend, np.arange(14) % 3 + 1.0), kernel, arithmetic)
+    likelihood = Likelihood(CodedRuns(X, Y, trend, np.arange(14) % 3 + 1.0), kernel, arithmetic)
     steps = 1e-5 * np.eye(3)
     slopes = [(likelihood(LOGS + step)[0] - likelihood(LOGS - step)[0]) / 2e-5 for step in steps]
     assert likelihood(LOGS)[1] == pytest.approx(slopes, abs=1e-6)
@@ -55,7 +55,7 @@ def test_the_gradient_matches_differences(kernel, trend, arithmetic):
 
 @CASES
 def test_leave_one_out_matches_leaving_each_out(kernel, trend):
-    errors, variances = Likelihood(Runs(X, Y, trend), kernel).solve(LOGS).leave_one_out()
+    errors, variances = Likelihood(CodedRuns(X, Y, trend), kernel).solve(LOGS).leave_one_out()
     matrix, terms = matrices(kernel, trend)
     bordered = np.block([[matrix, terms], [terms.T, np.zeros((terms.shape[1],) * 2)]])
     for i in range(14):

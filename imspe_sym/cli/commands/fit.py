@@ -1,0 +1,82 @@
+"""``imspe fit``."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from imspe_sym.cli.delivery import deliver
+from imspe_sym.cli.options import AsJson, listed, span
+from imspe_sym.cli.output import say, say_json
+from imspe_sym.cli.progress import show_progress
+from imspe_sym.cli.reading import Reader
+from imspe_sym.cli.runs import ResponseName, read_runs
+from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.trends import TRENDS
+
+
+def command(
+    file: Annotated[str, Argument(metavar="RUNS", help="A run sheet, or - for standard input.")],
+    response: ResponseName,
+    *,
+    domain: Annotated[
+        str | None,
+        Option(metavar="RANGES", help="The box, such as 0:1,300:400. By default the runs' own."),
+    ] = None,
+    kernel: Annotated[
+        str | None, Option(metavar="NAME", help=f"{', '.join(KERNELS)}. By default the likeliest.")
+    ] = None,
+    trend: Annotated[str, Option(metavar="NAME", help=f"{', '.join(TRENDS)}.")] = "constant",
+    nugget: Annotated[
+        str | None,
+        Option(metavar="X", help="The noise's share of the variance. By default estimated."),
+    ] = None,
+    allow_outside: Annotated[
+        bool, Option("--allow-outside", help="Accept runs outside the box.")
+    ] = False,
+    output: Annotated[
+        str | None, Option("--output", "-o", metavar="FILE", help="Save the JSON, for --model.")
+    ] = None,
+    plot: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Draw predicted against actual: .png, .svg or .pdf."),
+    ] = None,
+    read: Reader,
+    as_json: AsJson = False,
+) -> None:
+    """Estimate a model from runs and their responses.
+
+    It chooses the kernel, the lengthscales and any noise by likelihood, and tells how well the
+    model predicts and which factors matter.
+
+    \b
+    Example:
+      imspe fit runs.csv --response yield --domain 0:1,300:400 -o model.json --plot fit.png
+    """
+    from imspe_sym.files.tables.columns import column_index
+    from imspe_sym.files.writing import require_writable, write_json
+    from imspe_sym.kriging.fit import fit
+
+    if output is not None:
+        require_writable(output)
+    if plot is not None:
+        from imspe_sym.plots import plot_fit, saving
+
+        saving.require_format(plot)
+    ranges = None if domain is None else [span(item, "--domain") for item in listed(domain)]
+    sheet, runs = read_runs(read, file, response)
+    name = sheet.table.names[column_index(response, sheet.table.names)]
+    fitted = fit(
+        runs.design,
+        runs.responses,
+        ranges,
+        kernel=kernel,
+        trend=trend,
+        nugget=nugget,
+        allow_outside=allow_outside,
+        progress=show_progress,
+    )
+    deliver(
+        lambda: say_json(fitted.to_json()) if as_json else say(fitted),
+        (output, lambda path: write_json(path, fitted.to_json())),
+        (plot, lambda path: saving.save_figure(plot_fit(fitted, response=name), path)),
+    )

@@ -1,0 +1,158 @@
+"""``fit``: from runs and their responses to a model."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from math import ceil, floor
+from typing import Any
+
+from imspe_sym.jobs.deadline import Progress
+from imspe_sym.kriging.arithmetic import FLOAT
+from imspe_sym.kriging.estimation import Estimate, estimate
+from imspe_sym.kriging.predictor import Predictor
+from imspe_sym.kriging.result import Fit
+from imspe_sym.kriging.standardised import Standardised, logs_of, model_at, standardise
+from imspe_sym.problem.coding import require_inside
+from imspe_sym.problem.decimals import magnitude
+from imspe_sym.problem.design import Design, DesignLike
+from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.model import KERNELS, Model, Range
+from imspe_sym.problem.notices import notice
+from imspe_sym.problem.responses import ResponsesLike, as_runs, rows_text
+from imspe_sym.symbolic.kernels import kernel_named
+
+_LARGEST_NUGGET = 10**12
+
+
+def fit(
+    x: DesignLike,
+    y: ResponsesLike,
+    domain: Iterable[Any] | None = None,
+    *,
+    kernel: str | None = None,
+    trend: str = "constant",
+    nugget: float | str | Fraction | None = None,
+    allow_outside: bool = False,
+    progress: Progress | None = None,
+) -> Fit:
+    """Estimate a kriging model from runs, by restricted maximum likelihood.
+
+    Parameters
+    ----------
+    x : Design, array_like or data frame
+        The runs, one a row, in the factors' own units.
+    y : array_like
+        A response for each run. Runs with None, NaN or ``"failed"`` are left out. Where ``x`` or
+        ``y`` has a δ, the estimates use the values at δ = 0.
+    domain : list of (low, high), optional
+        A range for each factor, or one for all. By default a box around the runs, with points
+        outside it allowed.
+    kernel : str, optional
+        One of ``Model``'s kernels. By default the likeliest.
+    trend : str
+        ``"none"``, ``"constant"``, ``"linear"`` or ``"quadratic"``.
+    nugget : number, optional
+        The noise's variance as a share of the process's. By default it is estimated, and is 0
+        unless the responses ask for more.
+    allow_outside : bool
+        Whether to accept runs outside ``domain``.
+    progress : callable, optional
+        Called with a label, the steps done and the steps in all.
+
+    Returns
+    -------
+    Fit
+        With ``.model``, ``.predict(at)``, ``.loo_rmse`` and ``.importance``.
+
+    Raises
+    ------
+    InputError
+        If there are too few runs, the responses are constant or are not numbers, or a run is
+        outside the domain.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> x = [k / 10 for k in range(11)]
+    >>> fitted = im.fit(x, [1 / (1 + v) for v in x], domain=(0, 1))
+    >>> fitted.predict([0.25]).round(5)
+    array([0.8])
+    """
+    given = as_runs(x, y)
+    given.design.require_numbers()
+    model = Model(
+        1,
+        kernel="gaussian" if kernel is None else kernel,
+        trend=trend,
+        nugget=0 if nugget is None else nugget,
+        domain=_box_around(given.design) if domain is None else domain,
+        allow_outside=allow_outside or domain is None,
+    ).for_factors(given.design.dim)
+    if model.nugget > _LARGEST_NUGGET:
+        raise InputError("The nugget is a share of the process's variance. Give 1e12 or less.")
+    # A run that is left out may lie anywhere. A corner stands in for it, to keep the rows' numbers.
+    corner, used = [low for low, _ in model.domain], set(given.rows())
+    checked = [row if i in used else corner for i, row in enumerate(given.design)]
+    require_inside(Design(checked, given.design.names), model)
+    design, responses = given.finished()
+    data = standardise(design.at(0), [cell.constant for cell in responses], model)
+    kernels = list(KERNELS) if kernel is None else [kernel]
+    fixed = None if nugget is None else float(model.nugget)
+    if data.replicated:
+        rows = rows_text([given.rows()[i] for i in data.replicated])
+        cause = f"Different responses at one point ({rows}) are noise"
+        if fixed == 0:
+            raise InputError(f"{cause}, which a nugget of 0 rules out. Give no nugget.")
+        notice(f"{cause}, so the model has a nugget.")
+    elif design.clusters:
+        # Twins observe a slope only without noise, and under a kernel that has one.
+        kernels = [k for k in kernels if kernel_named(k).smoothness != 0] or kernels
+        fixed = fixed or 0.0
+
+    best = estimate(data.runs, kernels, fixed, progress)[0]
+    found = model_at(model, best.kernel, best.logs)
+    found = found if fixed is None else found.replace(nugget=model.nugget)
+    predictor = Predictor(data.runs, best.kernel, logs_of(found, design.dim))
+    notes = list(_limits(best, fixed, data))
+    if design.has_delta or any(cell.has_delta for cell in responses):
+        notes.append(
+            "The fit and its float predictions use the values at δ = 0. The certified predictions "
+            "use the slopes too."
+        )
+    for k in (k for k in range(design.dim) if len({row[k].constant for row in design}) == 1):
+        notes.append(f"{excerpt(design.names[k])} has one value, so its effect is unknown.")
+    if predictor.solution.variance < 1e-24:
+        notes.append("The trend alone gives the responses, so the kernel and θ mean nothing.")
+    if domain is None:
+        notes.append("The domain is the runs' box, rounded outward. Points outside are allowed.")
+    noisy = bool(fixed or data.replicated or (best.noisy and not best.blurred))
+    return Fit(found, design.names, tuple(notes), data, predictor, noisy)
+
+
+def _limits(best: Estimate, fixed: float | None, data: Standardised) -> Iterator[str]:
+    """What held the estimates back."""
+    runs, digits = data.runs, best.arithmetic.digits
+    if best.blurred and fixed is not None:
+        yield f"The lengthscales were kept short enough for {digits} digits to resolve."
+    elif best.blurred and not data.replicated:
+        yield f"The nugget is not noise: it is about the least that {digits} digits resolve."
+    if best.blurred and best.arithmetic == FLOAT:
+        yield f"More digits might fit better, but are too slow for {counted(runs.n, 'run')}."
+    if not best.converged:
+        yield "The search reached its limit of steps, so a likelier model may exist."
+    if runs.n < 5 * runs.dim:
+        yield (
+            f"{counted(runs.n, 'run')} are few for {counted(runs.dim, 'factor')}: the estimates "
+            "are rough, and the leave-one-out figures flatter them."
+        )
+
+
+def _box_around(design: Design) -> list[Range]:
+    """Each factor's range, rounded outward in the second digit of its width."""
+    box = []
+    for column in zip(*design.points(), strict=True):
+        low, high = min(column), max(column)
+        if low == high:
+            low, high = low - (abs(low) or 1) / Fraction(2), high + (abs(low) or 1) / Fraction(2)
+        step = Fraction(10) ** (magnitude(high - low) - 1)
+        box.append((floor(low / step) * step, ceil(high / step) * step))
+    return box

@@ -1,0 +1,75 @@
+"""``fit`` as a scikit-learn regressor. This module loads without scikit-learn, for ``import *``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+from numpy.typing import ArrayLike
+
+from imspe_sym.fast.floats import Floats
+from imspe_sym.kriging.fit import fit
+
+try:
+    from sklearn.base import BaseEstimator, RegressorMixin
+    from sklearn.utils.validation import check_is_fitted, validate_data
+except ImportError:
+    _BASES: tuple[type, ...] = ()
+else:
+    _BASES = (RegressorMixin, BaseEstimator)
+
+
+class Kriging(*_BASES):  # type: ignore[misc]
+    """A scikit-learn regressor over ``fit``.
+
+    Parameters
+    ----------
+    kernel, trend, nugget, domain
+        As for ``fit``.
+
+    Attributes
+    ----------
+    fit_ : Fit
+        What ``fit`` returned.
+    model_ : Model
+        Its model.
+
+    Raises
+    ------
+    ImportError
+        If scikit-learn 1.6 or later is not installed.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> regressor = im.Kriging().fit([[0], [1], [2], [3], [4]], [0, 1, 4, 9, 16])
+    >>> regressor.predict([[2.5]]).round(3)
+    array([6.25])
+    """
+
+    def __init__(
+        self,
+        kernel: str | None = None,
+        trend: str = "constant",
+        nugget: float | str | None = None,
+        domain: Iterable[Any] | None = None,
+    ) -> None:
+        if not _BASES:
+            raise ImportError(
+                "Kriging needs scikit-learn 1.6 or later: pip install --upgrade scikit-learn. "
+                "imspe_sym.fit does the same work without it."
+            )
+        self.kernel, self.trend, self.nugget, self.domain = kernel, trend, nugget, domain
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Estimate the model from runs ``X``, one a row, and their responses ``y``."""
+        runs = validate_data(self, X, y, dtype=float, y_numeric=True, ensure_min_samples=2)
+        self.fit_ = fit(*runs, **self.get_params())
+        self.model_ = self.fit_.model
+        return self
+
+    def predict(self, X: ArrayLike, return_std: bool = False) -> Floats | tuple[Floats, Floats]:
+        """The mean at each row of ``X`` and, if asked, its standard deviation."""
+        check_is_fitted(self)
+        X = validate_data(self, X, dtype=float, reset=False)
+        return self.fit_.predict(X, True) if return_std else self.fit_.predict(X)

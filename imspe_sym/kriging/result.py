@@ -1,0 +1,222 @@
+"""What ``fit`` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from math import log, sqrt
+from typing import Any, Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from imspe_sym.fast.floats import Floats
+from imspe_sym.kriging.arithmetic import floats
+from imspe_sym.kriging.importance import total_effects
+from imspe_sym.kriging.predictor import Predictor
+from imspe_sym.kriging.standardised import Standardised
+from imspe_sym.problem.coding import scales_of
+from imspe_sym.problem.decimals import exact_text
+from imspe_sym.problem.design import Design
+from imspe_sym.problem.display import Block, Facts, Shown, Table
+from imspe_sym.problem.documents import attributes, document
+from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.model import Model
+from imspe_sym.problem.notices import notice
+
+Z_95 = 1.959964
+"""The standard deviations on each side of a 95% interval."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Shown):
+    """A model estimated from runs, and its predictor. No number here is certified.
+
+    Attributes
+    ----------
+    model : Model
+        The kernel, θ and nugget, in short exact decimals. Every figure is computed for these.
+    names : tuple of str
+        The factors' names.
+    lengthscales : tuple of float
+        θ as a distance in each factor's own units.
+    variance : float
+        The variance of the process, in the response's units squared.
+    noise : float
+        The standard deviation of the noise in the response's units, or 0 if none was found.
+    log_likelihood : float
+        The full log likelihood of the responses at these estimates, which maximise the restricted
+        likelihood (REML).
+    loo_rmse : float
+        The root mean squared error of predicting each run from the others.
+    loo_coverage : float
+        The share of those predictions whose 95% interval holds the response.
+    importance : tuple of float
+        Each factor's total Sobol index: its share of the predictor's variance over the domain,
+        interactions included.
+    notes : tuple of str
+        What was assumed, and what limited the fit.
+    """
+
+    model: Model
+    names: tuple[str, ...]
+    notes: tuple[str, ...]
+    _data: Standardised
+    _predictor: Predictor
+    _noisy: bool
+
+    @property
+    def lengthscales(self) -> tuple[float, ...]:
+        return tuple((np.exp(self._predictor.logs[:-1]) * self._box[1]).tolist())
+
+    @property
+    def variance(self) -> float:
+        return self._predictor.solution.variance * self._data.spread**2
+
+    @property
+    def noise(self) -> float:
+        return sqrt(self.variance * self.model.nugget) if self._noisy else 0.0
+
+    @property
+    def log_likelihood(self) -> float:
+        return self._predictor.solution.log_likelihood - self._data.runs.n * log(self._data.spread)
+
+    @property
+    def loo_rmse(self) -> float:
+        return sqrt(np.mean(self._leave_one_out[1] ** 2))
+
+    @property
+    def loo_coverage(self) -> float:
+        _, errors, deviations = self._leave_one_out
+        return float(np.mean(abs(errors) <= Z_95 * deviations))
+
+    @cached_property
+    def importance(self) -> tuple[float, ...]:
+        dim = len(self.names)
+        samples = 2 ** int(np.clip(np.log2(1e8 / (self._data.runs.n * dim**2)), 7, 11))
+        return tuple(total_effects(self._predictor.mean, dim, samples).round(4).tolist())
+
+    @cached_property
+    def _leave_one_out(self) -> tuple[Floats, Floats, Floats]:
+        """The responses that the other runs can predict, the errors, and their deviations."""
+        data, (errors, variances) = self._data, self._predictor.solution.leave_one_out()
+        known = np.isfinite(variances)
+        responses = data.centre + data.spread * floats(data.runs.responses)[known]
+        return responses, data.spread * errors[known], np.sqrt(self.variance * variances[known])
+
+    @cached_property
+    def _box(self) -> Floats:
+        """The domain's centres and half-widths."""
+        scales = scales_of(self.model, len(self.names))
+        return np.array([(scale.centre, scale.half_width) for scale in scales], float).T
+
+    @overload
+    def predict(self, at: ArrayLike | Design, return_std: Literal[False] = False) -> Floats: ...
+    @overload
+    def predict(
+        self, at: ArrayLike | Design, return_std: Literal[True]
+    ) -> tuple[Floats, Floats]: ...
+    def predict(
+        self, at: ArrayLike | Design, return_std: bool = False
+    ) -> Floats | tuple[Floats, Floats]:
+        """Predict the response in floats, using more digits wherever rounding asks for them.
+
+        Parameters
+        ----------
+        at : array_like or Design
+            One point a row, in the factors' own units. In several factors a flat list is one
+            point. Columns that have the factors' names are taken by name.
+        return_std : bool
+            Whether to give each prediction's standard deviation too. It leaves out the noise.
+
+        Returns
+        -------
+        numpy.ndarray, or a pair of them
+            One value for each point. ``predict`` certifies the same means.
+
+        Raises
+        ------
+        InputError
+            If the points are not finite numbers, with one column for each factor.
+        """
+        centres, half_widths = self._box
+        points = (_points(at, self.names) - centres) / half_widths
+        outside = int((abs(points) > 1 + 1e-6).any(1).sum())
+        if outside and not self.model.allow_outside:
+            notice(f"Extrapolating to {counted(outside, 'point')} outside the domain.")
+        means = self._data.centre + self._data.spread * self._predictor.mean(points)
+        if not return_std:
+            return means
+        return means, self._data.spread * np.sqrt(self._predictor.variance(points))
+
+    def to_json(self) -> dict[str, Any]:
+        """The document that ``--model`` reads."""
+        names = "names runs certified estimator lengthscales variance noise log_likelihood"
+        content = attributes(
+            self,
+            f"{names} likelihood loo_rmse loo_coverage importance notes",
+            runs=self._data.runs.n,
+            certified=False,
+            estimator="REML",
+            likelihood="full",
+        )
+        return document(self.model, content)
+
+    def __repr__(self) -> str:
+        return f"Fit(model={self.model!r}, loo_rmse={self.loo_rmse:.3g})"
+
+    def _blocks(self) -> Iterator[Block]:
+        runs, model = counted(self._data.runs.n, "run"), self.model
+        yield f"Fitted to {runs} by restricted maximum likelihood. Every number is an estimate."
+        share = _percent(self.loo_rmse / self._data.spread)
+        noise = f"standard deviation {self.noise:.3g}" if self.noise else "none found"
+        facts = {
+            "kernel": model.kernel,
+            "trend": model.trend,
+            "variance": f"{self.variance:.4g}",
+            "noise": f"{noise} (nugget {exact_text(model.nugget)})",
+            "full log likelihood": f"{self.log_likelihood:.2f}",
+            "leave-one-out error": f"{self.loo_rmse:.3g}, or {share} of the response's spread",
+            "95% intervals cover": f"{self.loo_coverage:.0%} of the runs, each left out in turn",
+        }
+        yield from ("", Facts(list(facts.items())), "")
+        columns = zip(
+            self.names,
+            (f"{exact_text(low)}:{exact_text(high)}" for low, high in model.domain),
+            (f"{share:.1%}" for share in self.importance),
+            (f"{length:.3g}" for length in self.lengthscales),
+            map(exact_text, model.numeric_theta()),
+            strict=True,
+        )
+        yield Table(["factor", "range", "importance", "lengthscale", "θ"], list(columns))
+        yield ""
+        yield "Importance is a factor's share of the predictions' variance, interactions included."
+        yield from self.notes
+
+
+def _percent(share: float) -> str:
+    return f"{float(f'{100 * share:.2g}'):g}%"
+
+
+def _points(at: Any, names: tuple[str, ...]) -> Floats:
+    """Arrays go straight to floats, since there may be millions of points."""
+    given = list(at.names if isinstance(at, Design) else getattr(at, "columns", ()))
+    try:
+        points = np.asarray(at.points() if isinstance(at, Design) else at)
+        if len(set(names) & set(given)) == len(names):
+            points = points[:, [given.index(name) for name in names]]
+        # Text and fractions may be read as floats, but no imaginary part may be dropped.
+        points = points.astype(float, casting="safe" if points.dtype.kind == "c" else "unsafe")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"The points to predict at must be numbers, not {excerpt(at)}.") from None
+    if points.ndim < 2:
+        points = points.reshape((-1, 1) if len(names) == 1 else (1, -1))
+    if points.shape[1:] != (len(names),):
+        raise InputError(
+            f"The points to predict at have the shape {points.shape}, but the runs have "
+            f"{counted(len(names), 'factor')}. Give one point a row, and one column a factor."
+        )
+    if not (finite := np.isfinite(points).all(1)).all():
+        raise InputError(f"Row {finite.argmin() + 1} of the points to predict at is not finite.")
+    return points

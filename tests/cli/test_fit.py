@@ -1,0 +1,70 @@
+"""``imspe fit``."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import imspe_sym as im
+
+FORMATS = Path(__file__).parent.parent / "data" / "formats"
+X = np.random.default_rng(0).uniform([300, 1], [400, 5], (20, 2)).round(1)
+Y = (np.sin(X[:, 0] / 30) * X[:, 1]).round(6)
+
+
+@pytest.fixture
+def sheet(saved):
+    """With a decimal comma, units, notes, a run in progress and a failed one."""
+    rows = [f"{t};{y};{p};ok" for (t, p), y in zip(X, Y, strict=True)]
+    lines = ["T (K);$y^$;P (bar);notes", *rows, "350;;2;queued", "399;failed;5;no mesh"]
+    return saved("\n".join(lines).replace(".", ","), "runs.csv")
+
+
+def test_a_sheet_is_fitted_saved_and_drawn(imspe, sheet, tmp_path):
+    model, picture = tmp_path / "model.json", tmp_path / "fit.svg"
+    options = "--domain", "300:400,1:5", "-o", model, "--plot", picture, "--json"
+    result = imspe("fit", sheet, "--response", "2", *options)
+    fitted = im.fit(X, Y, [(300, 400), (1, 5)])
+    assert result.json == fitted.to_json() | {"names": ["T (K)", "P (bar)"]}
+    assert result.json == json.loads(model.read_text())
+    assert "in progress: row 21" in result.err
+    assert "failed: row 22" in result.err
+    assert "$y^$, actual" in picture.read_text()
+
+
+def test_the_text_says_what_is_estimated_and_assumed(imspe, sheet):
+    text = imspe("fit", sheet, "--response", "$y^$", "--kernel", "matern32").out
+    assert all(part in text for part in ("is an estimate", "matern32", "T (K)", "the runs' box"))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--response", "yield"], "--response"),
+        (["--response", "notes", "--columns", "1,3"], "'ok' is not a number"),
+        (["--response", "2", "--domain", "300:350,1:5"], "outside the domain"),
+        (["--response", "2", "--plot", "fit.gif"], "PNG, SVG or PDF"),
+        (["--response", "2", "-o", "runs.csv"], "would overwrite"),
+    ],
+)
+def test_bad_input_loses_nothing(imspe, sheet, monkeypatch, options, message):
+    monkeypatch.chdir(sheet.parent)
+    before = sheet.read_bytes()
+    result = imspe("fit", sheet, *options)
+    assert (result.status, sheet.read_bytes()) == (2, before)
+    assert message in result.err
+
+
+def test_the_picture_shows_each_run_against_its_prediction():
+    fitted = im.fit(X, Y)
+    marks = [line for line in im.plots.plot_fit(fitted).lines if line.get_label().startswith("95%")]
+    actual, predicted = np.vstack([line.get_xydata() for line in marks]).T
+    assert sorted(actual) == pytest.approx(sorted(Y))
+    assert np.mean((actual - predicted) ** 2) ** 0.5 == pytest.approx(fitted.loo_rmse)
+
+
+def test_a_stored_fit_still_opens():
+    stored = json.loads((FORMATS / "fit-1.json").read_text())
+    assert im.Model(**stored["model"]).to_json() == stored["model"]
+    assert set(stored) <= set(im.fit(X, Y).to_json())
