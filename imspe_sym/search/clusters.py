@@ -121,9 +121,8 @@ def largest_delta(setting: Setting, rows: Rows, rises: tuple[Rise, ...]) -> Frac
     delta = min(rounded(guess * Fraction(3, 4), 3), most)
     for _ in range(24):
         try:
-            used = (
-                setting.criterion.value(Design(rows).at(delta).rows, _DIGITS).upper - limit.lower
-            ) / allowed
+            value = setting.criterion.value(Design(rows).at(delta).rows, _DIGITS)
+            used = max(value.upper - limit.lower, limit.upper - value.lower) / allowed
         except ImspeError:
             used = Fraction(16)
         good, bad = (delta, bad) if used <= 1 else (good, delta)

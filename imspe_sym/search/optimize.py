@@ -174,7 +174,7 @@ class _Search:
             imspe=evaluate(design, asked.model, digits=self._digits),
             model=asked.model,
             twins=tuple(sorted(twins, key=lambda twin: twin.rows)),
-            largest_delta=largest_delta(setting, rows, rises) if rises else None,
+            largest_delta=largest_delta(setting, asked.searched(design), rises) if rises else None,
             new_rows=tuple(range(len(asked.fixed), design.n)),
             method=self._starts.method.value,
             seed=self._starts.seed,

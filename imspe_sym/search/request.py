@@ -12,7 +12,7 @@ from imspe_sym.fast.floats import Floats, as_floats
 from imspe_sym.optimisation.criterion import Imspe
 from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem import limits
-from imspe_sym.problem.cells import Cell
+from imspe_sym.problem.cells import DELTA, Cell
 from imspe_sym.problem.coding import code, code_model, decode, require_inside, scales_of
 from imspe_sym.problem.design import Design, DesignLike, Row, Rows, as_design, require_same_order
 from imspe_sym.problem.errors import ImspeError, InputError, counted
@@ -71,8 +71,22 @@ class Request:
             if leader < len(full):
                 others = [cell.constant for cell in full[leader]]
             cells = dict(zip(self.factors, row, strict=True))
+            if leader < len(self.fixed):
+                # The search saw that row at δ = 0, so its twin must move along with it.
+                cells = {k: _carried(x, full[leader][k]) for k, x in cells.items()}
             full.append(tuple(cells.get(k, Cell((Fraction(x),))) for k, x in enumerate(others)))
         return decode(Design(full, self.names), self.model)
+
+    def searched(self, design: Design) -> Rows:
+        """A design of the user's in coded units, in the factors that the search sees."""
+        return tuple(tuple(row[k] for k in self.factors) for row in code(design, self.model))
+
+
+def _carried(cell: Cell, by: Cell) -> Cell:
+    """The cell plus the other's terms in δ."""
+    powers = range(1, max(len(cell.coefficients), len(by.coefficients)))
+    terms = {(DELTA,) * k: cell.coefficient(k) + by.coefficient(k) for k in powers}
+    return Cell.from_terms({(): cell.constant, **terms})
 
 
 def request(

@@ -28,6 +28,8 @@ _DEAR_SECONDS, _UNANIMOUS = 0.15, 8
 # A design is small if a certified gradient costs less than this.
 _SMALL_SECONDS = 0.02
 _HUDDLE = 0.1
+# A search with few starts needs them all spread out.
+_PLAIN_STARTS = 4
 
 
 class Method(StrEnum):
@@ -73,6 +75,8 @@ class Starts:
         points = setting.region.sample(setting.n - len(setting.fixed), dim, self.seed, index)
         if index == 0 and self.given is not None:
             points[: len(self.given)] = self.given
+        elif index < _PLAIN_STARTS and self.method is not Method.SURVEY:
+            return points
         # D + 2 points can observe a gradient and a curvature. More in one huddle need balls.
         elif index % 4 == 1 and (len(points) <= dim + 2 or self.method is Method.SURVEY):
             points *= _HUDDLE if setting.derivatives else 1

@@ -214,6 +214,19 @@ def test_fixed_rows_stay_exactly_with_their_twins_and_repeats():
     assert again.design == result.design
 
 
+@pytest.mark.parametrize(
+    ("theta", "n", "fixed", "plain"),
+    [("0.1", 2, [["δ"]], [[0]]), ([0.128, 0.00016], 4, [["δ", "δ^2"]], [[0, 0]])],
+)
+def test_the_twin_of_a_fixed_row_that_moves_with_delta(theta, n, fixed, plain):
+    model = im.Model(theta)
+    result, expected = (im.optimize(model, n, fixed=rows, starts=6) for rows in (fixed, plain))
+    assert result.design.rows[0] == im.Design(fixed).rows[0]
+    assert (result.imspe.overlaps(expected.imspe), result.twins) == (True, expected.twins)
+    opened = im.evaluate(result.design, model, result.largest_delta)
+    assert abs(opened.mid / result.imspe.mid - 1) <= Fraction(1, 1000)
+
+
 def test_a_start_that_is_one_point_in_a_corner():
     result = im.optimize(im.Model(0.11, kernel="matern32", trend="quadratic"), start=[[-1]] * 4)
     assert_no_neighbour_is_better(result)
