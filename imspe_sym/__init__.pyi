@@ -9,6 +9,7 @@ from .certified.compare import compare as compare
 from .certified.evaluate import evaluate as evaluate
 from .certified.functions import lambdify as lambdify
 from .certified.mspe import mspe as mspe
+from .certified.predict import predict as predict
 from .fast.estimate import estimate as estimate
 from .files.reading import read_design as read_design
 from .files.writing import write_design as write_design

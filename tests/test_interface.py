@@ -11,6 +11,7 @@ SIGNATURES = {
     "Model": "theta kernel trend nugget domain lengthscale allow_outside",
     "evaluate": "design model delta digits",
     "mspe": "design model at delta digits",
+    "predict": "x y model at delta digits",
     "compare": "designs model delta digits",
     "estimate": "points model delta gradient",
     "expand": "design model order digits remainder",

@@ -1,6 +1,7 @@
 """The certified IMSPE of a design."""
 
 import math
+from collections.abc import Sequence
 
 from flint import arb, ctx
 
@@ -41,12 +42,12 @@ def evaluate_coded(rows: Rows, model: CodedModel, digits: int) -> Ball:
         return _certified(reduce_design(rows, model), None, digits)
 
 
-def system_of(design: Design, model: Model) -> System:
+def system_of(design: Design, model: Model, observed: Sequence[int] | None = None) -> System:
     """Check a design against its model, and reduce it for the limit δ → 0+."""
     design.require_numbers()
     coded = code_model(model, design.dim)
-    require_inside(design, model)
-    return reduce_design(code(design, model).rows, coded)
+    require_inside(design, model, observed)
+    return reduce_design(code(design, model).rows, coded, observed)
 
 
 def guard_bits(system: System) -> int:

@@ -50,15 +50,31 @@ def assemble(
             found = [*starmap(entries.correlation, ends)], [*starmap(entries.overlap, ends)]
         correlations += found[0]
         overlaps += found[1]
-    terms = len(entries.powers)
-    left = _symmetric([[arb(0)] * terms] * terms, borders, correlations)
-    for i, row in enumerate(rows, terms):
-        left[i][i] = entries.variance(row)
+    left = _left(entries, borders, correlations, rows)
     return left, _symmetric(entries.corner(), moments, overlaps)
+
+
+def plain_left(
+    model: CodedModel, points: Sequence[Sequence[Fraction]], rows: Sequence[int]
+) -> BallRows:
+    """L alone, which needs no integral."""
+    entries, balls = Entries(model), list(map(plain_point, points))
+    correlations = [entries.correlation(p, q) for i, p in enumerate(balls) for q in balls[: i + 1]]
+    return _left(entries, list(map(entries.trend, balls)), correlations, rows)
 
 
 def imspe(left: arb_mat, right: arb_mat) -> arb:
     return 1 - solve(left, right).trace()
+
+
+def _left(
+    entries: Entries, borders: BallRows, correlations: list[arb], rows: Sequence[int | None]
+) -> BallRows:
+    terms = len(entries.powers)
+    left = _symmetric([[arb(0)] * terms] * terms, borders, correlations)
+    for i, row in enumerate(rows, terms):
+        left[i][i] = entries.variance(row)
+    return left
 
 
 def _symmetric(corner: BallRows, borders: BallRows, triangle: list[arb]) -> BallRows:

@@ -1,20 +1,21 @@
 """The certified prediction variance at given points."""
 
-from flint import arb, arb_mat
+from collections.abc import Callable
 
-from imspe_sym.certified.algebra import solve
+from flint import arb
+
 from imspe_sym.certified.ball import Ball
-from imspe_sym.certified.evaluate import guard_bits, system_of
-from imspe_sym.certified.precision import refine
-from imspe_sym.certified.reduced import Reduction, limit_matrices
+from imspe_sym.certified.evaluate import system_of
+from imspe_sym.certified.weights import Weights
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import code, require_inside
-from imspe_sym.problem.design import Design, DesignLike, Row, as_design
-from imspe_sym.problem.errors import InputError, counted
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.design import Design, DesignLike, Row, Rows, as_design
+from imspe_sym.problem.errors import InputError, LimitError, counted
+from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.names import factor_order
 from imspe_sym.problem.numbers import exact, is_sequence
-from imspe_sym.symbolic.polynomials import RING, independent_in_delta
+from imspe_sym.symbolic.polynomials import RING, Polynomial, independent_in_delta
 from imspe_sym.symbolic.reduction import System, trend_in_limit, trend_values
 
 
@@ -29,27 +30,30 @@ def mspe(
     digits = limits.digits_of(digits)
     design, separation = as_design(design), exact(delta, "delta")
     system = system_of(design.at(separation) if separation else design, model)
-    points = code(_points(at, design.dim, model), model).rows
-    unknown = [x for x in dict.fromkeys(points) if not _is_observed(system, x)]
-
-    def compute() -> list[arb]:
-        reduction = Reduction(system, 1)
-        lefts, rights = zip(*map(reduction.covariances, unknown), strict=True)
-        weights = solve(limit_matrices(system)[0], arb_mat(list(lefts)).transpose())
-        return [
-            1 - sum((w * v for w, v in zip(column, right, strict=True)), arb(0))
-            for column, right in zip(weights.transpose().tolist(), rights, strict=True)
-        ]
-
-    entries = system.size * (system.size + len(unknown))
-    values = refine(compute, digits, guard_bits(system), entries, "MSPE") if unknown else []
-    found = dict(zip(unknown, values, strict=True))
-    return [Ball.from_arb(found.get(x, arb(0)), digits) for x in points]
+    points = code(points_of(at, design, model), model).rows
+    return mspe_balls(Weights(system, digits), system.rows, points)
 
 
-def _points(at: DesignLike, dim: int, model: Model) -> Design:
+def mspe_balls(weights: Weights, runs: Rows, points: Rows) -> list[Ball]:
+    """For points in coded units. ``runs`` are the rows that were observed."""
+    is_observed = _observed(weights.system, runs)
+    found = weights.mspe([x for x in dict.fromkeys(points) if not is_observed(x)])
+    return [Ball.from_arb(found.get(x, arb(0)), weights.digits) for x in points]
+
+
+def points_of(at: DesignLike, design: Design, model: Model, by_name: bool = False) -> Design:
+    """The points to predict at, checked, with their columns in the design's order.
+
+    Columns that have other names than the design's go by position, unless ``by_name`` is set.
+    """
+    dim, model = design.dim, as_model(model).for_factors(design.dim)
     try:
         points = as_design(at if is_sequence(at) else [at])
+        labels = points.names if isinstance(at, Design) else getattr(at, "columns", ())
+        if tuple(labels) == points.names and (by_name or {*points.names} == {*design.names}):
+            order = factor_order(design.names, points.names)
+            names = [points.names[k] for k in order]
+            points = Design([[row[k] for k in order] for row in points.rows], names)
         if dim > 1 and (points.n, points.dim) == (dim, 1):
             points = Design([[row[0] for row in points.rows]])
         points.require_numbers()
@@ -59,29 +63,43 @@ def _points(at: DesignLike, dim: int, model: Model) -> Design:
             raise InputError("They must be plain numbers, with no δ.")
         require_inside(points, model)
     except InputError as error:
-        raise type(error)(f"The points to predict at: {error}") from None
+        raise type(error)(f"The points to predict at: {with_way_out(error)}") from None
     return points
 
 
-def _is_observed(system: System, x: Row) -> bool:
-    """Whether the value at x is exactly a combination of the observations."""
+def with_way_out(error: InputError) -> str:
+    """The message, and for too many points what does take them."""
+    if isinstance(error, LimitError) and "more rows" in str(error):
+        return f"{error} For more, im.fit(x, y).predict(at) estimates the mean in floats."
+    return str(error)
+
+
+def _observed(system: System, runs: Rows) -> Callable[[Row], bool]:
+    """A test of whether the value at a point is exactly a combination of the observations."""
     model = system.model
     if model.noise.replicates or system.is_exactly_zero:
-        return system.is_exactly_zero
-    rows = [tuple(Cell((cell.constant,)) for cell in row) for row in system.rows]
-    places = [tuple(row[k] for k in model.active) for row in (*rows, x)]
-    if places[-1] not in places[:-1] or not model.trend_sees_more:
-        return places[-1] in places[:-1]
-    # The process is known at x, so the trend's change must be known as well.
-    first = {place: trend_values(row, model) for place, row in zip(places, rows, strict=False)}
-    changes = [
-        [u - v for u, v in zip(trend_values(row, model), first[place], strict=True)]
-        for place, row in zip(places, (*rows, x), strict=True)
-    ]
-    trend_alone = [
+        return lambda x: system.is_exactly_zero
+
+    def place(row: Row) -> Row:
+        return tuple(row[k] for k in model.active)
+
+    rows = [tuple(Cell((cell.constant,)) for cell in row) for row in runs]
+    first = {place(row): row for row in rows}
+    if not model.trend_sees_more:
+        return lambda x: place(x) in first
+
+    # The process is known at such a place, so the trend's change must be known as well.
+    def change(row: Row) -> list[Polynomial]:
+        ends = trend_values(row, model), trend_values(first[place(row)], model)
+        return [u - v for u, v in zip(*ends, strict=True)]
+
+    known = [
         [RING(value) for value in values]
         for block in system.blocks
         for values, jet in zip(trend_in_limit(system, block), block.basis.jets, strict=True)
         if not any(jet)
     ]
-    return len(trend_alone) + len(rows) not in independent_in_delta(trend_alone + changes)
+    known += map(change, rows)
+    return lambda x: (
+        place(x) in first and len(known) not in independent_in_delta([*known, change(x)])
+    )

@@ -14,7 +14,7 @@ from flint import arb, arb_mat, arb_series, ctx
 
 from imspe_sym.certified.blocks import SeriesBlock, combined
 from imspe_sym.certified.entries import Entries
-from imspe_sym.certified.matrices import BallRows, plain_tables
+from imspe_sym.certified.matrices import BallRows, plain_left, plain_tables
 from imspe_sym.certified.precision import between, coefficients, working
 from imspe_sym.problem.design import Row
 from imspe_sym.problem.errors import UndecidedError
@@ -52,7 +52,16 @@ class Reduction:
         """The rows and columns of the moving points, in L and in R."""
         entries, moving = self._entries, self._moving
         with working(ctx.prec, self._length):
-            left = self._strip(
+            right = self._strip(
+                [entries.moments(p) + [entries.overlap(p, q) for q in self._still] for p in moving],
+                [[entries.overlap(p, q) for q in moving[: i + 1]] for i, p in enumerate(moving)],
+            )
+        return self.left_strip(), right
+
+    def left_strip(self) -> Strip:
+        entries, moving = self._entries, self._moving
+        with working(ctx.prec, self._length):
+            return self._strip(
                 [
                     entries.trend(p) + [entries.correlation(p, q) for q in self._still]
                     for p in moving
@@ -62,11 +71,6 @@ class Reduction:
                     for i, (p, row) in enumerate(zip(moving, self.system.moving, strict=True))
                 ],
             )
-            right = self._strip(
-                [entries.moments(p) + [entries.overlap(p, q) for q in self._still] for p in moving],
-                [[entries.overlap(p, q) for q in moving[: i + 1]] for i, p in enumerate(moving)],
-            )
-        return left, right
 
     def covariances(self, row: Row) -> tuple[list[arb], list[arb]]:
         """The vector v(x) at δ = 0 for a plain point x, reduced on the left and on the right."""
@@ -112,14 +116,17 @@ class Reduction:
 
 def embed(system: System, *strips: dict[tuple[int, int], arb]) -> tuple[arb_mat, arb_mat]:
     """L and R, from the still points' entries and a value for each entry of the two strips."""
-    still = [[cell.constant for cell in system.rows[i]] for i in system.still]
     left, right = (
         arb_mat(_extended(table, strip, system.size))
         for table, strip in zip(
-            plain_tables(system.model, still, system.still), strips, strict=True
+            plain_tables(system.model, _still(system), system.still), strips, strict=True
         )
     )
     return left, right
+
+
+def _still(system: System) -> list[list[Fraction]]:
+    return [[cell.constant for cell in system.rows[i]] for i in system.still]
 
 
 def _extended(table: BallRows, strip: dict[tuple[int, int], arb], size: int) -> BallRows:
@@ -137,6 +144,13 @@ def limit_matrices(system: System) -> tuple[arb_mat, arb_mat]:
     """The reduced L and R at δ = 0."""
     strips = Reduction(system, 1).strips() if system.blocks else ({}, {})
     return embed(system, *({place: s[0] for place, s in strip.items()} for strip in strips))
+
+
+def limit_left(system: System) -> arb_mat:
+    """The reduced L alone at δ = 0."""
+    strip = Reduction(system, 1).left_strip() if system.blocks else {}
+    table = plain_left(system.model, _still(system), system.still)
+    return arb_mat(_extended(table, {place: s[0] for place, s in strip.items()}, system.size))
 
 
 def enclosing_matrices(system: System, reach: Fraction) -> tuple[arb_mat, arb_mat]:

@@ -1,7 +1,9 @@
 """The options that the commands share."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -11,7 +13,17 @@ from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.model import KERNELS, Model
 from imspe_sym.problem.trends import TRENDS
 
-_ONE_OF = "Give exactly one of --theta and --lengthscale, such as --theta 0.5."
+if TYPE_CHECKING:
+    from imspe_sym.files.models import StoredModel
+
+_ONE_OF = "Give exactly one of --theta and --lengthscale, such as --theta 0.5, or give --model."
+_DEFAULTS = {
+    "kernel": "gaussian",
+    "trend": "constant",
+    "nugget": "0",
+    "domain": [("-1", "1")],
+    "allow_outside": False,
+}
 
 
 def listed(text: str) -> list[str]:
@@ -27,32 +39,94 @@ def span(text: str, option: str) -> tuple[str, str]:
     return ends[0].strip(), ends[1].strip()
 
 
-def model_settings(
-    kernel: Annotated[str, Option(metavar="NAME", help=f"{', '.join(KERNELS)}.")] = "gaussian",
-    trend: Annotated[str, Option(metavar="NAME", help=f"{', '.join(TRENDS)}.")] = "constant",
-    nugget: Annotated[str, Option(metavar="X", help="The variance of the noise.")] = "0",
+@dataclass(frozen=True)
+class ModelFile:
+    """The value of ``--model``. It is read once, when first needed, since it may be a stream."""
+
+    path: str
+
+    def __fspath__(self) -> str:
+        return self.path
+
+    @cached_property
+    def stored(self) -> "StoredModel":
+        from imspe_sym.files.models import read_model
+
+        return read_model(self.path)
+
+
+@dataclass(frozen=True)
+class ModelChoice:
+    """What the command line says of the model: the ``given`` arguments of ``Model``, or a file."""
+
+    given: dict[str, Any]
+    file: ModelFile | None
+
+    def __post_init__(self) -> None:
+        # Where points may lie is no part of what a file says of the response.
+        if self.file and (others := [key for key in self.given if key != "allow_outside"]):
+            raise InputError(
+                f"--model gives the whole model, so it cannot go with --{others[0]}. "
+                "Leave one of them out."
+            )
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The arguments of ``Model`` other than θ."""
+        known = (self.file.stored.model.to_json() if self.file else {}) | self.given
+        return {key: known.get(key, default) for key, default in _DEFAULTS.items()}
+
+    @property
+    def model(self) -> Model | None:
+        """None if nothing gives θ."""
+        if self.file:
+            return self.file.stored.model.replace(**self.given)
+        if "theta" in self.given and "lengthscale" in self.given:
+            raise InputError(_ONE_OF)
+        return Model(**self.given) if {"theta", "lengthscale"} & self.given.keys() else None
+
+
+def _without_theta(
+    kernel: Annotated[
+        str | None, Option(metavar="NAME", help=f"{', '.join(KERNELS)}. By default gaussian.")
+    ] = None,
+    trend: Annotated[
+        str | None, Option(metavar="NAME", help=f"{', '.join(TRENDS)}. By default constant.")
+    ] = None,
+    nugget: Annotated[
+        str | None, Option(metavar="X", help="The variance of the noise. By default 0.")
+    ] = None,
     domain: Annotated[
-        str, Option(metavar="RANGES", help="The box, such as 0:1,300:400; one range serves all.")
-    ] = "-1:1",
+        str | None,
+        Option(
+            metavar="RANGES",
+            help="The box, such as 0:1,300:400; one range serves all. By default -1:1.",
+        ),
+    ] = None,
     allow_outside: Annotated[
         bool, Option("--allow-outside", help="Accept points outside the box.")
     ] = False,
-) -> dict[str, Any]:
-    """The arguments of ``Model`` other than θ."""
-    ranges = [span(item, "--domain") for item in listed(domain)]
-    return {
+    model_file: Annotated[
+        ModelFile | None,
+        Option(
+            "--model",
+            metavar="FILE",
+            parser=ModelFile,
+            help="The model in a JSON file that imspe wrote, in place of the model's options.",
+        ),
+    ] = None,
+) -> ModelChoice:
+    given = {
         "kernel": kernel,
         "trend": trend,
         "nugget": nugget,
-        "domain": ranges,
-        "allow_outside": allow_outside,
+        "domain": None if domain is None else [span(item, "--domain") for item in listed(domain)],
+        "allow_outside": allow_outside or None,
     }
+    return ModelChoice({key: x for key, x in given.items() if x is not None}, model_file)
 
 
-ModelSettings = Annotated[dict[str, Any], Group(model_settings)]
-
-
-def _optional_model(
+def _with_theta(
     *,
     theta: Annotated[
         str | None, Option(metavar="LIST", help="θ for each factor, or one for all: 0.128,0.069.")
@@ -60,15 +134,24 @@ def _optional_model(
     lengthscale: Annotated[
         str | None, Option(metavar="LIST", help="Lengthscales, in place of --theta.")
     ] = None,
-    settings: ModelSettings,
-) -> Model | None:
-    if theta is not None and lengthscale is None:
-        return Model(listed(theta), **settings)
-    if lengthscale is not None and theta is None:
-        return Model(lengthscale=listed(lengthscale), **settings)
-    if theta is None and settings == model_settings():
-        return None
-    raise InputError(_ONE_OF)
+    rest: Annotated[ModelChoice, Group(_without_theta)],
+) -> ModelChoice:
+    lists = {"theta": theta, "lengthscale": lengthscale}
+    given = {key: listed(text) for key, text in lists.items() if text is not None}
+    return ModelChoice(given | rest.given, rest.file)
+
+
+def _settings(choice: Annotated[ModelChoice, Group(_without_theta)]) -> dict[str, Any]:
+    return choice.settings
+
+
+ModelSettings = Annotated[dict[str, Any], Group(_settings)]
+AnyModelOptions = Annotated[ModelChoice, Group(_with_theta)]
+"""For a command that can do without θ."""
+
+
+def _optional_model(choice: AnyModelOptions) -> Model | None:
+    return choice.model if choice.settings == _DEFAULTS else require_model(choice.model)
 
 
 OptionalModel = Annotated[Model | None, Group(_optional_model)]

@@ -21,6 +21,7 @@ READ = {
     "start": "--start",
     "fixed": "--fixed",
     "against": "--against",
+    "model_file": "--model",
 }
 WRITTEN = {"checkpoint": "--checkpoint", "output": "-o", "plot": "--plot", "data": "--data"}
 

@@ -11,10 +11,11 @@ from imspe_sym.cli.options import listed
 from imspe_sym.files.column_names import is_default_name
 from imspe_sym.files.options import DELIMITERS, ReadOptions
 from imspe_sym.files.run_sheet import RunSheet
-from imspe_sym.files.source import PathLike
+from imspe_sym.files.source import PathLike, naming
 from imspe_sym.files.tables.columns import listed_names
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.errors import counted
+from imspe_sym.problem.errors import InputError, counted
+from imspe_sym.problem.names import is_in_order, located, names_text
 from imspe_sym.problem.notices import notice
 
 
@@ -30,6 +31,9 @@ class DesignReader:
     def sheet(self, path: PathLike, free_names: bool | Collection[str] = False) -> RunSheet:
         sheet = RunSheet.read(path, replace(self.options, free_names=free_names))
         names = sheet.design.names
+        if self.options.names:
+            with naming(path):
+                _require_factors(self.options.names, sheet)
         # Nothing else would show that a response or a label has been taken for a factor.
         is_unchecked = self.options.columns is None and self.options.factors != len(names)
         if is_unchecked and not all(map(is_default_name, names)):
@@ -38,6 +42,17 @@ class DesignReader:
                 "--columns chooses otherwise."
             )
         return sheet
+
+
+def _require_factors(factors: tuple[str, ...], sheet: RunSheet) -> None:
+    """Refuse columns that cannot be the factors of ``--model``, whose θ goes by position."""
+    names = sheet.design.names
+    both = f"The columns are {names_text(names)}, but the factors of --model {names_text(factors)}."
+    if len(names) != len(factors) or (sheet.has_names and not is_in_order(factors, names)):
+        raise InputError(f"{both} Choose them in the model's order with --columns.")
+    is_named = not any(all(map(is_default_name, own)) for own in (factors, names))
+    if is_named and None in located(factors, names):
+        notice(f"{both} They were matched by position.")
 
 
 def _reader(
@@ -61,10 +76,12 @@ def _reader(
         str | None, Option(metavar="NAME", help="A workbook's sheet, by name or position from 1.")
     ] = None,
 ) -> DesignReader:
-    factors = _factors(reader_context.params)
-    return DesignReader(
-        ReadOptions(columns, header, decimal, delimiter, encoding, sheet, factors=factors)
-    )
+    options = ReadOptions(columns, header, decimal, delimiter, encoding, sheet)
+    options.factors = _factors(reader_context.params)
+    if file := reader_context.params.get("model_file"):
+        options.names = file.stored.names
+        options.factors = len(options.names) or file.stored.model.dim or options.factors
+    return DesignReader(options)
 
 
 def _factors(options: Mapping[str, Any]) -> int | None:

@@ -25,6 +25,7 @@ class ReadOptions:
     free_names: bool | Collection[str] | None = None
     factors: int | None = None
     response: str | None = None  # a column that is no factor
+    names: tuple[str, ...] = ()  # the factors' names, if known from elsewhere
 
     def __post_init__(self) -> None:
         self.decimal = _mark_named(self.decimal, DECIMALS, "--decimal")

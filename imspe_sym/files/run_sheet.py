@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from imspe_sym.files.column_names import NEW
+from imspe_sym.files.column_names import NEW, is_default_name, is_protected
 from imspe_sym.files.formats.detection import contents_of
 from imspe_sym.files.grid import Contents, Grid, Table, check_rows
 from imspe_sym.files.options import ReadOptions
@@ -56,6 +56,12 @@ class RunSheet:
         """A column's cells as typed, one a run. It is named as in ``--columns``."""
         with naming(self.path):
             return self.table.column(column_index(name, self.table.names))
+
+    @property
+    def has_names(self) -> bool:
+        """Whether the file names the factors. A bare matrix is given 'x1, 'x2, … when read."""
+        headings = (self.table.heading(k).strip() for k in self.factors)
+        return any(h and not (is_protected(h) and is_default_name(h[1:])) for h in headings)
 
     @property
     def holds_only_design(self) -> bool:

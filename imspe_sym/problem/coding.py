@@ -120,20 +120,23 @@ def _mapped(design: Design, model: Model, way: Callable[[Scale, Cell], Cell]) ->
     return Design([list(map(way, scales, row)) for row in design.rows], design.names)
 
 
-def require_inside(design: Design, model: Model) -> None:
-    """Refuse a point whose position at δ = 0 is outside the domain, unless the model allows it."""
+def require_inside(design: Design, model: Model, rows: Iterable[int] | None = None) -> None:
+    """Refuse a point whose position at δ = 0 is outside the domain, unless the model allows it.
+
+    If ``rows`` are given, the others may lie anywhere.
+    """
     if model.allow_outside:
         return
     domain = model.domain * design.dim if len(model.domain) == 1 else model.domain
     # In integers, because comparing fractions would be a tenth of a small evaluation.
     ends = [(*low.as_integer_ratio(), *high.as_integer_ratio()) for low, high in domain]
-    for i, row in enumerate(design.rows, 1):
-        for k, (cell, (a, b, c, d)) in enumerate(zip(row, ends, strict=True), 1):
+    for i in range(design.n) if rows is None else rows:
+        for k, (cell, (a, b, c, d)) in enumerate(zip(design.rows[i], ends, strict=True), 1):
             p, q = cell.coefficients[0].as_integer_ratio()
             if (p * b < a * q or p * d > c * q) and not cell.free:
                 low, high = domain[k - 1]
                 raise InputError(
-                    f"{cell_place(i, k, design.names)}: {excerpt(cell)} is outside the domain "
+                    f"{cell_place(i + 1, k, design.names)}: {excerpt(cell)} is outside the domain "
                     f"[{exact_text(low)}, {exact_text(high)}]. Give your box with --domain "
                     "(domain= in Python), or accept the point with --allow-outside."
                 )

@@ -7,12 +7,13 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
+from fractions import Fraction
 from itertools import islice
 from numbers import Rational, Real
 from typing import Any, TypeAlias
 
 from imspe_sym.problem import limits
-from imspe_sym.problem.cells import Cell
+from imspe_sym.problem.cells import DELTA, Cell
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.errors import InputError, LimitError, counted, excerpt
 from imspe_sym.problem.notices import notice
@@ -40,6 +41,18 @@ class Runs:
 
     design: Design
     responses: tuple[Response, ...]
+
+    @property
+    def has_delta(self) -> bool:
+        values = (y for y in self.responses if isinstance(y, Cell))
+        return self.design.has_delta or any(y.has_delta for y in values)
+
+    def at(self, delta: Fraction) -> Runs:
+        """The runs with a number in place of δ."""
+        values = (
+            y.substitute({DELTA: delta}) if isinstance(y, Cell) else y for y in self.responses
+        )
+        return Runs(self.design.at(delta), tuple(values))
 
     def rows(self, state: Absent | None = None) -> list[int]:
         """The rows, from 0, that are in this state; by default those that have a response."""

@@ -1,4 +1,4 @@
-"""IMSPE and MSPE for every model from the definitions, in natural units, with no change of basis.
+"""IMSPE, MSPE and the mean from the definitions, in natural units, with no change of basis.
 
 The integrals are incomplete gamma functions of polynomials, taken piece by piece. Nothing here is
 certified: points that are δ apart cost a multiple of log(1/δ) digits, which the caller must supply.
@@ -49,18 +49,36 @@ def mspe(mp: Any, points: Points, model: Model, at: Sequence[Fraction]) -> Any:
     return 1 - mp.fdot(v, mp.lu_solve(extended[:size, :size], v))
 
 
+def mean(
+    mp: Any, points: Points, responses: Sequence[Fraction], model: Model, at: Points
+) -> list[Any]:
+    """f(x)ᵀβ + k(x)ᵀK⁻¹(y − Fβ) at each point, with β by generalised least squares."""
+    model = model.for_factors(len(points[0]))
+    axes, terms = _axes(mp, model), _terms(model.trend, len(points[0]))
+
+    def covariances(rows: Points) -> Any:
+        return mp.matrix([[_correlation(mp, axes, p, q) for q in points] for p in rows])
+
+    def trend(rows: Points) -> Any:
+        return mp.matrix([[mp.fprod(number(mp, p[k]) for k in t) for t in terms] for p in rows])
+
+    inverse = (covariances(points) + number(mp, model.nugget) * mp.eye(len(points))) ** -1
+    residuals, fitted = mp.matrix([number(mp, y) for y in responses]), mp.zeros(len(at), 1)
+    if terms:
+        basis = trend(points)
+        beta = mp.lu_solve(basis.T * inverse * basis, basis.T * inverse * residuals)
+        residuals, fitted = residuals - basis * beta, trend(at) * beta
+    return list(fitted + covariances(at) * (inverse * residuals))
+
+
 def matrices(mp: Any, points: Points, model: Model) -> tuple[Any, Any]:
     """L and R, with the trend's terms first."""
     dim = len(points[0])
     model = model.for_factors(dim)
-    axes = [
-        _Axis(mp, model.kernel, theta, *ends)
-        for theta, ends in zip(model.numeric_theta(), model.domain, strict=True)
-    ]
-    degree = ["none", "constant", "linear", "quadratic"].index(model.trend)
+    axes = _axes(mp, model)
     # Each function of x is a monomial, times the correlation with a design point or with none.
     functions: list[tuple[tuple[int, ...], Sequence[Fraction] | None]] = [
-        (term, None) for n in range(degree) for term in combinations_with_replacement(range(dim), n)
+        (term, None) for term in _terms(model.trend, dim)
     ]
     functions += [((), point) for point in points]
     left, right = mp.zeros(len(functions)), mp.zeros(len(functions))
@@ -71,11 +89,26 @@ def matrices(mp: Any, points: Points, model: Model) -> tuple[Any, Any]:
                 for k, axis in enumerate(axes)
             )
             if p is not None and q is not None:
-                value = mp.fprod(axis.correlation(p[k] - q[k]) for k, axis in enumerate(axes))
+                value = _correlation(mp, axes, p, q)
                 left[i, j] = left[j, i] = value + (number(mp, model.nugget) if i == j else 0)
             elif p is not None:
                 left[i, j] = left[j, i] = mp.fprod(number(mp, p[k]) for k in other)
     return left, right
+
+
+def _terms(trend: str, dim: int) -> list[tuple[int, ...]]:
+    """Each monomial of the trend, as the factors that it multiplies."""
+    degree = ["none", "constant", "linear", "quadratic"].index(trend)
+    return [term for n in range(degree) for term in combinations_with_replacement(range(dim), n)]
+
+
+def _axes(mp: Any, model: Model) -> list["_Axis"]:
+    pairs = zip(model.numeric_theta(), model.domain, strict=True)
+    return [_Axis(mp, model.kernel, theta, *ends) for theta, ends in pairs]
+
+
+def _correlation(mp: Any, axes: list["_Axis"], p: Sequence[Fraction], q: Sequence[Fraction]) -> Any:
+    return mp.fprod(axis.correlation(x - y) for axis, x, y in zip(axes, p, q, strict=True))
 
 
 class _Axis:

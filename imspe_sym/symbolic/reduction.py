@@ -67,10 +67,16 @@ class System:
         return not self.model.active and not self.model.noise.replicates
 
 
-def reduce_design(rows: tuple[Row, ...], model: CodedModel) -> System:
-    """Merge repeated rows, find each cluster's basis, and check that the trend is determined."""
-    exact = [i for i in range(len(rows)) if model.noise.is_exact(i)]
-    noisy = [[i] for i in range(len(rows)) if not model.noise.is_exact(i)]
+def reduce_design(
+    rows: tuple[Row, ...], model: CodedModel, observed: Sequence[int] | None = None
+) -> System:
+    """Merge repeated rows, find each cluster's basis, and check that the trend is determined.
+
+    Rows that are not ``observed`` take no part, and the others keep their numbers.
+    """
+    observed = range(len(rows)) if observed is None else observed
+    exact = [i for i in observed if model.noise.is_exact(i)]
+    noisy = [[i] for i in observed if not model.noise.is_exact(i)]
     kept = _informative(rows, exact, model)
     moving = {i for i, row in enumerate(rows) for cell in row if len(cell.coefficients) > 1}
     groups = (_grouped(rows, kept, model, 1) if moving else [[i] for i in kept]) + noisy

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from imspe_sym.cli.options import File, ModelOptions, ModelSettings, Running, Seed, listed
+from imspe_sym.cli.options import AnyModelOptions, File, ModelOptions, Running, Seed, listed
 from imspe_sym.cli.pictures import (
     Around,
     Factors,
@@ -35,16 +35,12 @@ def _design(
     file: File,
     target: Target,
     read: Reader,
-    settings: ModelSettings,
-    theta: Annotated[
-        str | None, Option(metavar="LIST", help="Only to choose among more than 10 factors.")
-    ] = None,
-    lengthscale: Annotated[str | None, Option(metavar="LIST", help="In place of --theta.")] = None,
+    choice: AnyModelOptions,
     factors: Factors = None,
 ) -> None:
     """The points as dots, and twins with their direction.
 
-    More than two factors give a panel for each pair.
+    More than two factors give a panel for each pair. θ serves only to choose among more than 10.
 
     \b
     Example:
@@ -53,8 +49,7 @@ def _design(
     from imspe_sym.plots.designs import plot_design
 
     design = read(file)
-    scales = None if lengthscale is None else listed(lengthscale)
-    model = Model(listed(theta) if theta else None if scales else 1, lengthscale=scales, **settings)
+    model = choice.model or Model(1, **choice.settings)
     axes = plot_design(design, model, factors=positions(factors, "--factors", design.names))
     target.write(axes, lambda: Table(design.names, design.rows))
 

@@ -19,6 +19,7 @@ from imspe_sym.files.grid import Table, UnsavedFormula
 from imspe_sym.files.options import ReadOptions
 from imspe_sym.files.tables.columns import asked_columns, column_index, note_names_like_positions
 from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.names import named_columns, names_text
 from imspe_sym.problem.notices import notice
 
 _GROUP_NUMBER = re.compile(r"([-−]1|\d\d?)([.,]0+)?")
@@ -33,14 +34,14 @@ def factor_columns(table: Table, options: ReadOptions) -> list[int]:
         if point.width > width and (options.columns is None or looks_numeric(point.at(width))):
             raise _ragged(table, i)
     if options.columns is None:
-        chosen = _guessed(table, options)
+        chosen = _by_name(table, options) or _guessed(table, options)
     else:
         chosen = asked_columns(table, options.columns)
         note_names_like_positions(table, options.columns)
     if (response := response_column(table, options)) in chosen:
         raise InputError(
-            f"{_title(table, response)} cannot be both a factor and the response. Leave it out of "
-            "--columns."
+            f"{_title(table, response)} cannot be both a factor and the response. Check --response "
+            "and --columns."
         )
     for i, point in enumerate(table.points):
         if len(point.cells) <= max(chosen):
@@ -81,6 +82,19 @@ def _ragged(table: Table, row: int) -> InputError:
         f"{table.place(row)} has {counted(len(point.cells), 'column')}, but "
         f"{'the header' if is_headed else f'row {fitting}'} has {width}. {advice}"
     )
+
+
+def _by_name(table: Table, options: ReadOptions) -> list[int] | None:
+    """The columns of factors whose names are known, if the header has them all."""
+    chosen = named_columns(options.names, table.names) if options.names else None
+    if chosen:
+        taken = {*chosen, response_column(table, options)}
+        others = [name for k, name in enumerate(table.names) if name and k not in taken]
+        if others or chosen != sorted(chosen):
+            found = names_text([table.names[k] for k in chosen])
+            rest = f", and {names_text(others)} left out" if others else ""
+            notice(f"The factors were found by name, in the order {found}{rest}.")
+    return chosen
 
 
 def _guessed(table: Table, options: ReadOptions) -> list[int]:

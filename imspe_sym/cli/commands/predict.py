@@ -1,0 +1,116 @@
+"""``imspe predict``."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from typer import Argument, Option
+
+from imspe_sym.cli.delivery import deliver
+from imspe_sym.cli.options import AnyModelOptions, AsJson, Digits, ModelChoice
+from imspe_sym.cli.output import say, say_json
+from imspe_sym.cli.progress import show_progress
+from imspe_sym.cli.reading import Reader
+from imspe_sym.cli.runs import ResponseName, read_runs, response_name
+from imspe_sym.files.models import StoredModel, stored_model
+from imspe_sym.files.points import read_points
+from imspe_sym.problem.coding import code
+from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.limits import digits_of
+from imspe_sym.problem.names import default_names, located
+from imspe_sym.problem.notices import collect_notices, notice
+from imspe_sym.problem.numbers import exact
+from imspe_sym.problem.responses import Runs
+
+_MOST_SHOWN = 20
+
+
+def command(
+    file: Annotated[str, Argument(metavar="RUNS", help="A run sheet, or - for standard input.")],
+    response: ResponseName,
+    at_file: Annotated[
+        str, Option("--at", metavar="FILE", help="The points, with columns named as the factors.")
+    ],
+    choice: AnyModelOptions,
+    read: Reader,
+    output: Annotated[
+        str | None, Option("--output", "-o", metavar="FILE", help="Save them as CSV, or as .json.")
+    ] = None,
+    delta: Annotated[
+        str, Option(metavar="X", help="The value of δ. 0 means the limit δ → 0+.")
+    ] = "0",
+    digits: Digits = 20,
+    as_json: AsJson = False,
+) -> None:
+    """Predict the response at given points, with a certified mean and variance.
+
+    With no --theta, --lengthscale or --model it fits a model first, and the model's other options
+    steer that fit. Responses may be polynomials in δ, by which twins observe a slope.
+
+    \b
+    Examples:
+      imspe predict runs.csv --response yield --at points.csv -o predictions.csv
+      imspe predict runs.csv --response yield --at points.csv --model model.json
+    """
+    from imspe_sym.certified.mspe import points_of, with_way_out
+    from imspe_sym.certified.predict import Predictor
+    from imspe_sym.cli.predictions import Predictions
+    from imspe_sym.files.writing import require_writable
+
+    separation, digits, model = exact(delta, "--delta"), digits_of(digits), choice.model
+    if output is not None:
+        require_writable(output)
+    with collect_notices(notice) as notes:
+        sheet, runs = read_runs(read, file, response)
+        names = runs.design.names
+        if names == default_names(len(names)):
+            names = read.options.names or names
+        try:
+            at = read_points(at_file, names, read.options)
+        except InputError as error:
+            raise type(error)(with_way_out(error)) from None
+        has_delta, runs = runs.has_delta, runs.at(separation) if separation else runs
+        name = response_name(sheet)
+        stored = _fitted(runs, choice) if model is None else _given(choice, name)
+        stored = replace(stored, model=stored.model.for_factors(at.dim), names=names, response=name)
+        predictor = Predictor.of(runs, stored.model, digits, show_progress)
+        points = code(points_of(at, at, stored.model), stored.model).rows
+        if outside := sum(any(abs(x.constant) > 1 for x in row) for row in points):
+            notice(f"Extrapolating to {counted(outside, 'point')} outside the domain.")
+        errors, means = predictor.mspe(points), predictor.means(points)
+    where = separation if has_delta else None
+    result = Predictions(stored, model is None, where, at, means, errors, notes)
+
+    def show() -> None:
+        if as_json:
+            say_json(result.to_json())
+        elif output is None or at.n <= _MOST_SHOWN:
+            say(result)
+        else:
+            say(f"Predicted at {counted(at.n, 'point')}, for {output}.", *result.legend())
+
+    deliver(show, (output, result.save))
+
+
+def _fitted(runs: Runs, choice: ModelChoice) -> StoredModel:
+    from imspe_sym.kriging.fit import fit
+
+    fitted = fit(runs.design, runs.responses, **choice.given, progress=show_progress)
+    notice(
+        f"Fitted a {fitted.model.kernel} model, with a leave-one-out error of "
+        f"{fitted.loo_rmse:.3g}. imspe fit tells more, and can save it for --model."
+    )
+    for text in fitted.notes:
+        notice(text)
+    return stored_model(fitted.to_json())
+
+
+def _given(choice: ModelChoice, response: str) -> StoredModel:
+    assert choice.model is not None
+    stored = choice.file.stored if choice.file else StoredModel(choice.model)
+    is_other = response and stored.response and located([stored.response], [response]) == [None]
+    if is_other and stored.variance is not None:
+        notice(
+            f"--model was fitted to {excerpt(stored.response)}, so its variance gives no standard "
+            f"deviation for {excerpt(response)}."
+        )
+    return replace(stored, model=choice.model, variance=None if is_other else stored.variance)

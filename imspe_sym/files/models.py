@@ -1,0 +1,58 @@
+"""The model in any JSON document that this package wrote."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from imspe_sym.files.documents import read_json
+from imspe_sym.files.source import PathLike, naming
+from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.model import Model
+from imspe_sym.problem.numbers import exact
+
+_KEYS = {"kernel", "theta", "trend", "nugget", "domain"}
+_AGAIN = "Write the file again, as with imspe fit -o."
+
+
+@dataclass(frozen=True)
+class StoredModel:
+    """``names`` are the factors', if known. A fit adds the ``variance`` of its ``response``."""
+
+    model: Model
+    names: tuple[str, ...] = ()
+    variance: Fraction | None = None
+    response: str = ""
+
+
+def read_model(path: PathLike) -> StoredModel:
+    document = read_json(path)
+    with naming(path):
+        return stored_model(document)
+
+
+def stored_model(document: dict[str, Any]) -> StoredModel:
+    model = _model(document.get("model"))
+    # A certificate has the names in its problem, and a census beside its best design.
+    holders = (document, document.get("problem"), document.get("best"))
+    names: object = next((x["names"] for x in holders if isinstance(x, dict) and "names" in x), [])
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise InputError(f'"names" must be a list of texts. {_AGAIN}')
+    if names and model.dim not in (None, len(names)):
+        raise InputError(f'The "model" and the "names" differ in the number of factors. {_AGAIN}')
+    variance = document.get("variance")
+    if variance is not None and (variance := exact(variance, '"variance"')) < 0:
+        raise InputError(f'"variance" is negative. {_AGAIN}')
+    model = model.for_factors(len(names)) if names else model
+    return StoredModel(model, tuple(names), variance, str(document.get("response") or ""))
+
+
+def _model(arguments: object) -> Model:
+    if not isinstance(arguments, dict):
+        raise InputError('This JSON has no "model". Give one that has, as from imspe fit -o.')
+    # A default in place of a lost key, or a key that is ignored, would be another model.
+    for key in sorted(arguments.keys() - {"allow_outside"} ^ _KEYS):
+        fault = "lacks" if key in _KEYS else "has the unknown key"
+        raise InputError(f'The "model" {fault} {excerpt(key)}. {_AGAIN}')
+    if not isinstance(arguments.get("allow_outside", False), bool):
+        raise InputError(f'"allow_outside" must be true or false. {_AGAIN}')
+    return Model(**arguments)
