@@ -79,7 +79,7 @@ class Weights:
         """The values, after a solve at the working precision for those that lack digits."""
         waiting = [x for x in points if not self._is_settled(values, x)]
         for start in range(0, len(waiting), self._batch):
-            if self._progress:
+            if self._progress and start:
                 self._progress(f"points at {ctx.prec} bits", start, len(waiting))
             self._solve(waiting[start : start + self._batch])
         return [values[x] for x in points]

@@ -20,6 +20,7 @@ from imspe_sym.problem.version import __version__
 
 _COMMANDS = (
     "fit",
+    "predict",
     "eval",
     "expand",
     "verify",

@@ -22,6 +22,7 @@ READ = {
     "fixed": "--fixed",
     "against": "--against",
     "model_file": "--model",
+    "at_file": "--at",
 }
 WRITTEN = {"checkpoint": "--checkpoint", "output": "-o", "plot": "--plot", "data": "--data"}
 

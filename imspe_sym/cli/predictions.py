@@ -9,6 +9,7 @@ from typing import Any
 from imspe_sym.certified.ball import Ball
 from imspe_sym.files.models import StoredModel
 from imspe_sym.files.writing import write_json, write_table
+from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.display import Block, Shown, Table, signed
 from imspe_sym.problem.documents import attributes, document
@@ -22,7 +23,6 @@ class Predictions(Shown):
     """``delta`` is None for runs that have no δ, and 0 for the limit."""
 
     stored: StoredModel
-    is_fitted: bool
     delta: Fraction | None
     at: Design
     means: Sequence[Ball]
@@ -37,7 +37,7 @@ class Predictions(Shown):
         content = attributes(
             self.stored,
             "names response variance",
-            estimated=["model"] * self.is_fitted + ["variance", "sd"] * self._has_variance,
+            estimated=["model", "variance", "sd"] * self._has_variance,
             delta=self.delta or "0",
             predictions=predictions,
             notes=self.notes,
@@ -56,8 +56,10 @@ class Predictions(Shown):
         write_table(path, self._header, rows)
 
     def legend(self) -> Iterator[str]:
-        where = f"at δ = {self.delta}" if self.delta else "in the limit δ → 0+"
-        model = f"the fitted {self.stored.model.kernel} model" if self.is_fitted else "this model"
+        where = f"at δ = {exact_text(self.delta)}" if self.delta else "in the limit δ → 0+"
+        model = (
+            f"the fitted {self.stored.model.kernel} model" if self._has_variance else "this model"
+        )
         yield f"mean and mspe are certified for {model}{f', {where}' * (self.delta is not None)}."
         if self._has_variance:
             yield "sd, in the response's units and without noise, rests on an estimated variance."

@@ -26,7 +26,7 @@ def test_a_sheet_is_fitted_saved_and_drawn(imspe, sheet, tmp_path):
     options = "--domain", "300:400,1:5", "-o", model, "--plot", picture, "--json"
     result = imspe("fit", sheet, "--response", "2", *options)
     fitted = im.fit(X, Y, [(300, 400), (1, 5)])
-    assert result.json == fitted.to_json() | {"names": ["T (K)", "P (bar)"]}
+    assert result.json == fitted.to_json() | {"names": ["T (K)", "P (bar)"], "response": "$y^$"}
     assert result.json == json.loads(model.read_text())
     assert "in progress: row 21" in result.err
     assert "failed: row 22" in result.err

@@ -9,7 +9,7 @@ from imspe_sym.cli.options import AsJson, listed, span
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.progress import show_progress
 from imspe_sym.cli.reading import Reader
-from imspe_sym.cli.runs import ResponseName, read_runs
+from imspe_sym.cli.runs import ResponseName, read_runs, response_name
 from imspe_sym.problem.model import KERNELS
 from imspe_sym.problem.trends import TRENDS
 
@@ -52,7 +52,6 @@ def command(
     Example:
       imspe fit runs.csv --response yield --domain 0:1,300:400 -o model.json --plot fit.png
     """
-    from imspe_sym.files.tables.columns import column_index
     from imspe_sym.files.writing import require_writable, write_json
     from imspe_sym.kriging.fit import fit
 
@@ -64,7 +63,7 @@ def command(
         saving.require_format(plot)
     ranges = None if domain is None else [span(item, "--domain") for item in listed(domain)]
     sheet, runs = read_runs(read, file, response)
-    name = sheet.table.names[column_index(response, sheet.table.names)]
+    name = response_name(sheet)
     fitted = fit(
         runs.design,
         runs.responses,
@@ -75,8 +74,9 @@ def command(
         allow_outside=allow_outside,
         progress=show_progress,
     )
+    document = fitted.to_json() | {"response": name}
     deliver(
-        lambda: say_json(fitted.to_json()) if as_json else say(fitted),
-        (output, lambda path: write_json(path, fitted.to_json())),
+        lambda: say_json(document) if as_json else say(fitted),
+        (output, lambda path: write_json(path, document)),
         (plot, lambda path: saving.save_figure(plot_fit(fitted, response=name), path)),
     )

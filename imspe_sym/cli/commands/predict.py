@@ -16,6 +16,7 @@ from imspe_sym.files.points import read_points
 from imspe_sym.problem.coding import code
 from imspe_sym.problem.errors import InputError, counted, excerpt
 from imspe_sym.problem.limits import digits_of
+from imspe_sym.problem.model import Model
 from imspe_sym.problem.names import default_names, located
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.numbers import exact
@@ -43,8 +44,9 @@ def command(
 ) -> None:
     """Predict the response at given points, with a certified mean and variance.
 
-    With no --theta, --lengthscale or --model it fits a model first, and the model's other options
-    steer that fit. Responses may be polynomials in δ, by which twins observe a slope.
+    With no --theta, --lengthscale or --model it fits a model first, as imspe fit does: a kernel,
+    nugget or domain that is not given then comes from the runs. Responses may be polynomials in δ,
+    by which twins observe a slope.
 
     \b
     Examples:
@@ -70,7 +72,7 @@ def command(
             raise type(error)(with_way_out(error)) from None
         has_delta, runs = runs.has_delta, runs.at(separation) if separation else runs
         name = response_name(sheet)
-        stored = _fitted(runs, choice) if model is None else _given(choice, name)
+        stored = _fitted(runs, choice) if model is None else _given(model, choice, name)
         stored = replace(stored, model=stored.model.for_factors(at.dim), names=names, response=name)
         predictor = Predictor.of(runs, stored.model, digits, show_progress)
         points = code(points_of(at, at, stored.model), stored.model).rows
@@ -78,7 +80,7 @@ def command(
             notice(f"Extrapolating to {counted(outside, 'point')} outside the domain.")
         errors, means = predictor.mspe(points), predictor.means(points)
     where = separation if has_delta else None
-    result = Predictions(stored, model is None, where, at, means, errors, notes)
+    result = Predictions(stored, where, at, means, errors, notes)
 
     def show() -> None:
         if as_json:
@@ -104,13 +106,12 @@ def _fitted(runs: Runs, choice: ModelChoice) -> StoredModel:
     return stored_model(fitted.to_json())
 
 
-def _given(choice: ModelChoice, response: str) -> StoredModel:
-    assert choice.model is not None
-    stored = choice.file.stored if choice.file else StoredModel(choice.model)
+def _given(model: Model, choice: ModelChoice, response: str) -> StoredModel:
+    stored = choice.file.stored if choice.file else StoredModel(model)
     is_other = response and stored.response and located([stored.response], [response]) == [None]
     if is_other and stored.variance is not None:
         notice(
             f"--model was fitted to {excerpt(stored.response)}, so its variance gives no standard "
             f"deviation for {excerpt(response)}."
         )
-    return replace(stored, model=choice.model, variance=None if is_other else stored.variance)
+    return replace(stored, model=model, variance=None if is_other else stored.variance)
