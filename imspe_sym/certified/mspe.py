@@ -1,6 +1,7 @@
 """The certified prediction variance at given points."""
 
 from collections.abc import Callable
+from typing import Any
 
 from flint import arb
 
@@ -48,12 +49,7 @@ def points_of(at: DesignLike, design: Design, model: Model, by_name: bool = Fals
     """
     dim, model = design.dim, as_model(model).for_factors(design.dim)
     try:
-        points = as_design(at if is_sequence(at) else [at])
-        labels = points.names if isinstance(at, Design) else getattr(at, "columns", ())
-        if tuple(labels) == points.names and (by_name or {*points.names} == {*design.names}):
-            order = factor_order(design.names, points.names)
-            names = [points.names[k] for k in order]
-            points = Design([[row[k] for k in order] for row in points.rows], names)
+        points = as_design(_in_order(at, design.names, by_name) if is_sequence(at) else [at])
         if dim > 1 and (points.n, points.dim) == (dim, 1):
             points = Design([[row[0] for row in points.rows]])
         points.require_numbers()
@@ -65,6 +61,22 @@ def points_of(at: DesignLike, design: Design, model: Model, by_name: bool = Fals
     except InputError as error:
         raise type(error)(f"The points to predict at: {with_way_out(error)}") from None
     return points
+
+
+def _in_order(at: Any, factors: tuple[str, ...], by_name: bool) -> Any:
+    """The factors' columns of a design or a data frame. A frame's others need not be numbers."""
+    if len(factors) > 1 and hasattr(at, "iloc") and at.ndim == 1:
+        # One row of a data frame is one point.
+        at = at.to_frame().T if all(isinstance(name, str) for name in at.index) else at
+    names = list(at.names if isinstance(at, Design) else getattr(at, "columns", ()))
+    is_named = names and all(isinstance(name, str) for name in names)
+    if is_named and (by_name or sorted(names) == sorted(factors)):
+        order = factor_order(factors, names)
+        if order != list(range(len(names))):
+            chosen = [names[k] for k in order]
+            is_design = isinstance(at, Design)
+            at = Design([[x[k] for k in order] for x in at], chosen) if is_design else at[chosen]
+    return at
 
 
 def with_way_out(error: InputError) -> str:

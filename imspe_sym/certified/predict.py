@@ -49,8 +49,8 @@ def predict(
     Returns
     -------
     list of Ball
-        One for each point. At a run with no nugget it is exactly the response. A mean that cannot
-        be told from 0 is a ball around 0, narrower than 10^−digits times the largest response
+        One for each point. At a run with no nugget it is exactly the response. A mean that is 0
+        or next to it may be a ball around 0, narrower than 10^−digits times the largest response
         or slope.
 
     Raises

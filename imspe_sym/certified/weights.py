@@ -9,7 +9,7 @@ from flint import arb, arb_mat, ctx
 from imspe_sym.certified.algebra import column, solve
 from imspe_sym.certified.evaluate import guard_bits
 from imspe_sym.certified.near_zero import refine_near_zero
-from imspe_sym.certified.precision import accuracy, bits_for, refine, to_arb
+from imspe_sym.certified.precision import accuracy, bits_for, refine, to_arb, working
 from imspe_sym.certified.reduced import Reduction, limit_left
 from imspe_sym.problem.design import Row
 from imspe_sym.symbolic.reduction import System
@@ -17,6 +17,8 @@ from imspe_sym.symbolic.reduction import System
 # A solve takes this many points, or as many as L has rows: memory stays bounded, and the cost of
 # factoring L is shared.
 _POINTS_AT_ONCE = 250
+# Far from the runs, a mean can be so small that its exact fraction would take seconds to print.
+_NEGLIGIBLE_BITS = 4096
 
 Values = dict[Row, arb]
 
@@ -63,7 +65,10 @@ class Weights:
             return [to_arb(scale), *self._improved(self._means, points)]
 
         refine_near_zero(compute, self.digits, self._guard, self._entries(points), "the mean")
-        return {x: self._means[x] for x in points}
+        with working(self._wanted):
+            floor = (to_arb(scale) / (1 << (self._wanted + _NEGLIGIBLE_BITS))).upper()
+            found = {x: self._means[x] for x in points}
+            return {x: arb(0, floor) if 0 < y.abs_upper() < floor else y for x, y in found.items()}
 
     @property
     def _batch(self) -> int:

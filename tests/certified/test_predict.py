@@ -147,6 +147,12 @@ def test_a_tiny_mean_keeps_its_digits():
     assert_encloses(ball, "1e-60", 20)
 
 
+def test_far_from_the_runs_a_negligible_mean_is_a_ball_around_zero():
+    near, far = im.predict([0], [1], im.Model(10**6, trend="none"), [0.03, 1])
+    assert_encloses(near, fraction(sp.exp(-900).evalf(40)), 20, "1e-38")
+    assert Fraction(1, 10**2000) < far.upper == -far.lower < Fraction(1, 10**1000)
+
+
 def test_more_points_than_one_solve_takes():
     at = [Fraction(k, 300) for k in range(-300, 301)]
     balls = im.predict([-1, 0.2, 1], [1, 0.04, 1], im.Model(3, trend="quadratic"), at + at[:2])
@@ -219,6 +225,14 @@ def test_columns_are_matched_by_name():
     for names in ["P", "temperature"], ["T (°C)", "P"], ["a", "b"]:
         with pytest.raises(im.InputError, match="under the factor's name"):
             im.predict(x, y, model, im.Design([[0.1, 0.2]], names))
+
+
+def test_data_frames_are_matched_by_name():
+    pandas = pytest.importorskip("pandas")
+    frame = pandas.DataFrame({"note": list("abc"), "b": [0, 1, 0.2], "a": [0, 0.5, 1]})
+    runs = frame[["a", "b"]], pandas.array([1, None, 3], dtype="Float64"), im.Model([1, 2])
+    assert exactly(im.predict(*runs, frame)[::2]) == [1, 3]
+    assert exactly(im.predict(*runs, frame.iloc[2])) == [3]
 
 
 def test_too_many_points_are_sent_to_the_float_path():
