@@ -185,6 +185,7 @@ def _running(
 
 ModelOptions = Annotated[Model, Group(require_model)]
 Running = Annotated[dict[str, Any], Group(_running)]
+Delta = Annotated[str, Option(metavar="X", help="The value of δ. 0 means the limit δ → 0+.")]
 Digits = Annotated[int, Option(metavar="N", help="Significant digits, from 1 to 10000.")]
 File = Annotated[str, Argument(metavar="FILE", help="A design file, or - for standard input.")]
 Starts = Annotated[int, Option(metavar="K", help="Random starts in each search.")]

@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
-from imspe_sym.cli.options import AsJson, Digits, ModelOptions
+from imspe_sym.cli.options import AsJson, Delta, Digits, ModelOptions
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.reading import Reader
 from imspe_sym.problem.display import (
@@ -23,9 +23,7 @@ def command(
     ],
     model: ModelOptions,
     read: Reader,
-    delta: Annotated[
-        str, Option(metavar="X", help="The value of δ. 0 means the limit δ → 0+.")
-    ] = "0",
+    delta: Delta = "0",
     digits: Digits = 20,
     as_json: AsJson = False,
 ) -> None:

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from imspe_sym.cli.delivery import deliver
-from imspe_sym.cli.options import AnyModelOptions, AsJson, Digits, ModelChoice
+from imspe_sym.cli.options import AnyModelOptions, AsJson, Delta, Digits, ModelChoice
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.progress import show_progress
 from imspe_sym.cli.reading import Reader
@@ -36,9 +36,7 @@ def command(
     output: Annotated[
         str | None, Option("--output", "-o", metavar="FILE", help="Save them as CSV, or as .json.")
     ] = None,
-    delta: Annotated[
-        str, Option(metavar="X", help="The value of δ. 0 means the limit δ → 0+.")
-    ] = "0",
+    delta: Delta = "0",
     digits: Digits = 20,
     as_json: AsJson = False,
 ) -> None:
