@@ -32,8 +32,8 @@ def read_model(path: PathLike) -> StoredModel:
 
 def stored_model(document: dict[str, Any]) -> StoredModel:
     model = _model(document.get("model"))
-    # A certificate has the names in its problem, and a census beside its best design.
-    holders = (document, document.get("problem"), document.get("best"))
+    # A certificate has the names in its problem.
+    holders = (document, document.get("problem"))
     names: object = next((x["names"] for x in holders if isinstance(x, dict) and "names" in x), [])
     if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
         raise InputError(f'"names" must be a list of texts. {_AGAIN}')
