@@ -15,6 +15,7 @@ from .files.reading import read_design as read_design
 from .files.writing import write_design as write_design
 from .kriging.fit import fit as fit
 from .kriging.regressor import Kriging as Kriging
+from .planning.plan import plan as plan
 from .problem.design import Design as Design
 from .problem.errors import ImspeError as ImspeError
 from .problem.errors import InputError as InputError

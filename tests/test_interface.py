@@ -25,6 +25,7 @@ SIGNATURES = {
     "phases": "theta1 theta2 n model per_decade starts seed digits",
     "search_twins": "n dim theta model starts seed digits",
     "reproduce_paper": "out quick",
+    "plan": "domain n runs responses names seed kernel lengthscale nugget",
     "fit": "x y domain kernel trend nugget allow_outside",
     "Kriging": "kernel trend nugget domain",
     "read_design": "path columns header decimal delimiter encoding sheet free_names factors",

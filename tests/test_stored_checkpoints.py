@@ -10,6 +10,7 @@ from tests.support import DATA, DESIGNS
 FAMILY = Path(__file__).parent.parent / "examples" / "families" / "two-points.csv"
 FIG5 = [DESIGNS / "fig5.csv", "--theta", "0.128,0.00016"]
 COMMANDS = {
+    "plan": ["plan", "--n", 3, "--domain", "0:1"],
     "optimize": ["optimize", "--n", 3, "--theta", 1, "--starts", 3],
     "sample": ["sample", "--count", 20, "--against", *FIG5],
     "phases": ["phases", "--theta1", 0.128, "--theta2", "4e-4:6e-4", "--starts", 3],

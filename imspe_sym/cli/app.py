@@ -19,6 +19,7 @@ from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.version import __version__
 
 _COMMANDS = (
+    "plan",
     "fit",
     "predict",
     "eval",

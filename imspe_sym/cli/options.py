@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from imspe_sym.files.models import StoredModel
 
 _ONE_OF = "Give exactly one of --theta and --lengthscale, such as --theta 0.5, or give --model."
+_NO_THETA = "If you do not know θ, imspe plan chooses runs without it, and imspe fit estimates it."
 _DEFAULTS = {
     "kernel": "gaussian",
     "trend": "constant",
@@ -160,7 +161,7 @@ OptionalModel = Annotated[Model | None, Group(_optional_model)]
 
 def require_model(model: OptionalModel) -> Model:
     if model is None:
-        raise InputError(_ONE_OF)
+        raise InputError(f"{_ONE_OF} {_NO_THETA}")
     return model
 
 

@@ -15,6 +15,7 @@ from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.version import SCHEMA
 
 __all__ = [
+    "blank_sheet",
     "design_csv",
     "read_json",
     "require_writable",
@@ -54,6 +55,13 @@ def design_csv(design: Design, new_rows: Container[int] | None) -> bytes:
         header.append(MARKER)
         rows = [[*row, NEW if i in new_rows else FIXED] for i, row in enumerate(rows)]
     return _csv([header, *rows])
+
+
+def blank_sheet(design: Design, response: str) -> bytes:
+    """CSV of runs to be made, with an empty column for their responses."""
+    # A protected name would make the column a factor.
+    header = [*map(protected, design.names), _text(response)]
+    return _csv([header, *([*row, ""] for row in design.to_json())])
 
 
 def write_table(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:

@@ -6,7 +6,11 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import Generic, TypeVar
+
+from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.numbers import exact
 
 Result = TypeVar("Result")
 
@@ -20,6 +24,16 @@ class OutOfTime(Exception):
 
 class SecondInterrupt(KeyboardInterrupt):
     """Ctrl-C again while the best so far was being collected. The user wants no more work done."""
+
+
+def seconds_of(max_time: object) -> float:
+    """Validate a time limit, which may be None."""
+    if max_time is None:
+        return math.inf
+    seconds = exact(max_time, "max_time")
+    if seconds <= 0:
+        raise InputError(f"max_time is {excerpt(max_time)}. Give a number of seconds above 0.")
+    return float(min(seconds, Fraction(10**9)))
 
 
 class Deadline(Generic[Result]):

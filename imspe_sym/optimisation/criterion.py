@@ -22,6 +22,8 @@ from imspe_sym.problem.design import Rows
 if TYPE_CHECKING:
     from imspe_sym.fast.objective import Objective
 
+_MOST_KEPT_POINTS = 200
+
 
 class Oracle(Protocol):
     def __call__(self, points: Floats) -> tuple[float, float, Floats]:
@@ -72,6 +74,25 @@ class Imspe:
 
     def scaled(self, multiple: Fraction) -> Imspe:
         return Imspe(self.model.scaled(multiple))
+
+
+class MeanLogImspe:
+    """The mean of log IMSPE over models, in floats, for designs of ``n`` points.
+
+    With many models it is too dear to evaluate whole, so it gives its terms one at a time. The
+    logarithm makes each model count alike, however small its IMSPE.
+    """
+
+    def __init__(self, models: Sequence[CodedModel], n: int, tolerance: float) -> None:
+        def estimator(index: int) -> Oracle:
+            return Imspe(models[index]).estimator(n, tolerance)
+
+        # An estimator holds several n × n matrices, and for a large n is soon made again.
+        self._estimator = lru_cache(None if n <= _MOST_KEPT_POINTS else 0)(estimator)
+
+    def gradient(self, index: int, points: Floats) -> Floats:
+        """Of one model's term. It is zero where floats cannot tell the IMSPE from zero."""
+        return self._estimator(index)(points.ravel())[2].reshape(points.shape)
 
 
 @lru_cache(maxsize=4)

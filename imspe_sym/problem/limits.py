@@ -6,6 +6,7 @@ from imspe_sym.problem.errors import InputError, LimitError, excerpt
 
 FILE_BYTES = 32 * 2**20
 POINTS = 5_000
+PLANNED_POINTS = 2_000
 FACTORS = 200
 DIGITS = 10_000
 CELL_LENGTH = 25_000

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any, Unpack
 
 from imspe_sym.certified.evaluate import evaluate
-from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt
+from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt, seconds_of
 from imspe_sym.jobs.pools import WorkersLost
 from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design, DesignLike, Rows
 from imspe_sym.problem.errors import ImspeError, InputError, excerpt
 from imspe_sym.problem.model import Model
-from imspe_sym.problem.numbers import exact
 from imspe_sym.problem.site import direction
 from imspe_sym.search import costs
 from imspe_sym.search.clusters import closed, largest_delta
@@ -66,7 +64,7 @@ def optimize(
         starts = 1
     seed = limits.whole_number(seed, "seed", 0, 2**128)
     digits = limits.digits_of(digits)
-    seconds = _seconds(max_time)
+    seconds = seconds_of(max_time)
     asked = request(model, n, dim, start, fixed)
     source = Starts(asked.setting, Method(method), seed, asked.start_points())
     source.load()
@@ -88,15 +86,6 @@ def optimize(
             raise
         search.ending = Ending.INTERRUPTED
         raise SearchFailed(str(cause), search.result()) from None
-
-
-def _seconds(max_time: object) -> float:
-    if max_time is None:
-        return math.inf
-    seconds = exact(max_time, "max_time")
-    if seconds <= 0:
-        raise InputError(f"max_time is {excerpt(max_time)}. Give a number of seconds above 0.")
-    return float(min(seconds, Fraction(10**9)))
 
 
 class _Search:

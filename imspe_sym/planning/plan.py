@@ -1,0 +1,235 @@
+"""``plan``: learn which models are plausible, choose runs that suit them all, and certify."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from typing import Any, Unpack
+
+import numpy as np
+
+from imspe_sym.certified.ball import Ball
+from imspe_sym.certified.evaluate import evaluate
+from imspe_sym.fast.floats import Floats
+from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt, seconds_of
+from imspe_sym.jobs.runner import Runner, RunOptions, Salvage, running
+from imspe_sym.kriging.likelihood import CodedRuns
+from imspe_sym.kriging.standardised import model_at
+from imspe_sym.optimisation.criterion import Imspe
+from imspe_sym.planning.descent import Descent
+from imspe_sym.planning.posterior import Belief, draw, laplace
+from imspe_sym.planning.prior import Prior, prior_of
+from imspe_sym.planning.request import Request, request
+from imspe_sym.planning.result import Plan, PlanInterrupted
+from imspe_sym.planning.starts import CANDIDATES, greedy, hypercube
+from imspe_sym.problem import limits
+from imspe_sym.problem.coding import code_model
+from imspe_sym.problem.design import Design, DesignLike
+from imspe_sym.problem.documents import encoded
+from imspe_sym.problem.model import Model
+from imspe_sym.problem.responses import ResponsesLike
+from imspe_sym.search import costs
+from imspe_sym.search.result import Ending
+from imspe_sym.search.setting import Setting
+
+MODELS = 64
+
+_BRIEF_SECONDS = 1.5  # nominal, for one certified value
+_MATERN_SLOWNESS = 4  # of a large certified value, against the Gaussian kernel's
+
+
+def plan(
+    domain: Iterable[Any],
+    n: int,
+    *,
+    runs: DesignLike | None = None,
+    responses: ResponsesLike | None = None,
+    names: Sequence[str] | None = None,
+    seed: int = 0,
+    kernel: str | None = None,
+    lengthscale: float | str | Iterable[Any] | None = None,
+    nugget: float | str | Fraction | None = None,
+    dim: int | None = None,
+    allow_outside: bool = False,
+    digits: int = 6,
+    max_time: float | None = None,
+    **options: Unpack[RunOptions],
+) -> Plan:
+    """Choose runs that lower the mean of log IMSPE over plausible models. No θ is needed.
+
+    Parameters
+    ----------
+    domain : list of (low, high)
+        A range for each factor, or one for all.
+    n : int
+        The number of runs, the old ones included.
+    runs : Design, array_like or data frame, optional
+        The old runs, one a row. They stay as they are, and come first.
+    responses : array_like, optional
+        One for each old run: a number, None or NaN if it is in progress, or ``"failed"``.
+    names : list of str, optional
+        The factors' names. By default those of ``runs``, or x1, x2, ….
+    seed : int
+        One seed gives one answer, unless the search is cut short.
+    kernel : str, optional
+        One of ``Model``'s kernels. By default both ``"matern52"`` and ``"gaussian"``.
+    lengthscale : list of numbers or of (low, high), optional
+        What is known of each factor's lengthscale, in its own units, or one item for all.
+    nugget : number, optional
+        The noise's variance as a share of the process's, if it is known.
+    dim : int, optional
+        The number of factors, if nothing else gives it.
+    allow_outside : bool
+        Whether to accept old runs outside ``domain``.
+    digits : int
+        Of the certified values.
+    max_time : float, optional
+        Seconds after which to return the plan so far.
+    **options
+        ``jobs``, ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as in ``optimize``.
+
+    Returns
+    -------
+    Plan
+        With ``.design``, ``.new_rows``, ``.models``, and ``.imspe`` under the central ``.model``.
+
+    Raises
+    ------
+    InputError
+        If ``n`` leaves no new run, a run is outside the domain, or the responses are constant or
+        are not numbers.
+    KeyboardInterrupt
+        After Ctrl-C. Its ``result`` is the plan so far.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> domain = [(0, 1), (300, 400)]
+    >>> x = im.plan(domain, 8).design.points()
+    >>> im.plan(domain, 12, runs=x, responses=[p * t for p, t in x]).new_rows
+    (8, 9, 10, 11)
+    """
+    asked = request(domain, n, runs, responses, names, dim, allow_outside)
+    prior = prior_of(asked.box, kernel, lengthscale, nugget)
+    seed, digits = limits.whole_number(seed, "seed", 0, 2**128), limits.digits_of(digits)
+    seconds, observed = seconds_of(max_time), asked.observed()
+    settings = {
+        "domain": asked.box.domain,
+        "n": asked.n,
+        "runs": asked.old,
+        "responses": asked.responses,
+        "prior": [prior.kernels, prior.centre.round(9).tolist(), prior.root.round(9).tolist()],
+        "seed": seed,
+        "digits": digits,
+    }
+    with running("plan", encoded(settings), **options) as runner:
+        planner = _Planner(asked, prior, seed, digits, runner, seconds)
+        planner.attempt(lambda: planner.search(observed, options.get("jobs")))
+        planner.attempt(planner.certify)
+    if planner.ending is Ending.INTERRUPTED:
+        raise PlanInterrupted(planner.result())
+    return planner.result()
+
+
+class _Planner:
+    """The state of one plan. It can give a result at any stage."""
+
+    def __init__(
+        self, asked: Request, prior: Prior, seed: int, digits: int, runner: Runner, seconds: float
+    ) -> None:
+        self._asked, self._prior, self._seed, self._digits = asked, prior, seed, digits
+        self._runner, self.ending, self._informed = runner, Ending.FINISHED, False
+        self._believe([Belief.before(prior, kernel) for kernel in prior.kernels])
+        for kernel in prior.kernels:  # Compiling, once for an installation, is not on the clock.
+            Imspe(code_model(asked.box.replace(kernel=kernel), asked.dim)).estimator(1, 1)
+        self._deadline: Deadline[Any] = Deadline(seconds)
+        self._new = self._hypercube = hypercube(asked.free, asked.dim, seed)
+        self._values: list[Ball] = []
+
+    def attempt(self, stage: Callable[[], None]) -> None:
+        try:
+            stage()
+        except SecondInterrupt:
+            raise
+        except KeyboardInterrupt:
+            self.ending = Ending.INTERRUPTED
+        except OutOfTime:
+            self.ending = Ending.OUT_OF_TIME
+
+    def search(self, observed: CodedRuns | None, threads: int | None) -> None:
+        asked, old = self._asked, self._asked.old_points()
+        # A certified value cannot be cut short, so its time is set aside if it can be spared.
+        left, reserve = self._deadline.remaining, 2 * self._certifying_seconds(self._central)
+        deadline: Deadline[Any] = Deadline(left - reserve if left > 2 * reserve else left)
+        if observed:
+            tasks = [(kernel, (self._prior, observed, kernel)) for kernel in self._prior.kernels]
+            beliefs = self._runner.map(laplace, tasks, "Weighing the models", deadline=deadline)
+            self._believe([Belief.from_json(belief) for belief in beliefs])
+            self._informed = True
+        if asked.old and 2 * asked.free <= CANDIDATES:
+            self._move("start", greedy, (self._models, old, asked.free, self._seed), deadline)
+        coded = tuple(code_model(model, asked.dim) for model in self._models)
+        descent = Descent(coded, old, asked.n, self._seed, threads)
+        for steps in descent.legs():
+            self._move(f"step {steps.start}", descent.leg, (steps, self._new), deadline)
+
+    def _move(
+        self, key: str, job: Callable[..., Any], arguments: tuple[Any, ...], deadline: Deadline[Any]
+    ) -> None:
+        back = Salvage()
+        try:
+            (points,) = self._runner.map(job, [(key, arguments)], "Planning", 0, deadline, back)
+            self._new = np.array(points)
+        finally:
+            for points in (back.unfinished | back.finished).values():
+                self._new = np.array(points)
+
+    def _believe(self, beliefs: list[Belief]) -> None:
+        box, prior = self._asked.box, self._prior
+        ranked = sorted(beliefs, key=lambda belief: -belief.log_evidence)
+        modes = [model_at(box, belief.kernel, prior.logs(belief.mode)) for belief in ranked]
+        self._models = draw(prior, beliefs, box, MODELS, self._seed)
+        # The likeliest kernel, unless it would be slow to certify.
+        self._central = min(modes, key=lambda m: max(self._certifying_seconds(m), 8.0))
+
+    def _certifying_seconds(self, model: Model) -> float:
+        setting = Setting(Imspe(code_model(model, self._asked.dim)), self._asked.n)
+        return (
+            costs.evaluation(setting) / 2 * (1 if model.kernel == "gaussian" else _MATERN_SLOWNESS)
+        )
+
+    def certify(self) -> None:
+        seconds = self._certifying_seconds(self._central)
+        spare = 0 if self.ending is Ending.INTERRUPTED else self._deadline.remaining
+        if seconds > max(spare, _BRIEF_SECONDS):
+            return
+        rivals: dict[str, Floats] = {"plan": self._new, "hypercube": self._hypercube}
+        designs = {key: self._asked.design(points) for key, points in rivals.items()}
+        jobs = [(key, (design, self._central, self._digits)) for key, design in designs.items()]
+        # A checkpoint must never give these values to the design of a run that goes further.
+        known = {"design": designs["plan"].to_json(), "model": self._central.to_json()}
+        with self._runner.stage("certify", known) as runner:
+            for ends in runner.map(_imspe, jobs, "Certifying", seconds):
+                lower, upper = (Fraction(*(int(k, 16) for k in end)) for end in ends)
+                self._values.append(Ball(lower, upper, self._digits))
+
+    def result(self) -> Plan:
+        asked, (own, rival, *_) = self._asked, [*self._values, None, None]
+        return Plan(
+            design=asked.design(self._new),
+            new_rows=tuple(range(len(asked.old), asked.n)),
+            responses=asked.responses,
+            models=tuple(self._models),
+            informed=self._informed,
+            model=self._central,
+            imspe=own,
+            hypercube_imspe=rival,
+            seed=self._seed,
+            ending=self.ending,
+        )
+
+
+def _imspe(design: Design, model: Model, digits: int) -> list[list[str]]:
+    """The ball's exact ends. Its own JSON is rounded outward, and would widen with each writing."""
+    ball = evaluate(design, model, digits=digits)
+    return [list(map(hex, end.as_integer_ratio())) for end in (ball.lower, ball.upper)]
