@@ -1,6 +1,7 @@
 """The examples in the README and the manual run, and print what they show."""
 
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -44,6 +45,10 @@ def test_examples(page, imspe, tmp_path, monkeypatch):
         for (program, *arguments), shown in commands(block) if language == "console" else []:
             if program == "cat":
                 assert not missing(shown, Path(*arguments).read_text(encoding="utf-8-sig"))
+                continue
+            if program == "python":
+                monkeypatch.setattr("sys.argv", arguments)
+                runpy.run_path(arguments[0], run_name="__main__")
                 continue
             assert program == "imspe"
             result = imspe(*arguments)
