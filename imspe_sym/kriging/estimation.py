@@ -63,7 +63,7 @@ def estimate(
     A ``nugget`` is held fixed.
     """
     with threadpool_limits(1):  # The last bits, and so the search's path, depend on the threads.
-        return [_settled(runs, e, nugget) for e in _race(runs, kernels, nugget, progress)]
+        return _ranked([_settled(runs, e, nugget) for e in _race(runs, kernels, nugget, progress)])
 
 
 def _race(
@@ -88,7 +88,7 @@ def _race(
         for k, rival in enumerate(found):
             if rival.blurred and rival.score > max(e.score for e in found) - size / 2:
                 found[k] = _resumed(likelihood(rival.kernel, size, DOUBLE_DOUBLE), rival, nugget)
-    return _ranked(found)
+    return found
 
 
 def _ranked(estimates: list[Estimate]) -> list[Estimate]:
@@ -99,16 +99,22 @@ def _settled(runs: CodedRuns, found: Estimate, nugget: float | None) -> Estimate
     """Without the search's least nugget, if that made no difference or another is required."""
     if found.noisy or (found.blurred and nugget is None):
         return found
-    low, high = 0.0, 0.0
     if found.blurred:
-        # Then it is the lengthscales that must give way, by as little as will do.
-        likelihood, high = Likelihood(runs, found.kernel, found.arithmetic), 64.0
-        while high - low > 0.1:
-            middle = (low + high) / 2
-            logs = np.append(found.logs[:-1] - middle, found.logs[-1])
-            blurred = _is_blurred(likelihood, logs, _resolution(likelihood.solve(logs)))
-            low, high = (middle, high) if blurred else (low, middle)
-    return replace(found, logs=np.append(found.logs[:-1] - high, log(nugget) if nugget else -inf))
+        found = _shortened(Likelihood(runs, found.kernel, found.arithmetic), found)
+    return replace(found, logs=np.append(found.logs[:-1], log(nugget) if nugget else -inf))
+
+
+def _shortened(likelihood: Likelihood, found: Estimate) -> Estimate:
+    """With all the lengthscales cut, by as little as makes the least nugget harmless."""
+    direction = np.append(np.ones(likelihood.runs.dim), 0.0)
+    low, high = 0.0, 64.0
+    while high - low > 0.1:
+        middle = (low + high) / 2
+        logs = found.logs - middle * direction
+        blurred = _is_blurred(likelihood, logs, _resolution(likelihood.solve(logs)))
+        low, high = (middle, high) if blurred else (low, middle)
+    logs = found.logs - high * direction
+    return replace(found, logs=logs, value=likelihood.solve(logs).restricted_log_likelihood)
 
 
 def _resolution(solution: Solution) -> float:

@@ -17,7 +17,7 @@ from imspe_sym.kriging.likelihood import CodedRuns, Likelihood, Solution, trend_
 from imspe_sym.problem.notices import notice
 
 _VARIANCE_TOLERANCE = 1e-4  # relative
-_NOTICEABLE = 1e-7
+_NOTICEABLE = 1e-6
 _SOLVE_SECONDS = 30.0
 
 
@@ -41,10 +41,14 @@ class Predictor:
         return self._precise
 
     @cached_property
+    def _allowed(self) -> float:
+        return _tolerance(self.solution)
+
+    @cached_property
     def _plan(self) -> tuple[Arithmetic, float]:
         """The arithmetic in which to sum the mean, and the rounding error that will be left."""
         size = 4 * float(np.linalg.norm(floats(self.solution.weights)))
-        enough = FLOAT.epsilon * size <= _tolerance(self.solution)
+        enough = FLOAT.epsilon * size <= self._allowed
         arithmetic = FLOAT if enough else self.solution.arithmetic
         return arithmetic, max(arithmetic.epsilon * size, _solving_error(self.solution))
 
@@ -62,7 +66,7 @@ class Predictor:
     def variance(self, points: Array) -> Floats:
         """The mean squared prediction error, without the noise of a new run."""
         shares, errors = self._shares(points, self.solution, FLOAT)
-        negligible = _tolerance(self.solution) ** 2 / self.solution.variance
+        negligible = self._allowed**2 / self.solution.variance
         spoiled = errors > np.maximum(_VARIANCE_TOLERANCE * shares, negligible)
         if spoiled.any() and self._can_rise:
             shares[spoiled] = self._shares(points[spoiled], self._precise, DOUBLE_DOUBLE)[0]
@@ -109,7 +113,7 @@ class Predictor:
 
 def _tolerance(solution: Solution) -> float:
     """The rounding error allowed in a mean: small beside the predictor's own error too."""
-    return float(np.clip(1e-3 * np.nanmedian(abs(solution.leave_one_out()[0])), 1e-12, 1e-8))
+    return float(np.clip(1e-3 * np.nanmedian(abs(solution.leave_one_out()[0])), 1e-12, 1e-7))
 
 
 def _solving_error(solution: Solution) -> float:
