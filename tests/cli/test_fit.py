@@ -64,7 +64,8 @@ def test_the_picture_shows_each_run_against_its_prediction():
     assert np.mean((actual - predicted) ** 2) ** 0.5 == pytest.approx(fitted.loo_rmse)
 
 
-def test_a_stored_fit_still_opens():
-    stored = json.loads((FORMATS / "fit-1.json").read_text())
-    assert im.Model(**stored["model"]).to_json() == stored["model"]
-    assert set(stored) <= set(im.fit(X, Y).to_json())
+def test_a_stored_fit_still_opens(imspe, saved):
+    path, design = FORMATS / "fit-1.json", saved("T (K),P (bar),time (min)\n350,2,30")
+    stored = json.loads(path.read_text())
+    assert imspe("eval", design, "--model", path, "--json").json["model"] == stored["model"]
+    assert set(stored) <= {"response", *im.fit(X, Y).to_json()}

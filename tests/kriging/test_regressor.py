@@ -12,7 +12,7 @@ import imspe_sym as im
 
 @pytest.mark.filterwarnings("ignore::imspe_sym.ImspeNotice", "ignore:Skipping check")
 def test_scikit_learns_own_checks():
-    check_estimator(im.Kriging(kernel="matern52", nugget=0.01))  # Two choices fewer, for speed.
+    check_estimator(im.Kriging(kernel="gaussian", nugget=0.1))  # two choices fewer, for speed.
 
 
 def test_it_predicts_as_fit_does():
