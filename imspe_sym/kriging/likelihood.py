@@ -17,6 +17,7 @@ from imspe_sym.kriging.correlation import BLOCK, correlation_of
 from imspe_sym.problem.trends import trend_powers
 
 _KEPT_DISTANCES = 2**23
+_REFINEMENTS = 3
 
 
 @dataclass(frozen=True)
@@ -65,14 +66,35 @@ class Solution:
         whitened = self.whitener @ terms
         self.trend_whitener = arithmetic.whitener(whitened.T @ whitened)
         self.basis = whitened @ self.trend_whitener.T  # orthonormal columns
-        residuals = self.whitener @ responses
-        projection = self.basis.T @ residuals
-        residuals = residuals - self.basis @ projection
-        self.coefficients = self.trend_whitener.T @ projection
-        self.weights = self.whitener.T @ residuals
+        self.weights, self.coefficients, residuals = self._solved(responses)
         self.freedom = len(terms) - len(terms.T)
         squares = float(floats(residuals) @ floats(residuals))
         self.variance = max(squares / self.freedom, arithmetic.epsilon**2)
+
+    def _solved(self, responses: Array) -> tuple[Array, Array, Array]:
+        """α, β and the whitened residuals."""
+        whitened = self.whitener @ responses
+        projection = self.basis.T @ whitened
+        residuals = whitened - self.basis @ projection
+        return self.whitener.T @ residuals, self.trend_whitener.T @ projection, residuals
+
+    def misfit(self) -> Array:
+        """y − K·α − F·β, which is 0 but for rounding."""
+        return self.responses - (self.matrix @ self.weights + self.terms @ self.coefficients)
+
+    def refined(self) -> "Solution":
+        """After iterative refinement, which a prediction needs and a likelihood does not.
+
+        An explicit inverse of an ill-conditioned K leaves a smooth misfit far above the rounding.
+        """
+        for _ in range(_REFINEMENTS):
+            misfit, rounding = self.misfit(), abs(floats(self.weights)).sum()
+            if abs(floats(misfit)).max() <= 2 * self.arithmetic.epsilon * rounding:
+                break
+            weights, coefficients, _ = self._solved(misfit)
+            self.weights = self.weights + weights
+            self.coefficients = self.coefficients + coefficients
+        return self
 
     @property
     def log_likelihood(self) -> float:

@@ -30,12 +30,12 @@ class Predictor:
 
     @cached_property
     def _precise(self) -> Solution:
-        return Likelihood(self.runs, self.kernel, DOUBLE_DOUBLE).solve(self.logs)
+        return Likelihood(self.runs, self.kernel, DOUBLE_DOUBLE).solve(self.logs).refined()
 
     @cached_property
     def solution(self) -> Solution:
         with suppress(np.linalg.LinAlgError):
-            rough = Likelihood(self.runs, self.kernel).solve(self.logs)
+            rough = Likelihood(self.runs, self.kernel).solve(self.logs).refined()
             if not self._can_rise or _solving_error(rough) <= _tolerance(rough):
                 return rough
         return self._precise
@@ -121,9 +121,15 @@ def _solving_error(solution: Solution) -> float:
 
     Rounding in K acts like an error of ε·‖α‖ in each response, and that in the solve leaves a
     residual. A row of P, over its diagonal entry, holds the kriging weights that amplify both.
+    That is of first order, and says nothing once K is within its rounding of a singular matrix.
     """
-    fitted = solution.matrix @ solution.weights + solution.terms @ solution.coefficients
+    least = solution.arithmetic.least_nugget(len(solution.matrix)) / 8
+    if least * (floats(solution.whitener) ** 2).sum(0).max() > 1:
+        return 1.0
+    misfit = solution.misfit()
     noise = solution.arithmetic.epsilon * np.linalg.norm(floats(solution.weights))
     errors = noise * np.linalg.norm(floats(solution.precision), axis=1)
-    errors += abs(floats(solution.precision @ (fitted - solution.responses)))
-    return 4 * float((errors * np.nan_to_num(solution.leave_one_out()[1], posinf=0)).max())
+    errors += abs(floats(solution.precision @ misfit))
+    errors *= np.nan_to_num(solution.leave_one_out()[1], posinf=0)
+    # P does not see a misfit that the trend could absorb.
+    return 4 * float((errors + abs(floats(misfit))).max())

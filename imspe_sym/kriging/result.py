@@ -23,6 +23,7 @@ from imspe_sym.problem.display import Block, Facts, Shown, Table
 from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.errors import InputError, counted, excerpt
 from imspe_sym.problem.model import Model
+from imspe_sym.problem.names import factor_order
 from imspe_sym.problem.notices import notice
 
 Z_95 = 1.959964
@@ -126,7 +127,7 @@ class Fit(Shown):
         ----------
         at : array_like or Design
             One point a row, in the factors' own units. In several factors a flat list is one
-            point. Columns that have the factors' names are taken by name.
+            point. Columns that have names are matched to the factors by name.
         return_std : bool
             Whether to give each prediction's standard deviation too. It leaves out the noise.
 
@@ -202,10 +203,11 @@ def _percent(share: float) -> str:
 def _points(at: Any, names: tuple[str, ...]) -> Floats:
     """Arrays go straight to floats, since there may be millions of points."""
     given = list(at.names if isinstance(at, Design) else getattr(at, "columns", ()))
+    is_named = given and all(isinstance(name, str) for name in given)
+    order = factor_order(names, given) if is_named else None
     try:
         points = np.asarray(at.points() if isinstance(at, Design) else at)
-        if len(set(names) & set(given)) == len(names):
-            points = points[:, [given.index(name) for name in names]]
+        points = points if order is None else points[:, order]
         # Text and fractions may be read as floats, but no imaginary part may be dropped.
         points = points.astype(float, casting="safe" if points.dtype.kind == "c" else "unsafe")
     except (TypeError, ValueError, OverflowError):

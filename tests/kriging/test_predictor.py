@@ -41,6 +41,27 @@ def test_means_and_deviations_match_the_certified_ones(rows, options):
     assert deviations == pytest.approx(np.sqrt(variances), rel=1e-3, abs=5e-8)
 
 
+@pytest.mark.parametrize(("seed", "gap"), [(0, 0.1), (1, 0.1), (2, 1e-12)])
+def test_a_smooth_response_in_one_factor_keeps_its_digits(seed, gap):
+    x = np.random.default_rng(seed).random(22) * 0.9
+    x[1] = x[0] + gap
+    y, at = np.sin(0.5 * x) + x**2, [0.2, 0.5, 0.7]
+    fitted = im.fit(x, y, (0, 1))
+    certified = [float(mean) for mean in im.predict(x, y, fitted.model, at)]
+    assert fitted.predict(at) == pytest.approx(certified, abs=1e-9)
+
+
+@pytest.mark.filterwarnings("ignore:Rounding may move:imspe_sym.ImspeNotice")
+@pytest.mark.parametrize("seed", range(6))
+def test_a_pivot_that_is_only_rounding_is_not_trusted(seed):
+    x = np.random.default_rng(seed).random((23, 2))
+    x[1] = x[0] + 1e-12
+    y = (np.sin(3 * x[:, 0] - 2 * x[:, 1]) + x[:, 0] ** 2).round(3)
+    fitted = im.fit(x, y, (0, 1), kernel="matern52", nugget=0)
+    certified = [float(mean) for mean in im.predict(x, y, fitted.model, UNIT[:5])]
+    assert fitted.predict(UNIT[:5]) == pytest.approx(certified, abs=1e-4)
+
+
 def test_rounding_that_cannot_be_avoided_is_told(monkeypatch):
     monkeypatch.setattr(predictor, "_SOLVE_SECONDS", 0)
     fitted = im.fit(X, Y, BOX, kernel="gaussian", nugget=1e-15)
@@ -55,6 +76,13 @@ def test_memory_does_not_grow_with_points_times_runs(fitted):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 6 * at.nbytes
+
+
+def test_named_columns_are_never_taken_by_position(fitted):
+    swapped = pd.DataFrame(AT[:, ::-1], columns=["p (bar)", "t"])
+    assert (fitted.predict(swapped) == fitted.predict(AT)).all()
+    with pytest.raises(im.InputError, match="The columns are"):
+        fitted.predict(swapped.set_axis(["pressure", "temperature"], axis=1))
 
 
 def test_points_come_in_many_forms(fitted):
