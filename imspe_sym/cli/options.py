@@ -56,6 +56,31 @@ class ModelFile:
         return read_model(self.path)
 
 
+ModelFileOption = Annotated[
+    ModelFile | None,
+    Option(
+        "--model",
+        metavar="FILE",
+        parser=ModelFile,
+        help="The model in a JSON file that imspe wrote, in place of the model's options.",
+    ),
+]
+"""Its parameter must be called ``model_file``, since the reader of designs looks for that."""
+
+
+def require_alone(file: ModelFile | None, **options: object) -> None:
+    """Refuse ``--model`` beside any of these options that is not None."""
+    if file and (others := [name for name, value in options.items() if value is not None]):
+        raise InputError(
+            f"--model gives the whole model, so it cannot go with --{others[0]}. "
+            "Leave one of them out."
+        )
+
+
+def ranges_of(domain: str | None) -> list[tuple[str, str]] | None:
+    return None if domain is None else [span(item, "--domain") for item in listed(domain)]
+
+
 @dataclass(frozen=True)
 class ModelChoice:
     """What the command line says of the model: the ``given`` arguments of ``Model``, or a file."""
@@ -65,11 +90,7 @@ class ModelChoice:
 
     def __post_init__(self) -> None:
         # Where points may lie is no part of what a file says of the response.
-        if self.file and (others := [key for key in self.given if key != "allow_outside"]):
-            raise InputError(
-                f"--model gives the whole model, so it cannot go with --{others[0]}. "
-                "Leave one of them out."
-            )
+        require_alone(self.file, **self.given | {"allow_outside": None})
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -107,21 +128,13 @@ def _without_theta(
     allow_outside: Annotated[
         bool, Option("--allow-outside", help="Accept points outside the box.")
     ] = False,
-    model_file: Annotated[
-        ModelFile | None,
-        Option(
-            "--model",
-            metavar="FILE",
-            parser=ModelFile,
-            help="The model in a JSON file that imspe wrote, in place of the model's options.",
-        ),
-    ] = None,
+    model_file: ModelFileOption = None,
 ) -> ModelChoice:
     given = {
         "kernel": kernel,
         "trend": trend,
         "nugget": nugget,
-        "domain": None if domain is None else [span(item, "--domain") for item in listed(domain)],
+        "domain": ranges_of(domain),
         "allow_outside": allow_outside or None,
     }
     return ModelChoice({key: x for key, x in given.items() if x is not None}, model_file)

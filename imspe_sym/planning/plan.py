@@ -12,6 +12,7 @@ from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
 from imspe_sym.fast.floats import Floats
 from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt, seconds_of
+from imspe_sym.jobs.pools import WorkersLost
 from imspe_sym.jobs.runner import Runner, RunOptions, Salvage, running
 from imspe_sym.kriging.likelihood import CodedRuns
 from imspe_sym.kriging.standardised import model_at
@@ -20,7 +21,7 @@ from imspe_sym.planning.descent import Descent
 from imspe_sym.planning.posterior import Belief, draw, laplace
 from imspe_sym.planning.prior import Prior, prior_of
 from imspe_sym.planning.request import Request, request
-from imspe_sym.planning.result import Plan, PlanInterrupted
+from imspe_sym.planning.result import Plan
 from imspe_sym.planning.starts import CANDIDATES, greedy, hypercube
 from imspe_sym.problem import limits
 from imspe_sym.problem.coding import code_model
@@ -29,7 +30,7 @@ from imspe_sym.problem.documents import encoded
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.responses import ResponsesLike
 from imspe_sym.search import costs
-from imspe_sym.search.result import Ending
+from imspe_sym.search.result import Ending, SearchFailed, SearchInterrupted
 from imspe_sym.search.setting import Setting
 
 MODELS = 64
@@ -100,6 +101,8 @@ def plan(
         are not numbers.
     KeyboardInterrupt
         After Ctrl-C. Its ``result`` is the plan so far.
+    UndecidedError
+        If the workers are lost, with the same ``result``.
 
     Examples
     --------
@@ -124,10 +127,14 @@ def plan(
     }
     with running("plan", encoded(settings), **options) as runner:
         planner = _Planner(asked, prior, seed, digits, runner, seconds)
-        planner.attempt(lambda: planner.search(observed, options.get("jobs")))
-        planner.attempt(planner.certify)
+        try:
+            planner.attempt(lambda: planner.search(observed, options.get("jobs")))
+            planner.attempt(planner.certify)
+        except WorkersLost as cause:
+            planner.ending = Ending.INTERRUPTED
+            raise SearchFailed(str(cause), planner.result()) from None
     if planner.ending is Ending.INTERRUPTED:
-        raise PlanInterrupted(planner.result())
+        raise SearchInterrupted(planner.result())
     return planner.result()
 
 

@@ -18,6 +18,7 @@ from imspe_sym.fast.floats import Floats
 from imspe_sym.problem.coding import scales_of
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.model import KERNELS as KERNEL_UNITS
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.numbers import exact, is_sequence
@@ -65,6 +66,21 @@ def prior_of(box: Model, kernel: str | None, lengthscale: object, nugget: object
         centre[-1], root[-1, -1] = log(_nugget(box, nugget)), 0
     kernels = KERNELS if kernel is None else (box.replace(kernel=kernel).kernel,)
     return Prior(kernels, centre, root, low, high)
+
+
+def only(model: Model) -> dict[str, Any]:
+    """The arguments of ``plan`` that narrow its family to one model, or the nearest that it has."""
+    if model.trend != "constant":
+        notice(f"A plan assumes a constant trend, in place of the model's {model.trend!r}.")
+    model, (factor, power) = model.for_factors(model.dim or 1), KERNEL_UNITS[model.kernel]
+    lengths = []
+    for theta, (low, high) in zip(model.numeric_theta(), model.domain, strict=True):
+        # The lengthscale over the range, to the power, is the inverse of this.
+        rate = theta * (high - low) ** power / factor
+        within = min(max(rate, Fraction(2, _EXTREME) ** power), Fraction(_EXTREME, 2) ** power)
+        lengths.append((high - low) / Fraction(float(within) ** (1 / power)))
+    kept = {key: getattr(model, key) for key in ("domain", "kernel", "nugget", "allow_outside")}
+    return kept | {"lengthscale": lengths}
 
 
 def _nugget(box: Model, nugget: object) -> Fraction:

@@ -104,13 +104,5 @@ class Plan(Shown):
         yield from ("", Table(header, [[label, *_short(row, unit)] for label, row, unit in rows]))
 
 
-class PlanInterrupted(KeyboardInterrupt):
-    """Ctrl-C during ``plan``. ``result`` is the plan so far."""
-
-    def __init__(self, result: Plan) -> None:
-        super().__init__(result)
-        self.result = result
-
-
 def _short(values: Sequence[float], unit: Fraction) -> list[str]:
     return [exact_text(rounded(Fraction(value) * unit, 2)) for value in values]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.problem.decimals import exact_text, rounded
@@ -117,18 +117,21 @@ class BestFound(Shown):
             yield NotebookOnly(f"Ending: {self.ending}.")
 
 
-class SearchInterrupted(KeyboardInterrupt):
-    """Ctrl-C during a search. ``result`` is the best design so far, certified."""
+Found = TypeVar("Found")
 
-    def __init__(self, result: BestFound) -> None:
+
+class SearchInterrupted(KeyboardInterrupt, Generic[Found]):
+    """Ctrl-C during a search or a plan. ``result`` is the best so far."""
+
+    def __init__(self, result: Found) -> None:
         super().__init__(result)
         self.result = result
 
 
-class SearchFailed(UndecidedError):
-    """A search lost its workers. ``result`` is the best design so far, certified."""
+class SearchFailed(UndecidedError, Generic[Found]):
+    """A search or a plan lost its workers. ``result`` is the best so far."""
 
-    def __init__(self, reason: str, result: BestFound) -> None:
+    def __init__(self, reason: str, result: Found) -> None:
         super().__init__(reason, result)
         self.result = result
 

@@ -33,6 +33,15 @@ def test_a_sheet_is_fitted_saved_and_drawn(imspe, sheet, tmp_path):
     assert "$y^$, actual" in picture.read_text()
 
 
+def test_a_stored_model_gives_the_box_the_kernel_and_the_order(imspe, sheet, saved):
+    old = im.Model(1, kernel="matern32", trend="linear", nugget=1, domain=[(0, 6), (300, 400)])
+    document = {"schema": 1, "model": old.to_json(), "names": ["P (bar)", "T (K)"]}
+    options = "--response", 2, "--model", saved(json.dumps(document), "old.json")
+    expected = im.fit(X[:, ::-1], Y, old.domain, kernel="matern32", trend="linear").model
+    assert imspe("fit", sheet, *options, "--json").json["model"] == expected.to_json()
+    assert "cannot go with --trend" in imspe("fit", sheet, *options, "--trend", "none").err
+
+
 def test_the_text_says_what_is_estimated_and_assumed(imspe, sheet):
     text = imspe("fit", sheet, "--response", "$y^$", "--kernel", "matern32").out
     assert all(part in text for part in ("is an estimate", "matern32", "T (K)", "the runs' box"))

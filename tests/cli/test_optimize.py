@@ -27,6 +27,13 @@ def interrupt_at(monkeypatch, count, error=KeyboardInterrupt):
     monkeypatch.setattr(Deadline, "allow", pressed)
 
 
+def test_a_stored_model_names_the_factors(imspe, saved):
+    document = {"schema": 1, "model": im.Model(2).to_json(), "names": ["P (bar)", "T (K)"]}
+    model = saved(json.dumps(document), "model.json")
+    outcome = imspe("optimize", "--n", 2, "--model", model, "--starts", 1, "--json")
+    assert outcome.json["names"] == document["names"]
+
+
 def test_the_text(imspe):
     outcome = imspe("optimize", "--n", 4, *THETA)
     assert outcome.status == 0

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 import imspe_sym as im
+from imspe_sym.jobs.pools import WorkersLost
 from imspe_sym.planning import descent
 
 FORMATS = Path(__file__).parent.parent / "data" / "formats"
@@ -85,24 +86,53 @@ def test_runs_with_no_column_of_responses(imspe):
     assert "that are assumed" in result.out
 
 
-def test_ctrl_c_saves_the_plan_so_far(imspe, monkeypatch):
+@pytest.mark.parametrize(("stop", "status"), [(KeyboardInterrupt, 130), (WorkersLost("Gone."), 3)])
+def test_ctrl_c_or_lost_workers_leave_the_plan_so_far(imspe, monkeypatch, stop, status):
     def interrupted(*arguments):
         for step, points in enumerate(whole(*arguments)):
             if step == 20:
-                raise KeyboardInterrupt
+                raise stop
             yield points
 
     whole = descent.descend
     monkeypatch.setattr(descent, "descend", interrupted)
     result = imspe("plan", "--n", 6, *BOX, "-o", "new.csv", "--json")
-    assert (result.status, result.json["ending"]) == (130, "interrupted")
-    assert float(result.json["imspe"]["mid"]) < float(result.json["hypercube_imspe"]["mid"])
+    assert (result.status, result.json["ending"]) == (status, "interrupted")
+    if status == 130:
+        assert float(result.json["imspe"]["mid"]) < float(result.json["hypercube_imspe"]["mid"])
     assert im.read_design("new.csv", "1,2").to_json() == result.json["design"]
+
+
+def store(model):
+    document = {"schema": 1, "model": model.to_json(), "names": ["P (bar)", "T (K)"]}
+    Path("model.json").write_text(json.dumps(document))
+
+
+@pytest.mark.parametrize("kernel", ["gaussian", "exponential"])
+@pytest.mark.parametrize("arguments", [("--n", 4), ("runs.csv", *MORE[:4])])
+def test_a_stored_model_is_the_only_one(imspe, kernel, arguments):
+    model = im.Model([3, 0.002], kernel=kernel, nugget=0.01, domain=[(0, 1), (300, 400)])
+    store(model)
+    result = imspe("plan", *arguments, "--model", "model.json", "--json")
+    assert all(other == model.to_json() for other in [result.json["model"], *result.json["models"]])
+    assert result.json["names"] == ["P (bar)", "T (K)"]
+    assert "that one model" in result.err
+
+
+def test_a_stored_model_outside_the_family_gives_way_to_the_nearest(imspe):
+    store(im.Model([3, 0], trend="linear", domain=(0, 1)))
+    result = imspe("plan", "--n", 4, "--model", "model.json", "--json")
+    assert im.Model(**result.json["model"]) == im.Model(
+        [3, "2e-12"], nugget="1e-8", domain=[(0, 1)] * 2
+    )
+    assert all(words in result.err for words in ("constant trend", "The nugget is"))
 
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
+        (("plan", "--n", 3), "Give the factors' ranges"),
+        (("plan", "--n", 3, *BOX, "--model", FORMATS / "fit-1.json"), "cannot go with --domain"),
         (("plan", *BOX), "exactly one of --n"),
         (("plan", "runs.csv", *MORE, "--names", "a,b"), "--names is for a new sheet"),
         (("plan", "--n", 3, *BOX, "--response", "x2"), "a name of its own"),

@@ -1,11 +1,11 @@
 """``imspe fit``."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from imspe_sym.cli.delivery import deliver
-from imspe_sym.cli.options import AsJson, listed, span
+from imspe_sym.cli.options import AsJson, ModelFileOption, ranges_of, require_alone
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.progress import show_progress
 from imspe_sym.cli.reading import Reader
@@ -25,7 +25,9 @@ def command(
     kernel: Annotated[
         str | None, Option(metavar="NAME", help=f"{', '.join(KERNELS)}. By default the likeliest.")
     ] = None,
-    trend: Annotated[str, Option(metavar="NAME", help=f"{', '.join(TRENDS)}.")] = "constant",
+    trend: Annotated[
+        str | None, Option(metavar="NAME", help=f"{', '.join(TRENDS)}. By default constant.")
+    ] = None,
     nugget: Annotated[
         str | None,
         Option(metavar="X", help="The noise's share of the variance. By default estimated."),
@@ -33,6 +35,7 @@ def command(
     allow_outside: Annotated[
         bool, Option("--allow-outside", help="Accept runs outside the box.")
     ] = False,
+    model_file: ModelFileOption = None,
     output: Annotated[
         str | None, Option("--output", "-o", metavar="FILE", help="Save the JSON, for --model.")
     ] = None,
@@ -46,7 +49,7 @@ def command(
     """Estimate a model from runs and their responses.
 
     It chooses the kernel, the lengthscales and any noise by likelihood, and tells how well the
-    model predicts and which factors matter.
+    model predicts and which factors matter. --model gives only the box, kernel and trend.
 
     \b
     Example:
@@ -61,15 +64,17 @@ def command(
         from imspe_sym.plots import plot_fit, saving
 
         saving.require_format(plot)
-    ranges = None if domain is None else [span(item, "--domain") for item in listed(domain)]
+    given: dict[str, Any] = {"domain": ranges_of(domain), "kernel": kernel, "trend": trend}
+    require_alone(model_file, **given)
+    if model_file:
+        given = {key: getattr(model_file.stored.model, key) for key in given}
+        allow_outside |= model_file.stored.model.allow_outside
     sheet, runs = read_runs(read, file, response)
     name = response_name(sheet)
     fitted = fit(
         runs.design,
         runs.responses,
-        ranges,
-        kernel=kernel,
-        trend=trend,
+        **{key: value for key, value in given.items() if value is not None},
         nugget=nugget,
         allow_outside=allow_outside,
         progress=show_progress,

@@ -85,7 +85,7 @@ def command(
     from imspe_sym.search.result import SearchFailed, SearchInterrupted
 
     separation = _checked(delta, None if is_input(output, fixed) else output, plot)
-    stop: SearchInterrupted | SearchFailed | None = None
+    stop: SearchInterrupted[BestFound] | SearchFailed[BestFound] | None = None
     with collect_notices(notice) as notes:
         sheets = [None if file is None else read.sheet(file) for file in (start, fixed)]
         first, held = (sheet.design if sheet else None for sheet in sheets)
@@ -108,6 +108,8 @@ def command(
             )
         except (SearchInterrupted, SearchFailed) as early:
             stop, result = early, early.result
+    if read.options.names and not any(sheets):  # those of --model
+        result = replace(result, design=Design(result.design.rows, read.options.names))
     new_rows = result.new_rows if fixed else None
     status = Status.DONE
     opened = None

@@ -2,12 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from imspe_sym.cli.delivery import deliver
-from imspe_sym.cli.options import AsJson, Digits, Running, Seed, listed, span
+from imspe_sym.cli.options import (
+    AsJson,
+    Digits,
+    ModelFile,
+    ModelFileOption,
+    Running,
+    Seed,
+    listed,
+    ranges_of,
+    require_alone,
+    span,
+)
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.overwriting import is_input, is_standard_output, rewrites
 from imspe_sym.cli.reading import DesignReader, Reader
@@ -33,8 +44,9 @@ def command(
     ] = None,
     *,
     domain: Annotated[
-        str, Option(metavar="RANGES", help="The box, such as 0:1,300:400; one range serves all.")
-    ],
+        str | None,
+        Option(metavar="RANGES", help="The box, such as 0:1,300:400; one range serves all."),
+    ] = None,
     n: Annotated[
         int | None, Option("--n", metavar="N", help="The number of runs, old ones included.")
     ] = None,
@@ -64,6 +76,7 @@ def command(
     allow_outside: Annotated[
         bool, Option("--allow-outside", help="Accept old runs outside the box.")
     ] = False,
+    model_file: ModelFileOption = None,
     seed: Seed = 0,
     max_time: Annotated[
         float | None, Option(metavar="SECONDS", help="Stop by then, with the plan so far.")
@@ -83,7 +96,7 @@ def command(
     """Choose a first batch of runs, or the next, with no knowledge of θ.
 
     In RUNS, an empty response is a run in progress, and the word failed marks one that gave none.
-    After Ctrl-C the plan so far is still shown and saved.
+    After Ctrl-C, or the loss of its workers, the plan so far is still shown and saved.
 
     \b
     Examples:
@@ -91,7 +104,7 @@ def command(
       imspe plan runs.csv --response yield --add 4 --domain 0:1,300:400 -o runs.csv
     """
     from imspe_sym.planning.plan import plan
-    from imspe_sym.planning.result import PlanInterrupted
+    from imspe_sym.search.result import SearchFailed, SearchInterrupted
 
     if (n is None) == (add is None):
         raise InputError("Give exactly one of --n, for all the runs, and --add, for the new ones.")
@@ -101,11 +114,15 @@ def command(
         from imspe_sym.plots.saving import require_format
 
         require_format(plot)
-    ranges = [span(item, "--domain") for item in listed(domain)]
+    require_alone(model_file, domain=domain, kernel=kernel, lengthscale=lengthscale, nugget=nugget)
     factors = None if names is None else listed(names)
-    lengths = None if lengthscale is None else listed(lengthscale)
-    column, stop = (_RESPONSE if response is None else response).strip(), None
+    if model_file and file is None:
+        factors = factors or list(model_file.stored.names) or None
+    column = (_RESPONSE if response is None else response).strip()
+    stop: SearchInterrupted[Plan] | SearchFailed[Plan] | None = None
     with collect_notices(notice) as notes:
+        assumed = _stored(model_file) if model_file else _typed(domain, kernel, lengthscale, nugget)
+        assumed["allow_outside"] = allow_outside or assumed.get("allow_outside", False)
         sheet, responses = (None, None) if file is None else _read(read, file, response)
         old = sheet.design.n if sheet else 0
         count = n if n is not None else old + limits.whole_number(add, "--add", 1)
@@ -113,30 +130,25 @@ def command(
         known = (
             sheet.design.names
             if sheet
-            else factors or default_names(min(dim or len(ranges), limits.FACTORS))
+            else factors or default_names(min(dim or len(assumed["domain"]), limits.FACTORS))
         )
         if not sheet and column in ("", *known):
             raise InputError(f"--response is {excerpt(column)}. Give it a name of its own.")
         continues = output is not None and _checked(output, sheet, known, column, count - old)
         try:
             result = plan(
-                ranges,
-                count,
+                n=count,
                 runs=sheet.design if sheet else None,
                 responses=responses,
                 names=factors,
                 seed=seed,
-                kernel=kernel,
-                lengthscale=lengths
-                and [span(x, "--lengthscale") if ":" in x else x for x in lengths],
-                nugget=nugget,
                 dim=dim,
-                allow_outside=allow_outside,
                 digits=digits,
                 max_time=max_time,
+                **assumed,
                 **running,
             )
-        except PlanInterrupted as early:
+        except (SearchInterrupted, SearchFailed) as early:
             stop, result = early, early.result
     deliver(
         lambda: say_json(result.to_json() | {"notes": notes}) if as_json else say(result),
@@ -145,6 +157,24 @@ def command(
     )
     if stop:
         raise stop
+
+
+def _typed(
+    domain: str | None, kernel: str | None, lengthscale: str | None, nugget: str | None
+) -> dict[str, Any]:
+    """The arguments of ``plan`` that say which models are plausible."""
+    if domain is None:
+        raise InputError("Give the factors' ranges, such as --domain 0:1,300:400, or --model.")
+    items = [] if lengthscale is None else listed(lengthscale)
+    lengths = [span(x, "--lengthscale") if ":" in x else x for x in items] or None
+    return {"domain": ranges_of(domain), "kernel": kernel, "lengthscale": lengths, "nugget": nugget}
+
+
+def _stored(file: ModelFile) -> dict[str, Any]:
+    from imspe_sym.planning.prior import only
+
+    notice("With --model the plan is for that one model. --domain in its place allows for doubt.")
+    return only(file.stored.model)
 
 
 def _read(
