@@ -37,7 +37,9 @@ class Descent:
 
     @property
     def _term_seconds(self) -> float:
-        return costs.float_step(Setting(Imspe(self.models[0]), self.n))
+        # Responses tend to leave smooth models, whose small IMSPE needs double-double.
+        slowness = costs.DOUBLE_DOUBLE if len(self.old) else 1
+        return slowness * costs.float_step(Setting(Imspe(self.models[0]), self.n))
 
     @property
     def steps(self) -> int:
