@@ -1,0 +1,91 @@
+"""The prediction errors that plans lead to, against those of SciPy's best Latin hypercube.
+
+The judge is scikit-learn, which shares no code with the package.
+"""
+
+import warnings
+
+import numpy as np
+from loky import ProcessPoolExecutor
+from scipy.optimize import minimize
+from scipy.stats import qmc
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern
+from threadpoolctl import threadpool_limits
+
+import imspe_sym as im
+from benchmarks.simulators import SIMULATORS
+
+SEEDS = 6
+SCHEDULES = {"one batch": [10], "four batches": [4, 6, 8, 10]}
+"""The runs for each factor after each batch."""
+
+
+def climb(loss, start, bounds):
+    """From three starts, by short first steps.
+
+    scikit-learn's one long first step can switch off a factor for good, far below the best
+    likelihood, and the error is then the judge's and not the design's.
+    """
+
+    def scaled(logs):
+        return tuple(part / 30 for part in loss(logs))
+
+    starts = [start + np.log([k**2] + [k] * (len(start) - 1)) for k in (0.5, 1.5, 5)]
+    ends = [minimize(scaled, x, jac=True, bounds=bounds, tol=1e-5) for x in starts]
+    best = min(ends, key=lambda end: end.fun)
+    return best.x, 30 * best.fun
+
+
+def error(simulator, points):
+    """The root mean squared error of the likelier of two kernels, on 2,048 Sobol points."""
+    low, high = np.transpose(simulator.domain)
+    lengths, bounds = np.full(simulator.dim, 0.25 * simulator.dim**0.5), (0.03, 100)
+    fits = []
+    for kernel in Matern(lengths, bounds, nu=2.5), RBF(lengths, bounds):
+        prior = ConstantKernel(1, (1e-2, 1e6)) * kernel
+        judge = GaussianProcessRegressor(prior, alpha=1e-8, optimizer=climb, normalize_y=True)
+        with warnings.catch_warnings(action="ignore"):
+            fits.append(judge.fit((points - low) / (high - low), simulator(points)))
+    best = max(fits, key=lambda fit: fit.log_marginal_likelihood_value_)
+    at = qmc.Sobol(simulator.dim, seed=0).random(2048)
+    return np.sqrt(np.mean((best.predict(at) - simulator(simulator.scaled(at))) ** 2))
+
+
+def planned(simulator, schedule, seed):
+    x = y = None
+    for share in schedule:
+        n = share * simulator.dim
+        plan = im.plan(simulator.domain, n, runs=x, responses=y, seed=seed, jobs=1)
+        x = np.array(plan.design.points(), float)
+        y = simulator(x)
+    return x
+
+
+def log_ratios(name, seed):
+    simulator = SIMULATORS[name]
+    cube = qmc.LatinHypercube(simulator.dim, optimization="random-cd", seed=1000 + seed)
+    with threadpool_limits(1):
+        theirs = error(simulator, simulator.scaled(cube.random(10 * simulator.dim)))
+        ours = [error(simulator, planned(simulator, s, seed)) for s in SCHEDULES.values()]
+    return np.log(np.divide(ours, theirs))
+
+
+def line(name, dim, logs):
+    """``logs`` has a row for each seed. The ± is one standard error."""
+    means, errors = np.exp(logs.mean(0)), logs.std(0, ddof=1) / len(logs) ** 0.5
+    cells = [f"{mean:.2f} ± {mean * e:.2f}" for mean, e in zip(means, errors, strict=True)]
+    return f"| {name} | {dim} | {' | '.join(cells)} |"
+
+
+def lines():
+    yield f"| simulator | D | {' | '.join(SCHEDULES)} |"
+    yield "|---|---|---|---|"
+    logs = []
+    with ProcessPoolExecutor() as pool:
+        jobs = {n: [pool.submit(log_ratios, n, seed) for seed in range(SEEDS)] for n in SIMULATORS}
+        for name, futures in jobs.items():
+            logs.append(np.array([future.result() for future in futures]))
+            yield line(name, SIMULATORS[name].dim, logs[-1])
+    yield line("geometric mean", "", np.mean(logs, axis=0))
+    yield "| target | | 0.88, and none above 1.25 | 0.85 |"
