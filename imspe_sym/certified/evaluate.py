@@ -7,7 +7,13 @@ from flint import arb, ctx
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.matrices import imspe
-from imspe_sym.certified.nearness import NearLimit, as_typed, from_numbers, negligible_gaps
+from imspe_sym.certified.nearness import (
+    NearLimit,
+    as_typed,
+    from_numbers,
+    is_spread,
+    negligible_gaps,
+)
 from imspe_sym.certified.precision import refine, to_arb, working
 from imspe_sym.certified.reduced import enclosing_matrices, limit_matrices, near_limit_matrices
 from imspe_sym.problem import limits
@@ -59,10 +65,11 @@ def _certified(system: System, typed: NearLimit | None, digits: int) -> Ball:
     """``typed`` has the clusters of a design whose δ was given a value."""
     if system.is_exactly_zero:
         return Ball.from_arb(arb(0), digits)
-    near = None if system.blocks else typed or from_numbers(system)
+    spread = not typed and is_spread(system)
+    near = None if spread or system.blocks else typed or from_numbers(system)
 
     def enclosure() -> arb:
-        if found := negligible_gaps(system, typed, ctx.prec):
+        if not spread and (found := negligible_gaps(system, typed, ctx.prec)):
             return imspe(*enclosing_matrices(*found))
         if near is None:
             return imspe(*limit_matrices(system))

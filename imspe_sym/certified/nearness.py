@@ -46,6 +46,11 @@ def as_typed(plain: System, rows: tuple[Row, ...], delta: Fraction) -> NearLimit
     return NearLimit(system, delta) if system else None
 
 
+def is_spread(system: System) -> bool:
+    """Whether there is neither a cluster nor a pair of near points, as in most designs."""
+    return not (system.blocks or _near_groups(system, system.still, _COARSE_BITS))
+
+
 def from_numbers(plain: System) -> NearLimit | None:
     """Near-coincident points as clusters, with the largest gap for δ."""
     groups = _near_groups(plain, plain.still, _COARSE_BITS)
