@@ -16,7 +16,6 @@ from threadpoolctl import threadpool_limits
 import imspe_sym as im
 from benchmarks.simulators import SIMULATORS
 
-SEEDS = 6
 SCHEDULES = {"one batch": [10], "four batches": [4, 6, 8, 10]}
 """The runs for each factor after each batch."""
 
@@ -71,21 +70,30 @@ def log_ratios(name, seed):
     return np.log(np.divide(ours, theirs))
 
 
-def line(name, dim, logs):
-    """``logs`` has a row for each seed. The ± is one standard error."""
-    means, errors = np.exp(logs.mean(0)), logs.std(0, ddof=1) / len(logs) ** 0.5
-    cells = [f"{mean:.2f} ± {mean * e:.2f}" for mean, e in zip(means, errors, strict=True)]
-    return f"| {name} | {dim} | {' | '.join(cells)} |"
+def seeds(simulator):
+    """In few factors a plan is quick, and its error varies most from seed to seed."""
+    return range(36 if simulator.dim <= 4 else 12)
+
+
+def line(name, dim, logs, variances):
+    """The ± is one standard error."""
+    pairs = zip(np.exp(logs), np.sqrt(variances), strict=True)
+    return f"| {name} | {dim} | {' | '.join(f'{x:.2f} ± {x * e:.2f}' for x, e in pairs)} |"
 
 
 def lines():
     yield f"| simulator | D | {' | '.join(SCHEDULES)} |"
     yield "|---|---|---|---|"
-    logs = []
+    means, variances = [], []
     with ProcessPoolExecutor() as pool:
-        jobs = {n: [pool.submit(log_ratios, n, seed) for seed in range(SEEDS)] for n in SIMULATORS}
+        jobs = {
+            name: [pool.submit(log_ratios, name, seed) for seed in seeds(simulator)]
+            for name, simulator in SIMULATORS.items()
+        }
         for name, futures in jobs.items():
-            logs.append(np.array([future.result() for future in futures]))
-            yield line(name, SIMULATORS[name].dim, logs[-1])
-    yield line("geometric mean", "", np.mean(logs, axis=0))
+            logs = np.array([future.result() for future in futures])
+            means.append(logs.mean(0))
+            variances.append(logs.var(0, ddof=1) / len(logs))
+            yield line(name, SIMULATORS[name].dim, means[-1], variances[-1])
+    yield line("geometric mean", "", np.mean(means, 0), np.mean(variances, 0) / len(means))
     yield "| target | | 0.88, and none above 1.25 | 0.85 |"
