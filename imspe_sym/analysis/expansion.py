@@ -17,7 +17,7 @@ from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import system_of
 from imspe_sym.certified.precision import between, bits_for, to_arb, working
 from imspe_sym.problem import limits
-from imspe_sym.problem.coding import require_inside
+from imspe_sym.problem.coding import model_for, require_inside
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.display import (
@@ -110,6 +110,7 @@ def expand(
     order = limits.whole_number(order, "order", 0, limits.ORDER)
     digits = limits.digits_of(digits)
     design = as_design(design)
+    model = model_for(design, model)
     system = system_of(design, model)
     reach = None if remainder is None else _reach(remainder, design, model)
     coefficients = certified_coefficients(system, order, digits)

@@ -1,13 +1,13 @@
 """The entries of the unreduced L and R, as products over the factors."""
 
-from collections.abc import Sequence
-from functools import cache, cached_property
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property, partial
 from math import prod
 from typing import Any
 
 from flint import arb
 
-from imspe_sym.certified.factors import Coordinate, Factor, factors
+from imspe_sym.certified.factors import Coordinate, Factor, factors, logarithm, mean_of_power
 from imspe_sym.certified.precision import to_arb
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.trends import TRENDS, trend_powers
@@ -16,7 +16,10 @@ Point = Sequence[Coordinate]
 
 
 class Entries:
-    """Entries for points whose coordinates are balls or series, at the working precision."""
+    """Entries for points whose coordinates are balls or series, at the working precision.
+
+    Those of R are for a product measure. ``point_means`` has them for weighted points.
+    """
 
     def __init__(self, model: CodedModel) -> None:
         self.model = model
@@ -26,6 +29,20 @@ class Entries:
     @cached_property
     def _factors(self) -> dict[int, Factor]:
         return factors(self.model)
+
+    @cached_property
+    def _mean(self) -> Callable[[int, int], arb]:
+        return cache(partial(mean_of_power, self.model))
+
+    def located(self, p: Point) -> Point:
+        """The point as the entries take it, which is with its logarithms taken."""
+        if not self.model.logs:
+            return p
+        pairs = zip(p, self.model.logs, strict=True)
+        assert not any(
+            scale and any(x.key[1:]) for x, scale in zip(p, self.model.logs, strict=True)
+        )
+        return [x._replace(value=logarithm(s, x.key[0])) if s else x for x, s in pairs]
 
     def correlation(self, p: Point, q: Point) -> Any:
         """V between two different observations."""
@@ -50,10 +67,9 @@ class Entries:
 
     def moments(self, p: Point) -> list[Any]:
         """The mean of v_p times each of the trend's terms: the point's border in R."""
-        mean = self.model.measure.mean_of_power
         table = [
             [
-                self._factors[k].moment(n, x) if k in self._factors else to_arb(mean(k, n))
+                self._factors[k].moment(n, x) if k in self._factors else self._mean(k, n)
                 for n in range(TRENDS[self.model.trend] + 1)
             ]
             for k, x in enumerate(p)
@@ -66,9 +82,8 @@ class Entries:
             return [[self._one]]
         # A term has at most two factors, so a product has at most four.
         terms = [{k: n for k, n in enumerate(term) if n} for term in self.powers]
-        of_power = cache(lambda k, n: to_arb(self.model.measure.mean_of_power(k, n)))
 
         def mean(s: dict[int, int], t: dict[int, int]) -> arb:
-            return prod((of_power(k, s.get(k, 0) + t.get(k, 0)) for k in s | t), start=self._one)
+            return prod((self._mean(k, s.get(k, 0) + t.get(k, 0)) for k in s | t), start=self._one)
 
         return [[mean(s, t) for t in terms] for s in terms]

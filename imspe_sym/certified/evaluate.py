@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 from flint import arb, ctx
 
@@ -15,17 +16,32 @@ from imspe_sym.certified.nearness import (
     negligible_gaps,
 )
 from imspe_sym.certified.precision import refine, to_arb, working
-from imspe_sym.certified.reduced import enclosing_matrices, limit_matrices, near_limit_matrices
+from imspe_sym.certified.reduced import (
+    enclosing_matrices,
+    limit_matrices,
+    near_limit_matrices,
+    trend_rows,
+)
 from imspe_sym.problem import limits
-from imspe_sym.problem.coding import CodedModel, code, code_model, require_inside
+from imspe_sym.problem.coding import (
+    CodedModel,
+    code,
+    code_model,
+    model_for,
+    note_broken_constraints,
+    require_inside,
+)
 from imspe_sym.problem.design import Design, DesignLike, Rows, as_design
+from imspe_sym.problem.measure import PointMeasure
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.numbers import exact
-from imspe_sym.symbolic.reduction import System, reduce_design
+from imspe_sym.problem.trends import TRENDS
+from imspe_sym.symbolic.reduction import System, reduce_design, undetermined_trend
 
 # A δ that needs a longer series loses so few bits that the plain quotient is cheaper.
 _LONGEST_SERIES = 16
+_RANK_BITS = (256, 4096)
 
 
 def evaluate(design: DesignLike, model: Model, delta: object = 0, digits: int = 20) -> Ball:
@@ -38,7 +54,13 @@ def evaluate(design: DesignLike, model: Model, delta: object = 0, digits: int = 
     digits = limits.digits_of(digits)
     design, separation = as_design(design), exact(delta, "delta")
     system = system_of(design.at(separation) if separation else design, model)
-    typed = as_typed(system, code(design, model).rows, separation) if separation else None
+    typed = (
+        as_typed(system, code(design, model).rows, separation)
+        if separation and not model.log
+        else None
+    )
+    if model.constraint:
+        note_broken_constraints(design.at(separation), model_for(design, model))
     return _certified(system, typed, digits)
 
 
@@ -51,19 +73,35 @@ def evaluate_coded(rows: Rows, model: CodedModel, digits: int) -> Ball:
 def system_of(design: Design, model: Model, observed: Sequence[int] | None = None) -> System:
     """Check a design against its model, and reduce it for the limit δ → 0+."""
     design.require_numbers()
-    coded = code_model(model, design.dim)
+    model = model_for(design, model)
+    coded = code_model(model, design.dim, exactly=True)
     require_inside(design, model, observed)
-    return reduce_design(code(design, model).rows, coded, observed)
+    system = reduce_design(code(design, model, exactly=True).rows, coded, observed)
+    if (
+        coded.logs
+        and TRENDS[coded.trend] > 0
+        and not any(map(partial(_has_rank, system), _RANK_BITS))
+    ):
+        raise undetermined_trend(system)
+    return system
+
+
+def _has_rank(system: System, bits: int) -> bool:
+    with working(bits):
+        rows = trend_rows(system)
+        return bool((rows.transpose() * rows).det() > 0)
 
 
 def guard_bits(system: System) -> int:
     """A first guess at the bits that the solve will lose."""
+    if isinstance(system.model.measure, PointMeasure):
+        return 160  # A longer ball costs little more here, and a second pass doubles the time.
     return 48 if system.size < 16 or system.model.dim > 4 else 80
 
 
 def _certified(system: System, typed: NearLimit | None, digits: int) -> Ball:
     """``typed`` has the clusters of a design whose δ was given a value."""
-    if system.is_exactly_zero:
+    if system.is_zero_in_limit:
         return Ball.from_arb(arb(0), digits)
     spread = not typed and is_spread(system)
     near = None if spread or system.blocks else typed or from_numbers(system)

@@ -3,18 +3,21 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
+from math import prod
 from typing import Any, NamedTuple
 
-from flint import ctx
+from flint import arb, ctx
 
 from imspe_sym.certified.precision import to_arb
 from imspe_sym.certified.printing import BallFunction, to_balls
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import CodedFactor, CodedModel
-from imspe_sym.symbolic.kernels import formula_of, kernel_named
+from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.scale import LogScale
+from imspe_sym.symbolic.kernels import formula_of, kernel_named, normal, parameters_of
 from imspe_sym.symbolic.kernels.base import Side
-from imspe_sym.symbolic.symbols import a, b, h, theta
+from imspe_sym.symbolic.symbols import a, b, h, mu, s
 
 
 class Coordinate(NamedTuple):
@@ -47,20 +50,65 @@ def order_key(cell: Cell) -> tuple[Any, ...]:
 
 @cache
 def printed(kernel: str, density: str, formula: str, *choices: int) -> Callable[..., BallFunction]:
-    """A formula of ``Kernel`` by its name, as ball code that awaits its θ."""
+    """A formula of ``Kernel`` by its name, as ball code that awaits its ``parameters``."""
     arguments = {"correlation": [h], "overlap": [a, b]}.get(formula, [a])
-    return to_balls(formula_of(kernel, density, formula, *choices), arguments, [theta])
+    return to_balls(
+        formula_of(kernel, density, formula, *choices), arguments, parameters_of(density)
+    )
+
+
+def parameters(factor: CodedFactor) -> list[arb]:
+    """θ, and for a normal density its μ and s, at the working precision."""
+    rate, stretch, shift = to_arb(factor.theta), arb(1), arb(0)
+    if scale := factor.log:
+        # The scale's own centre and half-width are rounded. This undoes what they were used for.
+        ten = arb(10).log()
+        half_width = _log_ratio(scale) / (2 * ten)
+        stretch = to_arb(scale.half_width) / half_width
+        shift = (to_arb(scale.centre) - to_arb(scale.low).log() / ten) / half_width - 1
+        rate /= prod([stretch] * KERNELS[factor.kernel].power)
+    if not factor.normal:
+        return [rate]
+    mean, deviation = (stretch * to_arb(x) for x in factor.normal)
+    return [rate, mean + shift, 1 / (2 * deviation * deviation)]
+
+
+def logarithm(scale: LogScale, key: Fraction | int) -> arb:
+    """The coded logarithm of a number that ``scale.affine`` has coded as ``key``."""
+    ratio = scale.affine.decode(Cell((Fraction(key),))).constant / scale.low
+    return 2 * _log(ratio) / _log_ratio(scale) - 1
+
+
+def _log_ratio(scale: LogScale) -> arb:
+    return _log(scale.high / scale.low)
+
+
+def _log(x: Fraction) -> arb:
+    return to_arb(x - 1).log1p() if 2 * x > 1 else to_arb(x).log()
+
+
+def mean_of_power(model: CodedModel, k: int, power: int) -> arb:
+    """The mean of x^power in one factor of a product measure: a kernel's moment where θ = 0."""
+    if power and model.factors[k].normal:
+        mean: arb = _normal_mean(power)(*parameters(model.factors[k])[1:])()
+        return mean
+    return to_arb(model.measure.mean_of_power(k, power)) if power else arb(1)
+
+
+@cache
+def _normal_mean(power: int) -> Callable[..., BallFunction]:
+    return to_balls(normal.mean_of_power(power), [], [mu, s])
 
 
 class Bound(dict[tuple[Any, ...], BallFunction]):
     """``bound[code, *choices]`` is printed code with a factor's θ put in, made on first use."""
 
     def __init__(self, factor: CodedFactor) -> None:
-        self._factor, self._theta = factor, to_arb(factor.theta)
+        self._factor, self._parameters = factor, parameters(factor)
 
     def __missing__(self, key: tuple[Any, ...]) -> BallFunction:
-        (code, *choices), (kernel, density, _) = key, self._factor
-        function: BallFunction = code(kernel, density, *choices)(self._theta)
+        (code, *choices), factor = key, self._factor
+        function: BallFunction = code(factor.kernel, factor.density, *choices)(*self._parameters)
         self[key] = function
         return function
 
@@ -76,6 +124,13 @@ class Factor:
         if not self._analytic and q.key < p.key:
             p, q = q, p
         return self._bound[printed, "correlation"](q.value - p.value)
+
+    def correlations(self, p: Coordinate, points: Sequence[Coordinate]) -> list[Any]:
+        """With many plain coordinates, whose keys are those of ``order_key``."""
+        if not isinstance(p.value, arb):
+            return [self.correlation(p, q) for q in points]
+        function, x = self._bound[printed, "correlation"], p.value
+        return [function(abs(q.value - x)) for q in points]
 
     def overlap(self, p: Coordinate, q: Coordinate) -> Any:
         if self._analytic:

@@ -74,7 +74,7 @@ def lambdify(symbols: Any, expression: Any) -> CertifiedFunction:
     """A function of ``symbols`` that returns a ``Ball`` around the value of a SymPy expression.
 
     The expression is a closed form, or is built from sums, products, whole and half powers,
-    rationals, π, exp, erf, log, sin, cos, sinh, cosh and sign. Anything else is refused here.
+    rationals, π, exp, erf, erfc, log, sin, cos, sinh, cosh and sign. Anything else is refused.
     """
     listed = tuple(symbols) if is_sequence(symbols) else (symbols,)
     if not all(isinstance(s, sp.Symbol) for s in listed) or len(set(listed)) < len(listed):

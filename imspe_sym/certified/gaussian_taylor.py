@@ -14,14 +14,16 @@ from typing import NamedTuple
 import sympy as sp
 from flint import arb, arb_poly, arb_series, ctx
 
-from imspe_sym.certified.factors import printed
-from imspe_sym.certified.precision import coefficients, to_arb, working
+from imspe_sym.certified.factors import logarithm, parameters, printed
+from imspe_sym.certified.precision import coefficients, working
 from imspe_sym.certified.printing import BallFunction, to_balls
-from imspe_sym.problem.coding import CodedModel
+from imspe_sym.problem.coding import CodedFactor, CodedModel
+from imspe_sym.problem.scale import LogScale
 from imspe_sym.symbolic.kernels import formula_of, kernel_named
 from imspe_sym.symbolic.symbols import h, theta
 
 _MOST_TERMS = 64
+_SLACK = 1.0625
 # A finer grid has shorter polynomials but more of them to make, which only many pairs repay.
 _COARSE_GRID, _FINE_GRID, _MANY_POINTS = 16, 64, 24
 
@@ -87,11 +89,17 @@ def windows(model: CodedModel, points: Sequence[Sequence[Fraction]]) -> TaylorEn
     grid = _FINE_GRID if len(points) >= _MANY_POINTS else _COARSE_GRID
     factors = []
     for k in model.active:
-        kernel, density, rate = model.factors[k]
-        window = _window(kernel, density, rate.as_integer_ratio(), grid, ctx.prec)
-        if window is None:
+        factor, column = model.factors[k], [p[k] for p in points]
+        if (window := _window(factor, grid, ctx.prec)) is None:
             return None
-        factors.append((window, _column([p[k] for p in points], window.scale, grid)))
+        nodes = (
+            _log_column(column, factor.log, window.scale, grid)
+            if factor.log
+            else _column(column, window.scale, grid)
+        )
+        if nodes is None:
+            return None
+        factors.append((window, nodes))
     return TaylorEntries(factors) if factors else None
 
 
@@ -102,6 +110,16 @@ def _column(coordinates: list[Fraction], scale: arb, grid: int) -> _Nodes:
     return _Nodes([scale * p / q for p, q in ratios], nodes, offsets)
 
 
+def _log_column(keys: list[Fraction], log: LogScale, scale: arb, grid: int) -> _Nodes | None:
+    values = [logarithm(log, key) for key in keys]
+    nodes = [round(grid * float(x)) for x in values]
+    offsets = [x - arb(n) / grid for x, n in zip(values, nodes, strict=True)]
+    # A ball halfway between two nodes reaches beyond, so the tails are bounded a little farther.
+    if not all(abs(u) * (2 * grid) < _SLACK for u in offsets):
+        return None
+    return _Nodes([scale * x for x in values], nodes, offsets)
+
+
 @cache
 def _scale(kernel: str, density: str) -> BallFunction | None:
     if formula_of(kernel, density, "window") is None:
@@ -110,25 +128,24 @@ def _scale(kernel: str, density: str) -> BallFunction | None:
 
 
 @lru_cache(maxsize=256)
-def _window(
-    kernel: str, density: str, ratio: tuple[int, int], grid: int, bits: int
-) -> Window | None:
-    scale, rate = _scale(kernel, density), Fraction(*ratio)
-    if scale is None or not 1e-100 < rate < 1000:
+def _window(factor: CodedFactor, grid: int, bits: int) -> Window | None:
+    kernel, density = factor.kernel, factor.density
+    if (scale := _scale(kernel, density)) is None or not 1e-100 < factor.theta < 1000:
         return None
+    given, reach = parameters(factor), arb(_SLACK if factor.log else 1) / (2 * grid)
     for terms in range(2, _MOST_TERMS + 1):
-        if (tail := _tail(rate, grid, terms)) < arb(2) ** (2 - bits):
+        if (tail := _tail(given[0], reach, terms)) < arb(2) ** (2 - bits):
             formulas = printed(kernel, density, "window"), printed(kernel, density, "moment", 0)
-            window, moment = (_Pieces(f(to_arb(rate)), grid, terms, tail) for f in formulas)
-            return Window(scale(to_arb(rate))(), window, moment)
+            window, moment = (_Pieces(f(*given), grid, terms, tail) for f in formulas)
+            return Window(scale(given[0])(), window, moment)
     return None
 
 
-def _tail(rate: Fraction, grid: int, terms: int) -> arb:
-    """A bound on the terms from ``terms`` on, within 1/(2·grid) of any real centre.
+def _tail(rate: arb, reach: arb, terms: int) -> arb:
+    """A bound on the terms from ``terms`` on, within ``reach`` of any real centre.
 
     This is Cauchy's estimate on a circle of radius ρ, where the function is at most exp(2θρ²).
     """
-    radius = arb(max(1 / grid, math.sqrt(terms / (4 * rate))))
-    ratio = 1 / (2 * grid * radius)
-    return ((2 * to_arb(rate) * radius * radius).exp() * ratio**terms / (1 - ratio)).upper()
+    radius = arb(max(2 * float(reach), math.sqrt(terms / (4 * float(rate)))))
+    ratio = reach / radius
+    return ((2 * rate * radius * radius).exp() * ratio**terms / (1 - ratio)).upper()

@@ -10,7 +10,9 @@ from imspe_sym.certified.algebra import solve
 from imspe_sym.certified.entries import Entries, Point
 from imspe_sym.certified.factors import plain_point
 from imspe_sym.certified.gaussian_taylor import TaylorEntries, windows
+from imspe_sym.certified.point_means import point_means
 from imspe_sym.problem.coding import CodedModel
+from imspe_sym.problem.measure import PointMeasure
 
 BallRows = list[list[arb]]
 
@@ -21,9 +23,18 @@ def plain_tables(
     model: CodedModel, points: Sequence[Sequence[Fraction]], rows: Sequence[int] | None = None
 ) -> tuple[BallRows, BallRows]:
     """L and R for points in coded units, which are these ``rows`` of the design."""
+    entries = Entries(model)
+    numbers: Sequence[int | None] = rows or [None] * len(points)
+    if isinstance(model.measure, PointMeasure):
+        right = point_means(entries, _located(entries, points)) if points or entries.powers else []
+        return plain_left(model, points, numbers), right
     fast = windows(model, points)
-    balls = [] if fast and model.trend == "constant" else list(map(plain_point, points))
-    return assemble(Entries(model), balls, rows or [None] * len(points), fast)
+    balls = [] if fast and model.trend == "constant" else _located(entries, points)
+    return assemble(entries, balls, numbers, fast)
+
+
+def _located(entries: Entries, points: Sequence[Sequence[Fraction]]) -> list[Point]:
+    return [entries.located(plain_point(point)) for point in points]
 
 
 def assemble(
@@ -55,10 +66,11 @@ def assemble(
 
 
 def plain_left(
-    model: CodedModel, points: Sequence[Sequence[Fraction]], rows: Sequence[int]
+    model: CodedModel, points: Sequence[Sequence[Fraction]], rows: Sequence[int | None]
 ) -> BallRows:
     """L alone, which needs no integral."""
-    entries, balls = Entries(model), list(map(plain_point, points))
+    entries = Entries(model)
+    balls = _located(entries, points)
     correlations = [entries.correlation(p, q) for i, p in enumerate(balls) for q in balls[: i + 1]]
     return _left(entries, list(map(entries.trend, balls)), correlations, rows)
 

@@ -1,6 +1,6 @@
 """The certified prediction variance at given points."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from flint import arb
@@ -10,7 +10,7 @@ from imspe_sym.certified.evaluate import system_of
 from imspe_sym.certified.weights import Weights
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import Cell
-from imspe_sym.problem.coding import code, require_inside
+from imspe_sym.problem.coding import code, model_for, require_inside, require_logarithms
 from imspe_sym.problem.design import Design, DesignLike, Row, Rows, as_design
 from imspe_sym.problem.errors import InputError, LimitError, counted
 from imspe_sym.problem.model import Model, as_model
@@ -31,12 +31,13 @@ def mspe(
     digits = limits.digits_of(digits)
     design, separation = as_design(design), exact(delta, "delta")
     system = system_of(design.at(separation) if separation else design, model)
-    points = code(points_of(at, design, model), model).rows
-    return mspe_balls(Weights(system, digits), system.rows, points)
+    model = model_for(design, model)
+    points = code(points_of(at, design, model), model, exactly=True).rows
+    return mspe_balls(Weights(system, digits), range(design.n), points)
 
 
-def mspe_balls(weights: Weights, runs: Rows, points: Rows) -> list[Ball]:
-    """For points in coded units. ``runs`` are the rows that were observed."""
+def mspe_balls(weights: Weights, runs: Iterable[int], points: Rows) -> list[Ball]:
+    """For points that are coded exactly. ``runs`` are the rows that were observed."""
     is_observed = _observed(weights.system, runs)
     found = weights.mspe([x for x in dict.fromkeys(points) if not is_observed(x)])
     return [Ball.from_arb(found.get(x, arb(0)), weights.digits) for x in points]
@@ -47,7 +48,7 @@ def points_of(at: DesignLike, design: Design, model: Model, by_name: bool = Fals
 
     Columns that have other names than the design's go by position, unless ``by_name`` is set.
     """
-    dim, model = design.dim, as_model(model).for_factors(design.dim)
+    dim, model = design.dim, as_model(model).for_factors(design.dim, design.names)
     try:
         points = as_design(_in_order(at, design.names, by_name) if is_sequence(at) else [at])
         if dim > 1 and (points.n, points.dim) == (dim, 1):
@@ -58,6 +59,7 @@ def points_of(at: DesignLike, design: Design, model: Model, by_name: bool = Fals
         if points.has_delta:
             raise InputError("They must be plain numbers, with no δ.")
         require_inside(points, model)
+        require_logarithms(points, model.scales)
     except InputError as error:
         raise type(error)(f"The points to predict at: {with_way_out(error)}") from None
     return points
@@ -86,16 +88,17 @@ def with_way_out(error: InputError) -> str:
     return str(error)
 
 
-def _observed(system: System, runs: Rows) -> Callable[[Row], bool]:
+def _observed(system: System, runs: Iterable[int]) -> Callable[[Row], bool]:
     """A test of whether the value at a point is exactly a combination of the observations."""
     model = system.model
-    if model.noise.replicates or system.is_exactly_zero:
-        return lambda x: system.is_exactly_zero
+    if model.noise.replicates or system.is_known:
+        return lambda x: system.is_known
 
     def place(row: Row) -> Row:
         return tuple(row[k] for k in model.active)
 
-    rows = [tuple(Cell((cell.constant,)) for cell in row) for row in runs]
+    exact = (system.rows[i] for i in runs if model.noise.is_exact(i))
+    rows = [tuple(Cell((cell.constant,)) for cell in row) for row in exact]
     first = {place(row): row for row in rows}
     if not model.trend_sees_more:
         return lambda x: place(x) in first

@@ -16,6 +16,7 @@ from typing import NamedTuple
 from flint import arb
 
 from imspe_sym.certified.entries import Entries
+from imspe_sym.certified.factors import mean_of_power
 from imspe_sym.certified.partials import PartialTable, partials
 from imspe_sym.certified.precision import to_arb
 from imspe_sym.problem.chart import Chart, SingleIndices, TwinIndices
@@ -178,7 +179,7 @@ class Covariances:
         model = self.entries.model
         if k in model.active:
             return self._factors[k].moment(power, p, top)
-        return [to_arb(model.measure.mean_of_power(k, power))] + [arb(0)] * top
+        return [mean_of_power(model, k, power)] + [arb(0)] * top
 
 
 def paired(

@@ -15,9 +15,9 @@ from flint import arb, ctx
 from imspe_sym.certified.factors import Bound
 from imspe_sym.certified.printing import BallFunction, to_balls
 from imspe_sym.problem.coding import CodedFactor
-from imspe_sym.symbolic.kernels import formula_of, kernel_named
+from imspe_sym.symbolic.kernels import formula_of, kernel_named, parameters_of
 from imspe_sym.symbolic.kernels.base import Side
-from imspe_sym.symbolic.symbols import a, b, h, theta
+from imspe_sym.symbolic.symbols import a, b, h
 
 Orders = tuple[int, int]
 PartialTable = dict[Orders, tuple[arb, arb]]
@@ -40,7 +40,9 @@ def _derivative(expression: sp.Expr, i: int, j: int) -> sp.Expr:
 def _pair_code(kernel: str, density: str, total: int, *sides: Side) -> Callable[..., BallFunction]:
     correlation = kernel_named(kernel).correlation.subs(h, b - a)
     both = correlation, formula_of(kernel, density, "overlap", *sides)
-    return to_balls([_derivative(f, *n) for n in _orders(total) for f in both], [a, b], [theta])
+    return to_balls(
+        [_derivative(f, *n) for n in _orders(total) for f in both], [a, b], parameters_of(density)
+    )
 
 
 @cache
@@ -48,7 +50,9 @@ def _moment_code(
     kernel: str, density: str, top: int, power: int, side: Side
 ) -> Callable[..., BallFunction]:
     moment = formula_of(kernel, density, "moment", power, side)
-    return to_balls([_derivative(moment, i, 0) for i in range(top + 1)], [a], [theta])
+    return to_balls(
+        [_derivative(moment, i, 0) for i in range(top + 1)], [a], parameters_of(density)
+    )
 
 
 class Partials:

@@ -10,7 +10,7 @@ from imspe_sym.certified.mspe import mspe_balls, points_of
 from imspe_sym.certified.weights import Weights
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import Cell
-from imspe_sym.problem.coding import code
+from imspe_sym.problem.coding import code, model_for
 from imspe_sym.problem.design import DesignLike, Row, Rows
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.numbers import exact
@@ -70,13 +70,14 @@ def predict(
     [Ball(1), Ball(1.55760157)]
     """
     runs, separation = as_runs(x, y), exact(delta, "delta")
-    points = code(points_of(at, runs.design, model, by_name=True), model).rows
+    model = model_for(runs.design, model)
+    points = code(points_of(at, runs.design, model, by_name=True), model, exactly=True).rows
     return Predictor.of(runs.at(separation) if separation else runs, model, digits).means(points)
 
 
 @dataclass(frozen=True)
 class Predictor:
-    """Runs under a model, for points in coded units. The solves for ``mspe`` serve ``means``."""
+    """Runs under a model, for exactly coded points. The solves for ``mspe`` serve ``means``."""
 
     responses: Mapping[int, Cell]
     weights: Weights
@@ -96,8 +97,7 @@ class Predictor:
         return cls(responses, Weights(system, digits, reduced, progress))
 
     def mspe(self, points: Rows) -> list[Ball]:
-        runs = tuple(self.weights.system.rows[i] for i in self.responses)
-        return mspe_balls(self.weights, runs, points)
+        return mspe_balls(self.weights, self.responses, points)
 
     def means(self, points: Rows) -> list[Ball]:
         system, digits = self.weights.system, self.weights.digits

@@ -12,7 +12,7 @@ BallFunction = Callable[..., Any]
 
 
 class _BallPrinter(Printer):
-    functions = frozenset({"exp", "erf", "log", "sin", "cos", "sinh", "cosh"})
+    functions = frozenset({"exp", "erf", "erfc", "log", "sin", "cos", "sinh", "cosh"})
 
     def rational(self, numerator: int, denominator: int) -> str:
         # Hexadecimal, because Python caps the length of a decimal literal.

@@ -13,11 +13,14 @@ from typing import Any
 from flint import arb, arb_mat, arb_series, ctx
 
 from imspe_sym.certified.blocks import SeriesBlock, combined
-from imspe_sym.certified.entries import Entries
+from imspe_sym.certified.entries import Entries, Point
+from imspe_sym.certified.factors import plain_point
 from imspe_sym.certified.matrices import BallRows, plain_left, plain_tables
+from imspe_sym.certified.point_means import point_means
 from imspe_sym.certified.precision import between, coefficients, working
 from imspe_sym.problem.design import Row
 from imspe_sym.problem.errors import UndecidedError
+from imspe_sym.problem.measure import PointMeasure
 from imspe_sym.symbolic.clusters import Basis
 from imspe_sym.symbolic.reduction import System
 
@@ -44,18 +47,23 @@ class Reduction:
         self._length = terms + max(self.left_poles, default=0) + max(self.right_poles, default=0)
         with working(ctx.prec, self._length):
             self._delta = arb_series([0 if about is None else about, 1])
-            self._still = self._block(system.still).points
+            self._still = self._located(self._block(system.still))
             self._blocks = [self._block(block.indices, block.basis) for block in system.blocks]
-        self._moving = [point for block in self._blocks for point in block.points]
+            self._moving = [point for block in self._blocks for point in self._located(block)]
 
     def strips(self) -> tuple[Strip, Strip]:
         """The rows and columns of the moving points, in L and in R."""
         entries, moving = self._entries, self._moving
+        start = self.system.size - len(moving)
         with working(ctx.prec, self._length):
-            right = self._strip(
-                [entries.moments(p) + [entries.overlap(p, q) for q in self._still] for p in moving],
-                [[entries.overlap(p, q) for q in moving[: i + 1]] for i, p in enumerate(moving)],
-            )
+            if moving and isinstance(self.system.model.measure, PointMeasure):
+                rows = point_means(entries, [*self._still, *moving], start)
+            else:
+                rows = [
+                    entries.moments(p) + [entries.overlap(p, q) for q in self._still + moving[:i]]
+                    for i, p in enumerate(moving, 1)
+                ]
+            right = self._strip([row[:start] for row in rows], [row[start:] for row in rows])
         return self.left_strip(), right
 
     def left_strip(self) -> Strip:
@@ -76,7 +84,7 @@ class Reduction:
         """The vector v(x) at δ = 0 for a plain point x, reduced on the left and on the right."""
         entries = self._entries
         with working(ctx.prec, self._length):
-            (x,) = SeriesBlock((row,), None, self._delta).points
+            (x,) = self._located(SeriesBlock((row,), None, self._delta))
             fixed = entries.trend(x) + [entries.correlation(x, q) for q in self._still]
             sums = combined(self._blocks, [entries.correlation(x, q) for q in self._moving])
         left, right = (
@@ -84,6 +92,9 @@ class Reduction:
             for poles in (self.left_poles, self.right_poles)
         )
         return left, right
+
+    def _located(self, block: SeriesBlock) -> list[Point]:
+        return list(map(self._entries.located, block.points))
 
     def _block(self, indices: Sequence[int], basis: Basis | None = None) -> SeriesBlock:
         return SeriesBlock(tuple(self.system.rows[i] for i in indices), basis, self._delta)
@@ -138,6 +149,14 @@ def _extended(table: BallRows, strip: dict[tuple[int, int], arb], size: int) -> 
     for (i, j), value in strip.items():
         table[i][j] = value
     return table
+
+
+def trend_rows(system: System) -> arb_mat:
+    """The border of the reduced L at δ = 0: what each observation gives for the trend's terms."""
+    entries, strip = Entries(system.model), Reduction(system, 1).left_strip()
+    rows = [entries.trend(entries.located(plain_point(point))) for point in _still(system)]
+    moving = range(system.size - len(system.moving), system.size)
+    return arb_mat(rows + [[strip[t, i][0] for t in range(len(entries.powers))] for i in moving])
 
 
 def limit_matrices(system: System) -> tuple[arb_mat, arb_mat]:

@@ -70,7 +70,9 @@ def tables_for(machine: Machine, model: CodedModel, scales: tuple[Scale, ...]) -
     exponents = np.array(powers, np.int64).reshape(len(powers), model.dim)
     blocks = {
         "axes": np.array(rows),
-        "nugget": np.array([double_double(model.noise.common)]),
+        "nugget": np.array(
+            [double_double(model.noise.variance(i)) for i in range(len(model.noise.own) + 1)]
+        ),
         # FFᵀ then adds at most 1 to an entry.
         "shift": np.array([(0.5 ** (len(powers) - 1).bit_length(), 0.0)]),
         "means": _reciprocals(_mean_denominators(np.arange(degree + 1)[:, None])),

@@ -45,6 +45,7 @@ class Workspace:
             "dim": dim,
             "terms": terms,
             "stride": stride,
+            "noisy": len(tables.blocks["nugget"]) - 1,
             "axis_length": tables.blocks["axes"].shape[1],
             "leading": self.planes[0].ctypes.data,
             "trailing": self.planes[1].ctypes.data,

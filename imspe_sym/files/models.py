@@ -7,10 +7,12 @@ from typing import Any
 from imspe_sym.files.documents import read_json
 from imspe_sym.files.source import PathLike, naming
 from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.features import Features
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.numbers import exact
 
 _KEYS = {"kernel", "theta", "trend", "nugget", "domain"}
+_OPTIONAL = {"allow_outside", "names", *Features.__annotations__}
 _AGAIN = "Write the file again, as with imspe fit -o."
 
 
@@ -42,7 +44,7 @@ def stored_model(document: dict[str, Any]) -> StoredModel:
     variance = document.get("variance")
     if variance is not None and (variance := exact(variance, '"variance"')) < 0:
         raise InputError(f'"variance" is negative. {_AGAIN}')
-    model = model.for_factors(len(names)) if names else model
+    model = model.for_factors(len(names), names) if names else model
     return StoredModel(model, tuple(names), variance, str(document.get("response") or ""))
 
 
@@ -50,7 +52,7 @@ def _model(arguments: object) -> Model:
     if not isinstance(arguments, dict):
         raise InputError('This JSON has no "model". Give one that has, as from imspe fit -o.')
     # A default in place of a lost key, or a key that is ignored, would be another model.
-    for key in sorted(arguments.keys() - {"allow_outside"} ^ _KEYS):
+    for key in sorted(arguments.keys() - _OPTIONAL ^ _KEYS):
         fault = "lacks" if key in _KEYS else "has the unknown key"
         raise InputError(f'The "model" {fault} {excerpt(key)}. {_AGAIN}')
     if not isinstance(arguments.get("allow_outside", False), bool):

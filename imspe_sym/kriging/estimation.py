@@ -13,9 +13,9 @@ from scipy.linalg import qr
 from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
+from imspe_sym.fast.arrays.arithmetic import DOUBLE_DOUBLE, FLOAT, Arithmetic, Array, floats
 from imspe_sym.fast.floats import Floats
 from imspe_sym.jobs.deadline import Progress
-from imspe_sym.kriging.arithmetic import DOUBLE_DOUBLE, FLOAT, Arithmetic, Array, floats
 from imspe_sym.kriging.likelihood import CodedRuns, Likelihood, Solution, trend_terms
 from imspe_sym.problem.trends import trend_size
 

@@ -5,8 +5,8 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import Any
 
+from imspe_sym.fast.arrays.arithmetic import FLOAT
 from imspe_sym.jobs.deadline import Progress
-from imspe_sym.kriging.arithmetic import FLOAT
 from imspe_sym.kriging.estimation import Estimate, estimate
 from imspe_sym.kriging.predictor import Predictor
 from imspe_sym.kriging.result import Fit

@@ -11,9 +11,9 @@ from math import log, pi
 
 import numpy as np
 
+from imspe_sym.fast.arrays.arithmetic import FLOAT, Arithmetic, Array, floats
+from imspe_sym.fast.arrays.correlation import BLOCK, correlation_of
 from imspe_sym.fast.floats import Floats
-from imspe_sym.kriging.arithmetic import FLOAT, Arithmetic, Array, floats
-from imspe_sym.kriging.correlation import BLOCK, correlation_of
 from imspe_sym.problem.trends import trend_powers
 
 _KEPT_DISTANCES = 2**23

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
+from imspe_sym.fast.arrays.arithmetic import DOUBLE_DOUBLE, FLOAT, Arithmetic, Array, floats
+from imspe_sym.fast.arrays.correlation import BLOCK, correlation_of
 from imspe_sym.fast.floats import Floats
-from imspe_sym.kriging.arithmetic import DOUBLE_DOUBLE, FLOAT, Arithmetic, Array, floats
-from imspe_sym.kriging.correlation import BLOCK, correlation_of
 from imspe_sym.kriging.likelihood import CodedRuns, Likelihood, Solution, trend_terms
 from imspe_sym.problem.notices import notice
 

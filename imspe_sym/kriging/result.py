@@ -11,8 +11,8 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from imspe_sym.fast.arrays.arithmetic import floats
 from imspe_sym.fast.floats import Floats
-from imspe_sym.kriging.arithmetic import floats
 from imspe_sym.kriging.importance import total_effects
 from imspe_sym.kriging.predictor import Predictor
 from imspe_sym.kriging.standardised import Standardised

@@ -8,9 +8,9 @@ from math import exp, inf, log
 
 import numpy as np
 
+from imspe_sym.fast.arrays.arithmetic import FLOAT
+from imspe_sym.fast.arrays.double_double import DoubleDouble
 from imspe_sym.fast.floats import Floats
-from imspe_sym.kriging.arithmetic import FLOAT
-from imspe_sym.kriging.double_double import DoubleDouble
 from imspe_sym.kriging.likelihood import CodedRuns, trend_terms
 from imspe_sym.problem.coding import code, code_model, scales_of, theta_unit
 from imspe_sym.problem.decimals import exact_text, rounded

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.stats import qmc
 from threadpoolctl import threadpool_limits
 
+from imspe_sym.fast.arrays.arithmetic import FLOAT
+from imspe_sym.fast.arrays.correlation import correlation_of
 from imspe_sym.fast.floats import Floats
 from imspe_sym.jobs.deadline import Deadline
-from imspe_sym.kriging.arithmetic import FLOAT
-from imspe_sym.kriging.correlation import correlation_of
 from imspe_sym.kriging.standardised import logs_of
 from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem.model import Model

@@ -1,1 +1,1 @@
-"""Exact, validated, immutable inputs. This layer uses the standard library alone."""
+"""Exact, validated, immutable inputs. Only constraints need more than the standard library."""

@@ -37,7 +37,7 @@ class Design(Shown):
         if isinstance(rows, Design):
             cells, symbols, given = rows.rows, rows._symbols, list(rows.names)
         else:
-            table, given = _table(rows)
+            table, given = table_of(rows)
             cells, symbols = _cells(table, given if names is None else names)
         chosen = given if names is None else names
         if chosen and len(chosen) != len(cells[0]):
@@ -142,7 +142,9 @@ def require_same_order(designs: Iterable[Design]) -> None:
             )
 
 
-def _table(source: Any) -> tuple[list[list[Any]], list[str]]:
+def table_of(
+    source: Any, most: int = limits.POINTS, noun: str = "design"
+) -> tuple[list[list[Any]], list[str]]:
     """The raw rows and column names of a nested list, an array or a data frame."""
     names: list[str] = []
     if hasattr(source, "columns") and hasattr(source, "to_numpy"):
@@ -158,17 +160,17 @@ def _table(source: Any) -> tuple[list[list[Any]], list[str]]:
         source = source.tolist()  # mpmath's and SymPy's matrices iterate by entry, not by row
     elif not is_sequence(source):
         raise InputError(
-            f"A design is a list of rows, an array or a data frame, not {excerpt(source)}. "
-            "For a file, use read_design."
+            f"{'A design is' if noun == 'design' else 'Give'} a list of rows, an array or a data "
+            f"frame, not {excerpt(source)}. For a file, use read_design."
         )
-    rows = list(islice(source, limits.POINTS + 1))
-    if len(rows) > limits.POINTS:
-        raise LimitError(f"The design has more rows than the limit of {limits.POINTS:,}.")
+    rows = list(islice(source, most + 1))
+    if len(rows) > most:
+        raise LimitError(f"The {noun} has more rows than the limit of {most:,}.")
     table = [list(islice(row, limits.FACTORS + 1)) if is_sequence(row) else [row] for row in rows]
     if not table or not table[0]:
-        raise InputError("The design is empty. Give at least one point, one point a row.")
+        raise InputError(f"The {noun} is empty. Give at least one point, one point a row.")
     if len(table[0]) > limits.FACTORS:
-        raise LimitError(f"The design has more columns than the limit of {limits.FACTORS:,}.")
+        raise LimitError(f"The {noun} has more columns than the limit of {limits.FACTORS:,}.")
     return table, names
 
 

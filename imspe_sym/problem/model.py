@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple, Unpack
 
+from imspe_sym.problem import features as checks
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA
+from imspe_sym.problem.constraints import Inequality
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.features import Features
+from imspe_sym.problem.measure import Normal
+from imspe_sym.problem.names import default_names, is_in_order, names_text
 from imspe_sym.problem.numbers import as_cell, exact, is_sequence, squeezed, symbols_in
+from imspe_sym.problem.points import Points
+from imspe_sym.problem.scale import Scale
 from imspe_sym.problem.trends import TRENDS
 
 Range = tuple[Fraction, Fraction]
@@ -36,11 +44,59 @@ KERNELS = {
 
 @dataclass(frozen=True, init=False, repr=False)
 class Model:
-    """A product kernel, a trend, a nugget and a box.
+    """A Gaussian process, where its predictions matter, and where runs may go.
 
-    Give ``theta`` or ``lengthscale``: one value a factor, or one for all. For closed forms a θ may
-    be a name. ``domain`` is one (low, high) a factor, or one for all, by default (−1, 1). Points
-    outside it are refused unless ``allow_outside`` is set.
+    Numbers are exact: text such as ``"1/3"`` counts as typed, and a float as its shortest decimal.
+
+    Parameters
+    ----------
+    theta, lengthscale : number or list
+        Exactly one of the two: a value for each factor, or one for all. For closed forms a θ may
+        be a name.
+    kernel : str
+        ``"gaussian"``, ``"exponential"``, ``"matern32"`` or ``"matern52"``.
+    trend : str
+        ``"none"``, ``"constant"``, ``"linear"`` or ``"quadratic"``.
+    nugget : number
+        The variance of every run's noise, as a share of the process's.
+    domain : list of (low, high), optional
+        A range for each factor, or one for all. By default (−1, 1).
+    allow_outside : bool
+        Whether to accept points outside ``domain``.
+    names : list of str, optional
+        The factors' names, for the arguments below. By default those of the design's columns.
+        ``x1``, ``x2``, … always serve too.
+    over, weights : array_like, optional
+        Points, one a row, and a weight for each. IMSPE is then the weighted mean over them.
+    normal : dict, optional
+        ``{name: (mean, deviation)}``. The mean weights these factors by a normal density, cut to
+        their range.
+    log : list of str, optional
+        The factors that enter as log₁₀. Their lengthscales and normals are then in decades.
+    noise : array_like, optional
+        A variance for each row of the design, which adds to the nugget.
+    constraint : str or list of str, optional
+        Polynomial inequalities, such as ``"x1+x2<=1"``, that new runs obey.
+    rule : array_like, optional
+        With a constraint and no ``over``, the points in the region that the mean is over. They
+        are drawn from a fixed seed if they are not given.
+    step : number or list, optional
+        For each factor, new runs lie on low + k·step. 0 leaves a factor continuous.
+    candidates, candidate_noise : array_like, optional
+        The points from which new runs are chosen, and the noise that a run at each would have.
+
+    Raises
+    ------
+    InputError
+        For a bad value. What depends on the number or the names of the factors is checked when
+        the model meets a design.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> model = im.Model(lengthscale=[1, 30], domain=[("1e-3", 10), (300, 400)], log=["x1"])
+    >>> im.evaluate([[0.1, 350]], model, digits=6)
+    Ball(1.18639)
     """
 
     theta: tuple[Fraction | str, ...]
@@ -50,6 +106,16 @@ class Model:
     domain: tuple[Range, ...]
     allow_outside: bool
     _symbols: tuple[Any, ...] = field(compare=False)
+    # These defaults also serve the pickles that lack the fields.
+    names: tuple[str, ...] = ()
+    over: Points | None = None
+    normal: tuple[tuple[str, Normal], ...] = ()
+    log: tuple[str, ...] = ()
+    noise: tuple[Fraction, ...] = ()
+    constraint: tuple[str, ...] = ()
+    rule: Points | None = None
+    step: tuple[Fraction, ...] = ()
+    candidates: Points | None = None
 
     def __init__(
         self,
@@ -61,6 +127,8 @@ class Model:
         domain: Iterable[Any] | None = None,
         lengthscale: object = None,
         allow_outside: bool = False,
+        names: Iterable[str] | None = None,
+        **further: Unpack[Features],
     ) -> None:
         _choice(kernel, KERNELS, "kernel")
         _choice(trend, TRENDS, "trend")
@@ -78,6 +146,8 @@ class Model:
             "domain": (CODED_RANGE,) if domain is None else _domain(domain),
             "allow_outside": bool(allow_outside),
             "_symbols": symbols_in(given),
+            "names": checks.texts(names, "names", "the factors' names"),
+            **(checks.checked(further) if further else {}),
         }
         for name, value in values.items():
             object.__setattr__(self, name, value)
@@ -92,11 +162,22 @@ class Model:
     @property
     def dim(self) -> int | None:
         """The number of factors, or None if the model fits any number."""
-        count = max(len(self.theta), len(self.domain))
-        return count if count > 1 else None
+        count = max(len(self.theta), len(self.domain), len(self.step))
+        listed = (points.dim for points in (self.candidates, self.over, self.rule) if points)
+        return len(self.names) or (count if count > 1 else next(listed, None))
 
-    def for_factors(self, dim: int) -> Model:
-        """The same model with one θ and one range for each of ``dim`` factors."""
+    @cached_property
+    def features(self) -> Features:
+        """The arguments from ``over`` on, if they were given."""
+        given: Any = {key: value for key in _FEATURES if (value := getattr(self, key))}
+        return given | {"normal": dict(self.normal)} if self.normal else given  # type: ignore[no-any-return]
+
+    def for_factors(self, dim: int, names: Sequence[str] = ()) -> Model:
+        """The same model with one θ and one range for each of ``dim`` factors.
+
+        ``names`` are those of the design's columns. The further arguments are checked against the
+        factors, and a constraint gets its rule.
+        """
         for count, what in (len(self.theta), "theta value"), (len(self.domain), "domain range"):
             if count not in (1, dim):
                 raise InputError(
@@ -104,19 +185,33 @@ class Model:
                     f"{counted(count, what)}. Give one for each factor or one for all, or choose "
                     "the factors' columns with --columns."
                 )
-        if len(self.theta) == len(self.domain) == dim:
-            return self
-        return self.replace(
-            theta=self.theta * (dim // len(self.theta)),
-            domain=self.domain * (dim // len(self.domain)),
-        )
+        model = self
+        if not len(self.theta) == len(self.domain) == dim:
+            theta, domain = (x * (dim // len(x)) for x in (self.theta, self.domain))
+            model = self.replace(theta=theta, domain=domain, rule=self.rule)
+        return _completed(model, tuple(names)) if self.features or self.names else model
+
+    @cached_property
+    def factor_names(self) -> tuple[str, ...]:
+        """This and the next two are for a model from ``for_factors``."""
+        return self.names or default_names(len(self.domain))
+
+    @cached_property
+    def scales(self) -> tuple[Scale, ...]:
+        return checks.scales_for(self.domain, self.log, self.factor_names)
+
+    @cached_property
+    def inequalities(self) -> tuple[Inequality, ...]:
+        return tuple(checks.all_inequalities(self.constraint, self.factor_names))
 
     def replace(self, **changes: Any) -> Model:
         """A copy with some of the constructor's arguments changed."""
-        names = ("theta", "kernel", "trend", "nugget", "domain", "allow_outside")
-        kept = {name: getattr(self, name) for name in names}
+        names = ("theta", "kernel", "trend", "nugget", "domain", "allow_outside", "names")
+        kept: dict[str, Any] = {name: getattr(self, name) for name in names} | dict(self.features)
         if "lengthscale" in changes:
             del kept["theta"]
+        if changes.keys() & {"domain", "log", "normal", "constraint", "over"}:
+            kept.pop("rule", None)
         model = Model(**(kept | changes))
         object.__setattr__(model, "_symbols", model._symbols or self._symbols)
         return model
@@ -139,10 +234,59 @@ class Model:
             "nugget": exact_text(self.nugget),
             "domain": [[exact_text(low), exact_text(high)] for low, high in self.domain],
         }
-        return document | {"allow_outside": True} if self.allow_outside else document
+        further = {
+            "allow_outside": self.allow_outside,
+            "names": list(self.names),
+            "log": list(self.log),
+            "normal": {name: list(map(exact_text, normal)) for name, normal in self.normal},
+            "noise": list(map(exact_text, self.noise)),
+            "constraint": list(self.constraint),
+            "step": list(map(exact_text, self.step)),
+        }
+        for key, values in ("over", "weights"), ("rule", ""), ("candidates", "candidate_noise"):
+            if points := getattr(self, key):
+                further |= {key: points.to_json(), values: list(map(exact_text, points.values))}
+        return document | {key: value for key, value in further.items() if value}
 
     def __repr__(self) -> str:
-        return f"Model({', '.join(f'{key}={value!r}' for key, value in self.to_json().items())})"
+        listed = {key: x for key, x in self.features.items() if isinstance(x, Points)}
+        shown = self.replace(**dict.fromkeys(listed)).to_json() | listed
+        return f"Model({', '.join(f'{key}={value!r}' for key, value in shown.items())})"
+
+
+_FEATURES = ("over", "normal", "log", "noise", "constraint", "rule", "step", "candidates")
+
+
+@lru_cache(maxsize=16)
+def _completed(model: Model, columns: tuple[str, ...]) -> Model:
+    """For a model with one range for each factor."""
+    dim = len(model.domain)
+    if model.names and (len(model.names) != dim or not is_in_order(model.names, columns)):
+        raise InputError(
+            f"The columns are {names_text(columns or default_names(dim))}, but the model's factors "
+            f"are {names_text(model.names)}. Choose them in the model's order with --columns."
+        )
+    lists = {
+        key: points for key in ("candidates", "over", "rule") if (points := getattr(model, key))
+    }
+    offers = (model.names, columns, *(points.names for points in lists.values()))
+    own = next((x for x in offers if len(x) == dim and x != default_names(dim)), ())
+    names = own or default_names(dim)
+    scales = checks.scales_for(model.domain, model.log, names)
+    normals = checks.coded_normals(model.normal, scales, names)
+    found: dict[str, Any] = {
+        key: checks.points_for(points, f"--{key}", scales, names, model.allow_outside)
+        for key, points in lists.items()
+    }
+    if model.step:
+        found["step"] = checks.steps_for(model.step, scales, names)
+    if model.constraint and not model.rule:
+        from imspe_sym.problem.rule import rule_inside  # NumPy is slow to import.
+
+        # With --over the rule is drawn all the same, to show that the region is not empty.
+        rule = rule_inside(tuple(checks.all_inequalities(model.constraint, names)), scales, normals)
+        found["rule"] = None if model.over else rule
+    return model.replace(names=own, **found)
 
 
 def as_model(model: object) -> Model:

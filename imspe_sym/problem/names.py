@@ -55,6 +55,21 @@ def factor_order(factors: Sequence[str], columns: Sequence[str]) -> list[int]:
     )
 
 
+def factor_index(name: str, factors: Sequence[str], option: str) -> int:
+    """The factor that an option names: as its column is named, or else as x1, x2, …."""
+    for names in factors, default_names(len(factors)):
+        if (k := located([name], names)[0]) is not None:
+            return k
+    raise InputError(
+        f"{option}: There is no factor {excerpt(name)}. The factors are {names_text(factors)}"
+        + (
+            ". To give them other names, use a header or --names (names= in Python)."
+            if tuple(factors) == default_names(len(factors))
+            else ", or x1, x2, … by position."
+        )
+    )
+
+
 def names_text(names: Sequence[str]) -> str:
     return excerpt(", ".join(names), 200)
 

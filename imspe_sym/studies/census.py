@@ -19,9 +19,10 @@ from imspe_sym.certified.evaluate import evaluate
 from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.problem import limits
 from imspe_sym.problem.coding import scales_of
+from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.errors import InputError, counted, excerpt
-from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.studies.census_result import Best, Census, Draw, Tornado
 from imspe_sym.studies.draws import KEPT, Draws, Low, half_distances, screen_chunk
@@ -56,7 +57,7 @@ def sample(
     if certify not in ("doubtful", "all"):
         raise InputError(f"certify is {excerpt(certify)}. Choose doubtful or all.")
     reference = as_design(against)
-    model = as_model(model).for_factors(reference.dim)
+    model = covered(model, "A random sample").for_factors(reference.dim)
     imspe = evaluate(reference, model, digits=digits)
     draws = Draws(model, n, seed, reference, certify == "all")
     with collect_notices():

@@ -23,9 +23,10 @@ from imspe_sym.fast.objective import Objective
 from imspe_sym.jobs.runner import Runner, RunOptions, running
 from imspe_sym.problem import limits
 from imspe_sym.problem.coding import decode
+from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.decimals import exact_text, rounded
 from imspe_sym.problem.errors import InputError, counted
-from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.numbers import is_sequence
 from imspe_sym.search.request import request
@@ -91,7 +92,7 @@ def phases(
     ``model`` gives the kernel, trend, nugget and domain; its θ is not used. The grid has
     ``per_decade`` points in each decade of θ₂, and each search has ``starts`` random starts.
     """
-    model = Model(1) if model is None else as_model(model)
+    model = Model(1) if model is None else covered(model, "A phase diagram")
     if model.dim not in (None, 2):
         raise InputError(f"A phase diagram has 2 factors, but the model has {model.dim}.")
     model = model.replace(theta=("theta1", "theta2")).for_factors(2)

@@ -26,6 +26,7 @@ from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.optimisation.criterion import Imspe
 from imspe_sym.problem import limits
 from imspe_sym.problem.coding import code_model, decode
+from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.display import (
@@ -35,7 +36,7 @@ from imspe_sym.problem.display import (
 )
 from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.errors import InputError, counted
-from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.search.optimum import Optimum
 from imspe_sym.search.request import request
@@ -158,7 +159,7 @@ def search_twins(
     ``model`` gives the kernel, trend, nugget and domain; its θ is not used. Where the factors'
     ranges are equally wide their order changes nothing, and only falling θ are searched.
     """
-    model = Model(1) if model is None else as_model(model)
+    model = Model(1) if model is None else covered(model, "The survey of twins")
     n = limits.whole_number(n, "n", 2, _MOST_POINTS)
     dim = limits.whole_number(dim, "dim", 1, _MOST_FACTORS)
     if model.dim not in (None, dim):

@@ -8,6 +8,7 @@ from typing import Any
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.design import Row
 from imspe_sym.problem.errors import InputError, UndecidedError, counted
+from imspe_sym.problem.measure import PointMeasure
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.trends import TRENDS, trend_powers, trend_size
 from imspe_sym.symbolic.clusters import Basis, Vector, cluster_basis
@@ -22,6 +23,7 @@ from imspe_sym.symbolic.polynomials import (
     monomial,
 )
 
+_TREND_ADVICE = "Add points or choose a lower --trend."
 _ALONE = Basis(weights=((RING.one,),), poles=(0,), approach=None, jets=((1,),))
 
 
@@ -61,10 +63,41 @@ class System:
         """The number of rows of L."""
         return trend_size(self.model.trend, self.model.dim) + len(self.still) + len(self.moving)
 
-    @property
+    @cached_property
+    def exact(self) -> "System":
+        """The observations that have no noise."""
+        is_exact = self.model.noise.is_exact
+        blocks = tuple(block for block in self.blocks if is_exact(block.indices[0]))
+        return System(self.model, self.rows, tuple(filter(is_exact, self.still)), blocks)
+
+    @cached_property
+    def is_known(self) -> bool:
+        """With θ = 0 throughout, exact runs that determine the trend leave nothing unknown."""
+        model = self.model
+        if model.active or model.noise.replicates:
+            return False
+        if not model.noise.varies:
+            return True
+        terms = trend_size(model.trend, model.dim)
+        return bool(values := _trend_rows(self.exact)) and _rank(values) == terms
+
+    @cached_property
     def is_exactly_zero(self) -> bool:
-        """With θ = 0 throughout and no noise, the process is a known function."""
-        return not self.model.active and not self.model.noise.replicates
+        """Whether IMSPE is 0 for every δ."""
+        return self.is_known or self._covers(self.still)
+
+    @cached_property
+    def is_zero_in_limit(self) -> bool:
+        return self.is_known or self._covers(self.still + self.moving)
+
+    def _covers(self, indices: Sequence[int]) -> bool:
+        """Whether these rows observe, exactly, every point that the mean is over."""
+        model, measure = self.model, self.model.measure
+        if not isinstance(measure, PointMeasure):
+            return False
+        exact = (self.rows[i] for i in indices if model.noise.is_exact(i))
+        places = {tuple(row[k].constant for k in model.seen) for row in exact}
+        return all(tuple(x[k] for k in model.seen) in places for x in measure.points.rows)
 
 
 def reduce_design(
@@ -74,6 +107,11 @@ def reduce_design(
 
     Rows that are not ``observed`` take no part, and the others keep their numbers.
     """
+    if model.logs and model.trend_sees_more:
+        raise UndecidedError(
+            f"--log is not covered beside a {model.trend} trend in a factor with θ = 0. Give that "
+            "factor a θ above 0."
+        )
     observed = range(len(rows)) if observed is None else observed
     exact = [i for i in observed if model.noise.is_exact(i)]
     noisy = [[i] for i in observed if not model.noise.is_exact(i)]
@@ -167,24 +205,37 @@ def _block(rows: tuple[Row, ...], indices: tuple[int, ...], model: CodedModel) -
 def _require_trend(system: System) -> None:
     model = system.model
     count, terms = len(system.still) + len(system.moving), trend_size(model.trend, model.dim)
-    advice = "Add points or choose a lower --trend."
     if count < terms:
         raise InputError(
             f"The design cannot determine a {model.trend} trend in {counted(model.dim, 'factor')}: "
-            f"that has {terms:,} terms, and there are only {counted(count, 'point')}. {advice}"
+            f"that has {terms:,} terms, and there are only {counted(count, 'point')}. "
+            + _TREND_ADVICE
         )
-    values = [
-        [coefficient(x, 0) for x in trend_values(system.rows[i], model)] for i in system.still
-    ]
-    values += [row for block in system.blocks for row in trend_in_limit(system, block)]
-    if len(independent([*zip(*values, strict=True)])) < terms:
-        shape = "one line or plane" if model.trend == "linear" else "one conic, such as two lines"
-        raise InputError(
-            f"The design cannot determine a {model.trend} trend: its points lie on {shape}"
-            f"{' in the limit δ → 0' if system.blocks else ''}. {advice}"
-        )
-    if system.blocks and model.trend_sees_more and not model.noise.replicates:
-        _require_independent(system, values)
+    # Logarithms have no exact rank. ``certified.evaluate`` decides theirs in balls.
+    if not model.logs and _rank(_trend_rows(system)) < terms:
+        raise undetermined_trend(system)
+    if system.exact.blocks and model.trend_sees_more:
+        _require_independent(system.exact, _trend_rows(system.exact))
+
+
+def undetermined_trend(system: System) -> InputError:
+    trend = system.model.trend
+    shape = "one line or plane" if trend == "linear" else "one conic, such as two lines"
+    return InputError(
+        f"The design cannot determine a {trend} trend: its points lie on {shape}"
+        f"{' in the limit δ → 0' if system.blocks else ''}. {_TREND_ADVICE}"
+    )
+
+
+def _trend_rows(system: System) -> list[list[Any]]:
+    rows = (trend_values(system.rows[i], system.model) for i in system.still)
+    values = [[coefficient(x, 0) for x in row] for row in rows]
+    return values + [row for block in system.blocks for row in trend_in_limit(system, block)]
+
+
+def _rank(values: list[list[Any]]) -> int:
+    columns = [*zip(*values, strict=True)]
+    return len(independent(columns)) if columns else 0
 
 
 def _require_independent(system: System, trend: list[list[Any]]) -> None:

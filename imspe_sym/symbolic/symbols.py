@@ -16,3 +16,6 @@ h = sp.Symbol("h")
 
 x = sp.Symbol("x")
 """The variable of integration, over [−1, 1]."""
+
+mu, s = sp.Symbol("mu"), sp.Symbol("s", positive=True)
+"""A normal density is proportional to exp(−s·(x − μ)²), so s = 1/(2σ²)."""

@@ -1,6 +1,6 @@
 """The layers ask the measure and the noise, and so follow one that answers differently."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -31,14 +31,6 @@ class Skewed(Measure):
 
     def exchanges(self, first, second):
         return False
-
-
-@dataclass(frozen=True)
-class ByRow(Noise):
-    variances: tuple = ()
-
-    def variance(self, row):
-        return Fraction(self.variances[row])
 
 
 EVEN = code_model(im.Model(1), 2)
@@ -80,13 +72,13 @@ def test_a_family_is_even_by_reflection_only_under_a_symmetric_measure():
 
 def test_two_replicates_are_one_run_with_half_the_noise():
     rows = im.Design([[0.5, 0.1], [0.5, 0.1], [-0.4, 0.3]]).rows
-    model = replace(EVEN, noise=ByRow(Fraction(1), ("1/5", "1/5", "1/10")))
+    model = replace(EVEN, noise=Noise(Fraction(1, 10), (Fraction(1, 10),) * 2))
     expected = reference(rows[1:], im.Model(1, nugget="1/10"), digits=60)
     assert_encloses(evaluate_coded(rows, model, 30), expected, 30, "1e-50")
 
 
 def test_exact_rows_are_twins_beside_a_noisy_one():
-    model = replace(code_model(FIG5_MODEL, 2), noise=ByRow(Fraction(1), (10**40, 0, 0, 0)))
+    model = replace(code_model(FIG5_MODEL, 2), noise=Noise(Fraction(0), (Fraction(10**40),)))
     expected = reference(FIG5.rows[1:], FIG5_MODEL)
     assert_encloses(evaluate_coded(FIG5.rows, model, 25), expected, 25, "1e-30")
     chart, point = Chart.around(FIG5)

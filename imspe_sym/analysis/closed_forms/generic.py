@@ -11,9 +11,10 @@ from imspe_sym.certified.evaluate import system_of
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, Cell, bits
 from imspe_sym.problem.coding import code, require_inside, scales_of, theta_unit
+from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import LimitError, UndecidedError
-from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.model import Model
 from imspe_sym.problem.trends import trend_powers
 from imspe_sym.symbolic.reduction import Block, System
 from imspe_sym.symbolic.symbols import delta
@@ -39,7 +40,7 @@ class GenericDesign:
 
 
 def generic(design: Design, model: Model) -> GenericDesign:
-    full = as_model(model).for_factors(design.dim)
+    full = covered(model, "A closed form").for_factors(design.dim)
     require_inside(design, full)
     _require_small(design, full)
     names = sorted({*design.free_names, *(t for t in full.theta if isinstance(t, str))})

@@ -5,6 +5,7 @@ instead, let H be the gradient's block of L⁻¹ and J that of L⁻¹RL⁻¹. Gi
 along the columns of a matrix N, here a basis of u's complement, adds tr((NᵀHN)⁻¹NᵀJN) to IMSPE.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -12,7 +13,7 @@ from fractions import Fraction
 from flint import arb, arb_mat
 
 from imspe_sym.analysis.directions.rayleigh import Extremum, maximum, minimum
-from imspe_sym.analysis.series.symmetry import reflected, seen_rows
+from imspe_sym.analysis.series.symmetry import observations, reflected
 from imspe_sym.certified.algebra import identity, inverted, quadratic_form, solve, submatrix
 from imspe_sym.certified.matrices import imspe
 from imspe_sym.certified.precision import to_arb
@@ -140,7 +141,8 @@ def differences(indices: tuple[int, ...]) -> Block:
 
 def _is_mirror(merged: tuple[Row, ...], k: int, model: CodedModel) -> bool:
     """Whether reflecting factor k fixes the last row and permutes the others."""
-    if not model.measure.reflects([k]):
+    if not model.reflects([k]):
         return False
     images = [(*row[:k], reflected(row[k]), *row[k + 1 :]) for row in merged]
-    return images[-1] == merged[-1] and {*seen_rows(images, model)} == {*seen_rows(merged, model)}
+    same = Counter(observations(images, model)) == Counter(observations(merged, model))
+    return images[-1] == merged[-1] and same

@@ -8,7 +8,7 @@ from imspe_sym.analysis.series.coefficients import Effect, effect_of_delta, lowe
 from imspe_sym.analysis.series.symmetry import seen_rows
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import ZERO, Cell
-from imspe_sym.problem.coding import scales_of
+from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.design import Row
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.site import direction
@@ -34,6 +34,12 @@ class Pair:
     @property
     def others(self) -> tuple[Row, ...]:
         return tuple(row for i, row in enumerate(self.system.rows) if i not in self.members)
+
+    @property
+    def model(self) -> CodedModel:
+        """For a design of the ``others``, and then of exact rows."""
+        rows = range(len(self.system.rows))
+        return self.system.model.of_rows(i for i in rows if i not in self.members)
 
     @property
     def direction(self) -> list[Fraction]:
@@ -64,14 +70,15 @@ class Pair:
 
 
 def pairs_of(system: System, model: Model) -> Iterator[Pair]:
-    """The clusters of exactly two different rows."""
+    """The clusters of exactly two different rows. Beside exact rows, noisy ones are in none."""
     if system.is_exactly_zero:
         return
-    factors = system.model.seen
-    scales = tuple(1 / scale.half_width for scale in scales_of(model, system.model.dim))
+    factors, noise = system.model.seen, system.model.noise
+    scales = tuple(2 / (high - low) for low, high in model.for_factors(system.model.dim).domain)
     groups: dict[tuple[Fraction, ...], list[int]] = {}
     for i, row in enumerate(system.rows):
-        groups.setdefault(tuple(row[k].constant for k in factors), []).append(i)
+        if noise.replicates or noise.is_exact(i):
+            groups.setdefault(tuple(row[k].constant for k in factors), []).append(i)
     for group in groups.values():
         distinct = {tuple(system.rows[i][k] for k in factors): i for i in reversed(group)}
         if (

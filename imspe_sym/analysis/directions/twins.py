@@ -144,6 +144,8 @@ def _analysed(pair: Pair, limit: Ball) -> Twins:
     with working(bits_for(digits) + 32):
         unit = _unit([to_arb(x) for x in pair.direction])
         given = Direction(tuple(Ball.from_arb(x, digits) for x in unit), limit, False)
+    if model.logs:
+        raise UndecidedError("They would need δ in a --log factor.")
     if not model.noise.replicates and kernel_named(model.kernel).smoothness != 0:
         return _with_derivative(pair, given)
     if not model.noise.replicates and model.trend_sees_more:
@@ -155,10 +157,10 @@ def _analysed(pair: Pair, limit: Ball) -> Twins:
 
 def _with_derivative(pair: Pair, given: Direction) -> Twins:
     system, digits, dim = pair.system, given.imspe.digits, pair.system.model.dim
-    gradient = with_gradient(pair.others, pair.centre, pair.scales, system.model)
+    gradient = with_gradient(pair.others, pair.centre, pair.scales, pair.model)
     factors = gradient.factors
     try:
-        together = reduce_design((*pair.others, pair.centre), system.model)
+        together = reduce_design((*pair.others, pair.centre), pair.model)
     except InputError:
         together = None
     leading = pair.direction_in(factors)

@@ -17,12 +17,12 @@ from imspe_sym.symbolic.reduction import System
 
 
 def require_apart(system: System, reach: Fraction) -> None:
-    """Refuse a range of δ in which two points meet, since IMSPE jumps there."""
-    if system.model.noise.replicates:
-        return
+    """Refuse a range of δ in which two exact points meet, since IMSPE jumps there."""
     factors = system.model.seen
-    points = {i: _polynomials([system.rows[i][k] for k in factors]) for i in system.moving}
-    fixed = {i: _polynomials([system.rows[i][k] for k in factors]) for i in system.still}
+    points, fixed = (
+        {i: _polynomials([system.rows[i][k] for k in factors]) for i in indices}
+        for indices in (system.exact.moving, system.exact.still)
+    )
     for i, p in points.items():
         for j, q in (points | fixed).items():
             common = reduce(fmpq_poly.gcd, (x - y for x, y in zip(p, q, strict=True)))

@@ -13,6 +13,8 @@ from imspe_sym.certified.evaluate import guard_bits
 from imspe_sym.certified.near_zero import refine_near_zero
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import Row
+from imspe_sym.problem.errors import UndecidedError
+from imspe_sym.problem.measure import PointMeasure
 from imspe_sym.symbolic.reduction import System
 
 MOST_PRODUCTS = 2 * 10**9
@@ -32,11 +34,23 @@ def series_work(system: System, terms: int) -> int:
     """Roughly how many products of balls a series of so many terms costs."""
     border = system.size - len(system.still)
     entries = len(system.moving) * system.size * system.model.dim
+    if isinstance(measure := system.model.measure, PointMeasure):
+        entries = (
+            len(measure.points)
+            * (len(system.moving) + system.size // terms)
+            * system.model.dim
+            // 10
+        )
     return terms**2 * border**2 * system.size + PRODUCTS_PER_ENTRY * terms * entries
 
 
 def certified_coefficients(system: System, order: int, digits: int) -> tuple[Ball, ...]:
     """Balls for δ⁰ … δ^order."""
+    if system.is_zero_in_limit and not system.is_exactly_zero:
+        raise UndecidedError(
+            "The expansion is not covered: in the limit, the design observes every point that the "
+            "mean is over, and IMSPE is 0. Give a finite δ to eval, or add points to --over."
+        )
     vanishing = vanishing_powers(system, order)
     wanted = [k for k in range(order + 1) if k not in vanishing]
     found: dict[int, arb] = {}

@@ -31,24 +31,29 @@ def vanishing_powers(system: System, order: int) -> set[int]:
     """The powers of δ, up to ``order``, whose coefficients are proved to be zero."""
     if system.is_exactly_zero:
         return set(range(order + 1))
-    rows = seen_rows(system.rows, system.model)
+    noises, rows = zip(*observations(system.rows, system.model), strict=True)
     powers = {k for row in rows for x in row for k, c in enumerate(x.coefficients) if c}
     step = math.gcd(*powers)
     if not step:
         return set(range(1, order + 1))
     # IMSPE is a series in δ^step, and that is the variable whose sign is flipped.
     vanishing = {k for k in range(order + 1) if k % step}
-    if _congruent(rows, [tuple(_flipped(x, step) for x in row) for row in rows], system.model):
+    images = [tuple(_flipped(x, step) for x in row) for row in rows]
+    if _congruent(rows, images, noises, system.model):
         first_kink = _first_kink(system, step)
         vanishing |= {k for k in range(step, order + 1, 2 * step) if k < first_kink}
     return vanishing
 
 
 def seen_rows(rows: Sequence[Row], model: CodedModel) -> list[Row]:
-    """The rows in the factors that matter. Repeats are kept only as replicates."""
-    factors = model.seen
-    seen = [tuple(row[k] for k in factors) for row in rows]
-    return seen if model.noise.replicates else list(dict.fromkeys(seen))
+    """The rows in the factors that matter."""
+    return [tuple(row[k] for k in model.seen) for row in rows]
+
+
+def observations(rows: Sequence[Row], model: CodedModel) -> list[tuple[Fraction, Row]]:
+    """The same, each with its noise. Repeats are kept only as replicates."""
+    pairs = [(model.noise.variance(i), row) for i, row in enumerate(seen_rows(rows, model))]
+    return [*dict.fromkeys(x for x in pairs if not x[0]), *(x for x in pairs if x[0])]
 
 
 def reflected(cell: Cell) -> Cell:
@@ -79,9 +84,11 @@ def _first_kink(system: System, step: int) -> float:
     return (2 * smoothness + 1) * nearest - highest_pole(system)
 
 
-def _congruent(rows: list[Row], images: list[Row], model: CodedModel) -> bool:
+def _congruent(
+    rows: Sequence[Row], images: list[Row], noises: Sequence[Fraction], model: CodedModel
+) -> bool:
     """Whether reflections and exchanges of factors turn one set of rows into the other."""
-    if Counter(rows) == Counter(images):
+    if Counter(zip(noises, rows, strict=True)) == Counter(zip(noises, images, strict=True)):
         return True
     numbers: dict[Cell, int] = {}
     seen = model.seen
@@ -94,7 +101,7 @@ def _congruent(rows: list[Row], images: list[Row], model: CodedModel) -> bool:
         (j, numbered(cells))
         for j, column in enumerate(zip(*images, strict=True))
         for cells in (column, list(map(reflected, column)))
-        if cells is column or model.measure.reflects([seen[j]])
+        if cells is column or model.reflects([seen[j]])
     ]
     budget = _MOST_COMPARISONS
 
@@ -118,4 +125,6 @@ def _congruent(rows: list[Row], images: list[Row], model: CodedModel) -> bool:
                 return True
         return False
 
-    return extend([], [0] * len(rows), [0] * len(rows))
+    levels = {noise: n for n, noise in enumerate(noises)}
+    by_noise = [levels[noise] for noise in noises]
+    return extend([], by_noise, by_noise)

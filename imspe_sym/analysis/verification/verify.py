@@ -18,6 +18,7 @@ from imspe_sym.analysis.verification.reference_check import (
 )
 from imspe_sym.certified.evaluate import evaluate, system_of
 from imspe_sym.problem import limits
+from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.display import (
     Block,
@@ -136,7 +137,7 @@ def verify_cancellation(design: DesignLike, model: Model, digits: int = 20) -> V
     design = as_design(design)
     limits.check(design.n, _MOST_ROWS, "For a verification, the number of points")
     limits.check(design.dim, _MOST_FACTORS, "For a verification, the number of factors")
-    system = system_of(design, model)
+    system = system_of(design, covered(model, "A verification"))
     proof = Verification(design, highest_pole(system), tuple(identities(system)))
     if not proof.cancelled:
         return proof

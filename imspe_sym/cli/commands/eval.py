@@ -58,7 +58,7 @@ def command(
         content = attributes(best, "imspe design design.names", delta=separation, notes=notes)
         if len(files) > 1:
             content["ranking"] = [{"file": files[s.index], **s.to_json()} for s in ranking]
-        say_json(document(model.for_factors(best.design.dim), content))
+        say_json(document(model.for_factors(best.design.dim, best.design.names), content))
     elif len(files) == 1:
         say(imspe_line(balls[0], designs[0], delta if separation else None))
     else:

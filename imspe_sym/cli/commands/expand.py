@@ -68,7 +68,7 @@ def command(
         content["symbolic"] = formulas
     if latex:
         content["latex"] = "\n\n".join(parts)
-    say_json(document(model.for_factors(design.dim), content))
+    say_json(document(model.for_factors(design.dim, design.names), content))
 
 
 def _design(read: Reader, file: str, free_names: bool) -> Design:

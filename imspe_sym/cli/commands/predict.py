@@ -71,9 +71,11 @@ def command(
         has_delta, runs = runs.has_delta, runs.at(separation) if separation else runs
         name = response_name(sheet)
         stored = _fitted(runs, choice) if model is None else _given(model, choice, name)
-        stored = replace(stored, model=stored.model.for_factors(at.dim), names=names, response=name)
+        stored = replace(
+            stored, model=stored.model.for_factors(at.dim, names), names=names, response=name
+        )
         predictor = Predictor.of(runs, stored.model, digits, show_progress)
-        points = code(points_of(at, at, stored.model), stored.model).rows
+        points = code(points_of(at, at, stored.model), stored.model, exactly=True).rows
         if outside := sum(any(abs(x.constant) > 1 for x in row) for row in points):
             notice(f"Extrapolating to {counted(outside, 'point')} outside the domain.")
         errors, means = predictor.mspe(points), predictor.means(points)

@@ -19,12 +19,12 @@ TWO_WORDS = 2  # The points are followed by what float64 rounded off them.
 # The row of ``axes`` for each factor. The constants of the kernel's formulas follow these.
 ACTIVE, LOWER, UPPER, CENTRE, SCALE, BLUR, CONSTANTS = range(7)
 
-_COUNTS = ("n", "dim", "terms", "degree", "stride", "axis_length", "anywhere")
+_COUNTS = ("n", "dim", "terms", "degree", "stride", "axis_length", "anywhere", "noisy")
 _ADDRESSES = ("leading", "trailing", "powers", "results", "gradients")
 
 _BLOCKS = (
     "axes",
-    "nugget",
+    "nugget",  # For each of the first ``noisy`` rows, and then for all others.
     "shift",  # The multiple of FFᵀ that is added to V.
     "means",  # ½∫ x^power dx for each power.
     "corner",  # The means of the products of the trend's terms.

@@ -61,7 +61,7 @@ def fill_left(memory: Any, job: Any, gradient: bool) -> None:
                 row = left + t * stride
                 scaled = spread(memory, row + i) * spread(memory, job.shift)
                 entries = fma(scaled, memory[row + j], entries)
-            noise = spread(memory, job.nugget)
+            noise = spread(memory, job.nugget + min(i, job.noisy))
             entries += keep(noise, i - j + 1) - keep(noise, i - j)
             memory[left + i * stride + j] = entries
 

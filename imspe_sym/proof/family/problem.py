@@ -14,11 +14,12 @@ from imspe_sym.certified.precision import to_fmpq
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, ZERO, Cell, bits
 from imspe_sym.problem.coding import CodedModel, code, code_model, require_inside
+from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.decimals import exact_text, magnitude, rounded
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.documents import attributes
 from imspe_sym.problem.errors import InputError, excerpt
-from imspe_sym.problem.model import Model, Range, as_model
+from imspe_sym.problem.model import Model, Range
 from imspe_sym.problem.numbers import exact, is_sequence
 from imspe_sym.proof.family.coincidences import distinct
 from imspe_sym.proof.family.polynomials import Map, Multivariate, at_limit, ring, to_fraction
@@ -129,7 +130,7 @@ def family_of(
 ) -> Family:
     """Check the arguments of ``prove_global``."""
     design = as_design(design)
-    model = as_model(model).for_factors(design.dim)
+    model = covered(model, "A global proof").for_factors(design.dim)
     if model.kernel != "gaussian":
         raise InputError(
             f"Global proofs cover the gaussian kernel only, not {model.kernel}: they need a kernel "

@@ -14,9 +14,10 @@ from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem import limits
 from imspe_sym.problem.chart import Chart
 from imspe_sym.problem.coding import code, code_model, decode, require_inside
+from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.errors import InputError, UndecidedError, counted, excerpt
-from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.numbers import is_sequence
 from imspe_sym.proof.local import obstacles, statement
@@ -45,7 +46,7 @@ def prove_local(
     the verdict ``undecided`` and the reason.
     """
     design = as_design(design)
-    model = as_model(model).for_factors(design.dim)
+    model = covered(model, "A local proof").for_factors(design.dim)
     problem = LocalProblem(design, model, _fixed_rows(design, fixed), limits.digits_of(digits))
     given = None
     try:

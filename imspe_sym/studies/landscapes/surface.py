@@ -17,11 +17,12 @@ from imspe_sym.certified.evaluate import evaluate_coded, system_of
 from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.problem.cells import DELTA, ZERO, Cell
 from imspe_sym.problem.coding import CodedModel, code, code_model, decode
+from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.display import Table
 from imspe_sym.problem.errors import InputError, excerpt
-from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.numbers import exact
 from imspe_sym.studies.landscapes import choices
@@ -98,7 +99,7 @@ def twin_surface(
     **options: Unpack[RunOptions],
 ) -> Surface:
     """IMSPE on a disc of coded ``radius``, or else on the largest box that holds the pair."""
-    design, model = as_design(design), as_model(model)
+    design, model = as_design(design), covered(model, "A surface")
     seconds = choices.evaluation_seconds(design)
     system_of(design, model)
     pair, coded = choices.pair_of(design, model, rows), code(design, model)

@@ -20,7 +20,7 @@ def _integral(power: int, rate: sp.Expr, end: sp.Expr) -> sp.Expr:
     return (lower - end ** (power - 1) * _correlation(rate, end)) / (2 * rate)
 
 
-def _moment(power: int, rate: sp.Expr, centre: sp.Expr) -> sp.Expr:
+def bell_moment(power: int, rate: sp.Expr, centre: sp.Expr) -> sp.Expr:
     """½∫ x^power exp(−rate·(x − centre)²) dx, with x = centre + u."""
     terms = (
         comb(power, k)
@@ -41,16 +41,20 @@ class Gaussian(Kernel):
         return None
 
     def moment(self, power: int, side: Side = Side.INSIDE) -> sp.Expr:
-        return _moment(power, theta, a)
+        return self._mean(power, theta, a)
 
     def overlap(self, side_a: Side = Side.INSIDE, side_b: Side = Side.INSIDE) -> sp.Expr:
         # (x − a)² + (x − b)² = (b − a)²/2 + 2(x − (a + b)/2)²
-        return _correlation(theta / 2, b - a) * _moment(0, 2 * theta, (a + b) / 2)
+        return _correlation(theta / 2, b - a) * self._mean(0, 2 * theta, (a + b) / 2)
 
     @property
     def window(self) -> sp.Expr:
         # The bound holds because |exp(−2θ(x − a)²)| ≤ exp(2θ·(Im a)²) for every real x.
-        return _moment(0, 2 * theta, a)
+        return self._mean(0, 2 * theta, a)
+
+    def _mean(self, power: int, rate: sp.Expr, centre: sp.Expr) -> sp.Expr:
+        """The mean of x^power·exp(−rate·(x − centre)²) under the factor's density."""
+        return bell_moment(power, rate, centre)
 
 
 KERNEL = Gaussian()

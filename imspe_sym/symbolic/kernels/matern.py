@@ -1,6 +1,6 @@
 """Kernels of the form P(r)·exp(−r) with r = rate·|h|, and the derivation of their integrals."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count, pairwise
@@ -10,7 +10,10 @@ import sympy as sp
 from imspe_sym.symbolic.kernels.base import Kernel, Side
 from imspe_sym.symbolic.symbols import a, b, h, x
 
-_rate = sp.Symbol("rate", positive=True)
+RATE = sp.Symbol("rate", positive=True)
+
+Places = list[tuple[sp.Symbol, Side]]
+"""Coordinates in rising order."""
 
 
 @dataclass(frozen=True)
@@ -35,21 +38,28 @@ class Matern(Kernel):
     def overlap(self, side_a: Side = Side.INSIDE, side_b: Side = Side.INSIDE) -> sp.Expr:
         return self._mean(sp.S.One, [(a, side_a), (b, side_b)])
 
-    def _mean(self, weight: sp.Expr, points: list[tuple[sp.Symbol, Side]]) -> sp.Expr:
-        """½∫ weight · Π k(|x − point|) dx, piece by piece between the ordered points."""
+    def pieces(self, weight: sp.Expr, points: Places) -> Iterator[tuple[sp.Expr, ...]]:
+        """weight · Π k(|x − point|) between the points, as a polynomial times exp(−RATE·distance).
+
+        Each piece is its start, its end, the polynomial and the distance.
+        """
         cuts = [point if side is Side.INSIDE else sp.Integer(side) for point, side in points]
-        factors: dict[sp.Expr, sp.Expr] = {}
         for passed, (start, end) in enumerate(pairwise([sp.S.NegativeOne, *cuts, sp.S.One])):
             distances = [x - p if i < passed else p - x for i, (p, _) in enumerate(points)]
-            distance = sp.Add(*distances)
-            integrand = weight * sp.Mul(*(self.polynomial(_rate * d) for d in distances))
-            primitive = _primitive(sp.Poly(integrand, x), -_rate * distance.coeff(x))
+            polynomial = weight * sp.Mul(*(self.polynomial(RATE * d) for d in distances))
+            yield start, end, polynomial, sp.Add(*distances)
+
+    def _mean(self, weight: sp.Expr, points: Places) -> sp.Expr:
+        """½∫ weight · Π k(|x − point|) dx."""
+        factors: dict[sp.Expr, sp.Expr] = {}
+        for start, end, polynomial, distance in self.pieces(weight, points):
+            primitive = _primitive(sp.Poly(polynomial, x), -RATE * distance.coeff(x))
             for limit, sign in (end, 1), (start, -1):
                 decay = distance.subs(x, limit)
                 factors[decay] = factors.get(decay, 0) + sign * primitive.subs(x, limit) / 2
         # Every exponent is ≤ 0 on its branch, so that no term overflows for a large θ.
-        terms = (_nested(factor) * sp.exp(-_rate * decay) for decay, factor in factors.items())
-        return sp.Add(*terms).subs(_rate, self.rate)
+        terms = (_nested(factor) * sp.exp(-RATE * decay) for decay, factor in factors.items())
+        return sp.Add(*terms).subs(RATE, self.rate)
 
 
 def _primitive(polynomial: sp.Poly, slope: sp.Expr) -> sp.Expr:
@@ -62,5 +72,5 @@ def _primitive(polynomial: sp.Poly, slope: sp.Expr) -> sp.Expr:
 
 def _nested(factor: sp.Expr) -> sp.Expr:
     """Collect by powers of the rate, with factored coefficients: short, and stable in floats."""
-    coefficients = sp.collect(sp.expand(factor), _rate, evaluate=False)
+    coefficients = sp.collect(sp.expand(factor), RATE, evaluate=False)
     return sp.Add(*(power * sp.factor(value) for power, value in coefficients.items()))

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from imspe_sym.kriging.arithmetic import Arithmetic, Array, floats
-from imspe_sym.kriging.double_double import SMALLEST_EXPONENT, DoubleDouble
+from imspe_sym.fast.arrays.arithmetic import Arithmetic, Array, floats
+from imspe_sym.fast.arrays.double_double import SMALLEST_EXPONENT, DoubleDouble
 from imspe_sym.problem.model import KERNELS
 from imspe_sym.symbolic.kernels import kernel_named
 from imspe_sym.symbolic.kernels.base import factored

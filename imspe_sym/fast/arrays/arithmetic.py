@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.linalg import lapack
 
+from imspe_sym.fast.arrays.double_double import DoubleDouble
 from imspe_sym.fast.floats import Floats
-from imspe_sym.kriging.double_double import DoubleDouble
 
 Array = Any
 """Floats or a ``DoubleDouble``, as the arithmetic in use has it."""

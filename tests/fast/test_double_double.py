@@ -6,8 +6,8 @@ import mpmath
 import numpy as np
 import pytest
 
-from imspe_sym.kriging.arithmetic import DOUBLE_DOUBLE, FLOAT
-from imspe_sym.kriging.double_double import DoubleDouble
+from imspe_sym.fast.arrays.arithmetic import DOUBLE_DOUBLE, FLOAT
+from imspe_sym.fast.arrays.double_double import DoubleDouble
 
 fractions = np.frompyfunc(Fraction, 1, 1)
 

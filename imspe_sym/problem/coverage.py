@@ -1,0 +1,28 @@
+"""Refusing a feature of the model that some work does not cover, so that none is ever ignored."""
+
+from collections.abc import Collection
+
+from imspe_sym.problem.errors import InputError
+from imspe_sym.problem.model import Model, as_model
+
+_UNIFORM = "the uniform mean over a box"
+_ASSUMED = {
+    "over": ("--over", _UNIFORM),
+    "normal": ("--normal", _UNIFORM),
+    "constraint": ("--constraint", f"{_UNIFORM}, in which a run may go anywhere"),
+    "log": ("--log", "rational coordinates, which logarithms are not"),
+    "noise": ("--noise-column", "the same noise in every run"),
+    "step": ("--step", "a box in which a run may go anywhere"),
+    "candidates": ("--candidates", "a box in which a run may go anywhere"),
+}
+
+
+def covered(model: object, work: str, features: Collection[str] = ()) -> Model:
+    """The model, if it has none but these ``features``. ``work`` begins a sentence."""
+    checked = as_model(model)
+    for key in (key for key in _ASSUMED if key in checked.features and key not in features):
+        option, assumed = _ASSUMED[key]
+        raise InputError(
+            f"{work} does not cover {option}: it rests on {assumed}. Leave that out of the model."
+        )
+    return checked
