@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from math import ceil, floor
-from typing import Any
+from typing import Any, Unpack
 
 from imspe_sym.fast.arrays.arithmetic import FLOAT
 from imspe_sym.jobs.deadline import Progress
@@ -11,16 +11,16 @@ from imspe_sym.kriging.estimation import Estimate, estimate
 from imspe_sym.kriging.predictor import Predictor
 from imspe_sym.kriging.result import Fit
 from imspe_sym.kriging.standardised import Standardised, logs_of, model_at, standardise
-from imspe_sym.problem.coding import require_inside
-from imspe_sym.problem.decimals import magnitude
+from imspe_sym.problem.coding import model_for, require_inside, require_logarithms
+from imspe_sym.problem.decimals import magnitude, rounded
 from imspe_sym.problem.design import Design, DesignLike
 from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.features import Features
 from imspe_sym.problem.model import KERNELS, Model, Range
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.responses import ResponsesLike, as_runs, rows_text
+from imspe_sym.problem.scale import LogScale
 from imspe_sym.symbolic.kernels import kernel_named
-
-_LARGEST_NUGGET = 10**12
 
 
 def fit(
@@ -33,6 +33,7 @@ def fit(
     nugget: float | str | Fraction | None = None,
     allow_outside: bool = False,
     progress: Progress | None = None,
+    **features: Unpack[Features],
 ) -> Fit:
     """Estimate a kriging model from runs, by restricted maximum likelihood.
 
@@ -44,8 +45,8 @@ def fit(
         A response for each run. Runs with None, NaN or ``"failed"`` are left out. Where ``x`` or
         ``y`` has a δ, the estimates use the values at δ = 0.
     domain : list of (low, high), optional
-        A range for each factor, or one for all. By default a box around the runs, with points
-        outside it allowed.
+        A range for each factor, or one for all. By default a box around the runs and the points
+        of ``over`` and ``candidates``, with points outside it allowed.
     kernel : str, optional
         One of ``Model``'s kernels. By default the likeliest.
     trend : str
@@ -57,6 +58,13 @@ def fit(
         Whether to accept runs outside ``domain``.
     progress : callable, optional
         Called with a label, the steps done and the steps in all.
+    log : list of str, optional
+        The factors that the kernel and the trend see as log₁₀. Their lengthscales are in decades.
+    noise : array_like, optional
+        A variance for each row of ``x``, as a share of the process's. It adds to the nugget.
+    **features
+        ``Model``'s other arguments from ``over`` on. They pass into the fitted model, and do not
+        move the estimates.
 
     Returns
     -------
@@ -67,7 +75,7 @@ def fit(
     ------
     InputError
         If there are too few runs, the responses are constant or are not numbers, or a run is
-        outside the domain.
+        outside the domain or has no logarithm.
 
     Examples
     --------
@@ -84,26 +92,34 @@ def fit(
         kernel="gaussian" if kernel is None else kernel,
         trend=trend,
         nugget=0 if nugget is None else nugget,
-        domain=_box_around(given.design) if domain is None else domain,
+        domain=domain,
         allow_outside=allow_outside or domain is None,
-    ).for_factors(given.design.dim)
-    if model.nugget > _LARGEST_NUGGET:
-        raise InputError("The nugget is a share of the process's variance. Give 1e12 or less.")
+        **features,
+    )
+    if domain is None:
+        model = model.replace(domain=_box_around(given.design, model), rule=model.rule)
+    model = model_for(given.design, model).for_factors(given.design.dim)
+    require_logarithms(given.design, model.scales)
     # A run that is left out may lie anywhere. A corner stands in for it, to keep the rows' numbers.
     corner, used = [low for low, _ in model.domain], set(given.rows())
     checked = [row if i in used else corner for i, row in enumerate(given.design)]
     require_inside(Design(checked, given.design.names), model)
     design, responses = given.finished()
-    data = standardise(design.at(0), [cell.constant for cell in responses], model)
+    noise = [model.noise[i] if model.noise else 0 for i in given.rows()]
+    values = [cell.constant for cell in responses]
+    data = standardise(design.at(0), values, model.replace(noise=noise))
+    exact = [row for row, own in zip(design, noise, strict=True) if not own]
     kernels = list(KERNELS) if kernel is None else [kernel]
     fixed = None if nugget is None else float(model.nugget)
     if data.replicated:
         rows = rows_text([given.rows()[i] for i in data.replicated])
         cause = f"Different responses at one point ({rows}) are noise"
         if fixed == 0:
-            raise InputError(f"{cause}, which a nugget of 0 rules out. Give no nugget.")
+            raise InputError(
+                f"{cause}, which a nugget of 0 rules out. Give no nugget, or give those runs noise."
+            )
         notice(f"{cause}, so the model has a nugget.")
-    elif design.clusters:
+    elif exact and Design(exact).clusters:
         # Twins observe a slope only without noise, and under a kernel that has one.
         kernels = [k for k in kernels if kernel_named(k).smoothness != 0] or kernels
         fixed = fixed or 0.0
@@ -122,6 +138,8 @@ def fit(
         notes.append(f"{excerpt(design.names[k])} has one value, so its effect is unknown.")
     if predictor.solution.variance < 1e-24:
         notes.append("The trend alone gives the responses, so the kernel and θ mean nothing.")
+    if model.over or model.constraint:
+        notes.append("Importance is over the whole box: it needs factors that vary independently.")
     if domain is None:
         notes.append("The domain is the runs' box, rounded outward. Points outside are allowed.")
     noisy = bool(fixed or data.replicated or (best.noisy and not best.blurred))
@@ -146,13 +164,22 @@ def _limits(best: Estimate, fixed: float | None, data: Standardised) -> Iterator
         )
 
 
-def _box_around(design: Design) -> list[Range]:
+def _box_around(design: Design, model: Model) -> list[Range]:
     """Each factor's range, rounded outward in the second digit of its width."""
+    # Any positive box tells which factors are logarithms, and puts the lists' columns in order.
+    bound = model.replace(domain=(1, 2), normal=None, constraint=None, step=None)
+    bound = bound.for_factors(design.dim, design.names)
+    require_logarithms(design, bound.scales)
+    listed = [points.ranges for points in (bound.over, bound.candidates) if points]
     box = []
-    for column in zip(*design.points(), strict=True):
-        low, high = min(column), max(column)
+    for k, column in enumerate(zip(*design.points(), strict=True)):
+        values = [*column, *(end for ranges in listed for end in ranges[k])]
+        low, high = min(values), max(values)
         if low == high:
             low, high = low - (abs(low) or 1) / Fraction(2), high + (abs(low) or 1) / Fraction(2)
         step = Fraction(10) ** (magnitude(high - low) - 1)
-        box.append((floor(low / step) * step, ceil(high / step) * step))
+        start = low if model.step else floor(low / step) * step  # Levels count from the low end.
+        if isinstance(bound.scales[k], LogScale):
+            start = max(start, rounded(low, 2, floor))
+        box.append((start, ceil(high / step) * step))
     return box

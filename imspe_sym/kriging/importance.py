@@ -1,20 +1,28 @@
 """Which factors matter."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from imspe_sym.fast.floats import Floats
+from imspe_sym.problem.float_box import quantiles
+from imspe_sym.problem.measure import Normal
 
 
-def total_effects(function: Callable[[Floats], Floats], dim: int, samples: int = 1024) -> Floats:
-    """Sobol's total indices on [−1, 1]^D, by Jansen's estimator.
+def total_effects(
+    function: Callable[[Floats], Floats],
+    dim: int,
+    samples: int = 1024,
+    normals: Sequence[Normal | None] = (),
+) -> Floats:
+    """Sobol's total indices on [−1, 1]^D, uniform but for the ``normals``, by Jansen's estimator.
 
     Each is the share of the function's variance that is left while only that factor is unknown.
     """
     from scipy.stats import qmc  # slow to load, and wanted only here
 
-    first, second = np.hsplit(2 * qmc.Sobol(2 * dim, rng=0).random(samples) - 1, 2)
+    levels = np.hsplit(2 * qmc.Sobol(2 * dim, rng=0).random(samples) - 1, 2)
+    first, second = (quantiles(half, normals) for half in levels)
     values = function(first)
     changes = [function(np.where(swapped, second, first)) - values for swapped in np.eye(dim) > 0]
     effects: Floats = np.mean(np.square(changes), axis=1) / (2 * values.var() or 1.0)

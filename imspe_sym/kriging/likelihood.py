@@ -1,6 +1,6 @@
 """The restricted likelihood (REML) of a kernel's lengthscales and nugget, with its gradient.
 
-The responses are y ~ N(F·β, σ²·K), where K is the runs' correlation matrix plus the nugget. β is
+The responses are y ~ N(F·β, σ²·K), where K is the runs' correlation matrix plus their noise. β is
 integrated out, and σ² is always at its best value.
 """
 
@@ -22,12 +22,16 @@ _REFINEMENTS = 3
 
 @dataclass(frozen=True)
 class CodedRuns:
-    """``points`` is (N, D), in coded units. A run with ``repeats`` m stands for m equal ones."""
+    """``points`` is (N, D), in coded units.
+
+    A run with ``repeats`` m stands for m equal ones. Its ``own_noise`` adds to the nugget.
+    """
 
     points: Array
     responses: Array
     trend: str = "constant"
     repeats: Floats | None = None
+    own_noise: Floats | None = None
 
     @property
     def n(self) -> int:
@@ -38,12 +42,16 @@ class CodedRuns:
         return len(self.points.T)
 
     def __getitem__(self, rows: Array) -> "CodedRuns":
-        repeats = None if self.repeats is None else self.repeats[rows]
-        return CodedRuns(self.points[rows], self.responses[rows], self.trend, repeats)
+        repeats, own = (None if x is None else x[rows] for x in (self.repeats, self.own_noise))
+        return CodedRuns(self.points[rows], self.responses[rows], self.trend, repeats, own)
+
+    def nuggets(self, nugget: float) -> Floats:
+        """The part of each run's noise that is the nugget's."""
+        return nugget / (np.ones(self.n) if self.repeats is None else self.repeats)
 
     def noise(self, nugget: float) -> Floats:
         """Each run's noise variance, as a share of σ²."""
-        return nugget / (np.ones(self.n) if self.repeats is None else self.repeats)
+        return self.nuggets(nugget) + (0 if self.own_noise is None else self.own_noise)
 
 
 def trend_terms(trend: str, points: Array, arithmetic: Arithmetic) -> Array:
@@ -175,5 +183,5 @@ class Likelihood:
         shares = slopes * solution.matrix
         for i, j, distances in self._scaled_pairs(logs):
             gradient = gradient + self._correlation.log_slopes(distances) @ shares[i, j]
-        by_nugget = floats(slopes).diagonal() @ self.runs.noise(np.exp(logs[-1])) / 2
+        by_nugget = floats(slopes).diagonal() @ self.runs.nuggets(np.exp(logs[-1])) / 2
         return solution.restricted_log_likelihood, np.append(floats(gradient), by_nugget)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from imspe_sym.fast.floats import Floats
 from imspe_sym.kriging.fit import fit
+from imspe_sym.problem.design import Design
 
 try:
     from sklearn.base import BaseEstimator, RegressorMixin
@@ -24,7 +25,7 @@ class Kriging(*_BASES):  # type: ignore[misc]
 
     Parameters
     ----------
-    kernel, trend, nugget, domain
+    kernel, trend, nugget, domain, log
         As for ``fit``.
 
     Attributes
@@ -53,6 +54,7 @@ class Kriging(*_BASES):  # type: ignore[misc]
         trend: str = "constant",
         nugget: float | str | None = None,
         domain: Iterable[Any] | None = None,
+        log: str | Iterable[str] | None = None,
     ) -> None:
         if not _BASES:
             raise ImportError(
@@ -60,11 +62,15 @@ class Kriging(*_BASES):  # type: ignore[misc]
                 "imspe_sym.fit does the same work without it."
             )
         self.kernel, self.trend, self.nugget, self.domain = kernel, trend, nugget, domain
+        self.log = log
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Estimate the model from runs ``X``, one a row, and their responses ``y``."""
-        runs = validate_data(self, X, y, dtype=float, y_numeric=True, ensure_min_samples=2)
-        self.fit_ = fit(*runs, **self.get_params())
+    def fit(self, X: ArrayLike, y: ArrayLike, noise: Iterable[Any] | None = None) -> Self:
+        """Estimate the model from runs ``X``, one a row, their responses ``y`` and ``noise``."""
+        runs, responses = validate_data(
+            self, X, y, dtype=float, y_numeric=True, ensure_min_samples=2
+        )
+        design = Design(runs, getattr(self, "feature_names_in_", None))
+        self.fit_ = fit(design, responses, noise=noise, **self.get_params())
         self.model_ = self.fit_.model
         return self
 

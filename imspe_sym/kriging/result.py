@@ -16,15 +16,16 @@ from imspe_sym.fast.floats import Floats
 from imspe_sym.kriging.importance import total_effects
 from imspe_sym.kriging.predictor import Predictor
 from imspe_sym.kriging.standardised import Standardised
-from imspe_sym.problem.coding import scales_of
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.display import Block, Facts, Shown, Table
 from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.features import coded_normals
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.names import factor_order
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.scale import LogScale
 
 Z_95 = 1.959964
 """The standard deviations on each side of a 95% interval."""
@@ -41,11 +42,12 @@ class Fit(Shown):
     names : tuple of str
         The factors' names.
     lengthscales : tuple of float
-        θ as a distance in each factor's own units.
+        θ as a distance in each factor's own units, or in decades for a log factor.
     variance : float
         The variance of the process, in the response's units squared.
     noise : float
-        The standard deviation of the noise in the response's units, or 0 if none was found.
+        The standard deviation of the noise that all runs share, in the response's units, or 0 if
+        none was found.
     log_likelihood : float
         The full log likelihood of the responses at these estimates, which maximise the restricted
         likelihood (REML).
@@ -55,7 +57,7 @@ class Fit(Shown):
         The share of those predictions whose 95% interval holds the response.
     importance : tuple of float
         Each factor's total Sobol index: its share of the predictor's variance over the domain,
-        interactions included.
+        interactions included. It follows the model's log scales and normal densities.
     notes : tuple of str
         What was assumed, and what limited the fit.
     """
@@ -96,7 +98,8 @@ class Fit(Shown):
     def importance(self) -> tuple[float, ...]:
         dim = len(self.names)
         samples = 2 ** int(np.clip(np.log2(1e8 / (self._data.runs.n * dim**2)), 7, 11))
-        return tuple(total_effects(self._predictor.mean, dim, samples).round(4).tolist())
+        normals = coded_normals(self.model.normal, self.model.scales, self.model.factor_names)
+        return tuple(total_effects(self._predictor.mean, dim, samples, normals).round(4).tolist())
 
     @cached_property
     def _leave_one_out(self) -> tuple[Floats, Floats, Floats]:
@@ -109,8 +112,11 @@ class Fit(Shown):
     @cached_property
     def _box(self) -> Floats:
         """The domain's centres and half-widths."""
-        scales = scales_of(self.model, len(self.names))
-        return np.array([(scale.centre, scale.half_width) for scale in scales], float).T
+        return np.array([(scale.centre, scale.half_width) for scale in self.model.scales], float).T
+
+    @cached_property
+    def _logs(self) -> list[int]:
+        return [k for k, scale in enumerate(self.model.scales) if isinstance(scale, LogScale)]
 
     @overload
     def predict(self, at: ArrayLike | Design, return_std: Literal[False] = False) -> Floats: ...
@@ -139,10 +145,13 @@ class Fit(Shown):
         Raises
         ------
         InputError
-            If the points are not finite numbers, with one column for each factor.
+            If the points are not finite numbers, with one column for each factor, or if a log
+            factor is not above 0.
         """
         centres, half_widths = self._box
-        points = (_points(at, self.names) - centres) / half_widths
+        points = (
+            _with_logs(_points(at, self.names), self._logs, self.names) - centres
+        ) / half_widths
         outside = int((abs(points) > 1 + 1e-6).any(1).sum())
         if outside and not self.model.allow_outside:
             notice(f"Extrapolating to {counted(outside, 'point')} outside the domain.")
@@ -172,6 +181,7 @@ class Fit(Shown):
         yield f"Fitted to {runs} by restricted maximum likelihood. Every number is an estimate."
         share = _percent(self.loo_rmse / self._data.spread)
         noise = f"standard deviation {self.noise:.3g}" if self.noise else "none found"
+        noise += ", beyond each run's own" * any(model.noise)
         facts = {
             "kernel": model.kernel,
             "trend": model.trend,
@@ -186,7 +196,7 @@ class Fit(Shown):
             self.names,
             (f"{exact_text(low)}:{exact_text(high)}" for low, high in model.domain),
             (f"{share:.1%}" for share in self.importance),
-            (f"{length:.3g}" for length in self.lengthscales),
+            (f"{x:.3g}{' decades' * (k in self._logs)}" for k, x in enumerate(self.lengthscales)),
             map(exact_text, model.numeric_theta()),
             strict=True,
         )
@@ -198,6 +208,18 @@ class Fit(Shown):
 
 def _percent(share: float) -> str:
     return f"{float(f'{100 * share:.2g}'):g}%"
+
+
+def _with_logs(points: Floats, logs: list[int], names: tuple[str, ...]) -> Floats:
+    """With log₁₀ taken of these columns, in place."""
+    for k in logs:
+        if not (positive := points[:, k] > 0).all():
+            raise InputError(
+                f"Row {positive.argmin() + 1} of the points to predict at has no logarithm in "
+                f"{excerpt(names[k])}. --log needs values above 0."
+            )
+        points[:, k] = np.log10(points[:, k])
+    return points
 
 
 def _points(at: Any, names: tuple[str, ...]) -> Floats:

@@ -12,22 +12,25 @@ from imspe_sym.fast.arrays.arithmetic import FLOAT
 from imspe_sym.fast.arrays.double_double import DoubleDouble
 from imspe_sym.fast.floats import Floats
 from imspe_sym.kriging.likelihood import CodedRuns, trend_terms
-from imspe_sym.problem.coding import code, code_model, scales_of, theta_unit
+from imspe_sym.problem.coding import code, model_for, scales_of, theta_unit
 from imspe_sym.problem.decimals import exact_text, rounded
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, LimitError, counted, excerpt
 from imspe_sym.problem.model import KERNELS, Model
+from imspe_sym.problem.points import Point
 from imspe_sym.problem.trends import trend_size
 
 _LARGEST = 10**100  # so that a float holds a square, and a θ
+_LARGEST_NOISE = 10**12
 
 
 @dataclass(frozen=True)
 class Standardised:
     """``runs`` has coded points, and (response − ``centre``)/``spread`` for its responses.
 
-    ``replicated`` lists the rows that differ in their response at one point. If there are none,
-    copies of a run are merged, since they would make a model without noise infinitely likely.
+    Of the rows that have no noise of their own, ``replicated`` lists those that differ in their
+    response at one point. If there are none, copies among them are merged, since they would make
+    a model without a nugget infinitely likely.
     """
 
     runs: CodedRuns
@@ -37,7 +40,11 @@ class Standardised:
 
 
 def standardise(design: Design, responses: Sequence[Fraction], model: Model) -> Standardised:
-    """Under the model's domain and trend. Refuses runs from which nothing can be estimated."""
+    """Under the model's scales, trend and noise. Refuses runs that can estimate nothing."""
+    model = model_for(design, model)
+    if max((model.nugget, *model.noise)) > _LARGEST_NOISE:
+        what = "The nugget" if model.nugget > _LARGEST_NOISE else "A run's noise"
+        raise InputError(f"{what} is a share of the process's variance. Give 1e12 or less.")
     points = [tuple(row) for row in code(design, model).points()]
     for k, scale in enumerate(scales_of(model, design.dim)):
         farthest = max(abs(scale.centre), *(abs(point[k]) for point in points))
@@ -59,16 +66,13 @@ def standardise(design: Design, responses: Sequence[Fraction], model: Model) -> 
     centre = Fraction(0 if model.trend == "none" else float(sum(responses) / len(responses)))
     spread = float(np.std([float(y - responses[0]) for y in responses]))
 
-    pairs = list(zip(points, responses, strict=True))
-    copies = Counter(pairs)
-    outcomes = Counter(point for point, _ in copies)
-    replicated = tuple(i for i, point in enumerate(points) if outcomes[point] > 1)
-    kept = pairs if replicated else list(copies)
+    replicated, repeats = _repeated(points, responses, model.noise)
     runs = CodedRuns(
-        DoubleDouble.nearest([point for point, _ in kept]),
-        DoubleDouble.nearest([(y - centre) / Fraction(spread) for _, y in kept]),
+        DoubleDouble.nearest([points[i] for i in repeats]),
+        DoubleDouble.nearest([(responses[i] - centre) / Fraction(spread) for i in repeats]),
         model.trend,
-        None if replicated else np.array(list(copies.values()), float),
+        np.array(list(repeats.values()), float),
+        np.array([model.noise[i] for i in repeats], float) if any(model.noise) else None,
     )
     terms = trend_terms(model.trend, runs.points.high, FLOAT)
     if terms.size and np.linalg.matrix_rank(terms, rtol=1e-6) < len(terms.T):
@@ -77,6 +81,18 @@ def standardise(design: Design, responses: Sequence[Fraction], model: Model) -> 
             "moves with the others. Choose a lower trend."
         )
     return Standardised(runs, float(centre), spread, replicated)
+
+
+def _repeated(
+    points: Sequence[Point], responses: Sequence[Fraction], noise: Sequence[Fraction]
+) -> tuple[tuple[int, ...], Counter[int]]:
+    """The replicated rows, and for each row that is kept, how many it stands for."""
+    exact = [i for i in range(len(points)) if not (noise and noise[i])]
+    first: dict[tuple[Point, Fraction], int] = {}
+    originals = {i: first.setdefault((points[i], responses[i]), i) for i in exact}
+    outcomes = Counter(point for point, _ in first)
+    replicated = tuple(i for i in exact if outcomes[points[i]] > 1)
+    return replicated, Counter(i if replicated else originals.get(i, i) for i in range(len(points)))
 
 
 def _require_size(width: Fraction, size: Fraction, what: str) -> None:
@@ -96,7 +112,7 @@ def model_at(model: Model, kernel: str, logs: Floats) -> Model:
 
 def logs_of(model: Model, dim: int) -> Floats:
     """The inverse of ``model_at``."""
-    coded, (factor, power) = code_model(model, dim), KERNELS[model.kernel]
-    nugget = float(coded.noise.common)
-    lengthscales = [log(factor / theta) / power for theta in coded.theta]
+    model, (factor, power) = model.for_factors(dim), KERNELS[model.kernel]
+    nugget, pairs = float(model.nugget), zip(model.numeric_theta(), model.scales, strict=True)
+    lengthscales = [log(factor / (theta * theta_unit(model, s))) / power for theta, s in pairs]
     return np.array([*lengthscales, log(nugget) if nugget else -inf])
