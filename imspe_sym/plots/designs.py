@@ -3,10 +3,13 @@
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
+from imspe_sym.plots.backdrop import Backdrop
 from imspe_sym.plots.dots import Dots, dots_of, draw_dots
+from imspe_sym.plots.frames import log_axes
 from imspe_sym.plots.style import GREY, axes_for, label, legend_below, square
 from imspe_sym.problem.coding import code_model
 from imspe_sym.problem.design import DesignLike, as_design
@@ -19,6 +22,7 @@ MOST_FACTORS = 10
 
 _MARGIN = 0.08
 _GAP = 0.12
+_TINT = (0, 0, 0, 0.04)  # The weights' shade shows through it.
 
 
 def plot_design(
@@ -34,25 +38,23 @@ def plot_design(
 
     More than two factors give a panel for each pair, in ``ax.child_axes``. ``factors`` chooses up
     to ten, by index from 0; by default they are those of the largest θ. Rows that are not among
-    ``new_rows`` are marked as existing.
+    ``new_rows`` are marked as existing. The model's region, weights, candidates and levels are
+    drawn behind the points, and runs with noise of their own have a ring.
     """
     design, model = as_design(design), Model(1) if model is None else as_model(model)
     dots = dots_of(design, model, new_rows)
-    shown = _shown(model, design.dim, factors)
+    model = model.for_factors(design.dim, design.names)
+    backdrop, shown = Backdrop(model, dots.scales), _shown(model, design.dim, factors)
     side = min(2.0 * (len(shown) - 1) + 1, 12.0)
     size = {1: (6.0, 1.7), 2: (4.4, 4.7)}.get(len(shown), (side, side))
-    axes: Axes = axes_for(ax, *size)
-    if len(shown) > 2:
-        panel = _pairwise(axes, dots, shown)
-    else:
-        panel = axes
-        _panel(axes, dots, shown[0], shown[1] if len(shown) == 2 else None)
-    handles = panel.get_legend_handles_labels()[0]
-    if legend and (dots.clusters or dots.existing):
+    axes: Axes = axes_for(ax, size[0], size[1] + 0.5 * (len(shown) < 3 and bool(model.features)))
+    handles = (_pairwise if len(shown) > 2 else _panel)(axes, dots, backdrop, shown)
+    handles += backdrop.omissions(shown)
+    if legend and (dots.clusters or dots.existing or len(handles) > 1):
         if len(shown) > 2:
             axes.legend(handles=handles, loc="upper right", frameon=False, fontsize="small")
         else:
-            legend_below(axes, 3, handles)
+            legend_below(axes, 2 if model.features and len(shown) == 2 else 3, handles)
     return axes
 
 
@@ -69,7 +71,11 @@ def _shown(model: Model, dim: int, factors: Sequence[int] | None) -> list[int]:
     return sorted(sorted(range(dim), key=lambda k: -theta[k])[:MOST_FACTORS])
 
 
-def _panel(ax: Axes, dots: Dots, across: int, up: int | None, size: float = 1.0) -> None:
+def _panel(
+    ax: Axes, dots: Dots, backdrop: Backdrop, shown: list[int], size: float = 1.0
+) -> list[Artist]:
+    """One or two factors. Returns the entries of a legend."""
+    across, up, ticks = shown[0], shown[1] if len(shown) == 2 else None, 5 if size == 1 else 3
     x = dots.scales[across]
     ax.set_xlim(*_limits(dots, across))
     if up is None:
@@ -79,13 +85,16 @@ def _panel(ax: Axes, dots: Dots, across: int, up: int | None, size: float = 1.0)
         label(ax, x.name)
     else:
         y = dots.scales[up]
-        corner, sides = (x(-1), y(-1)), (2 * x.half_width, 2 * y.half_width)
-        ax.add_patch(Rectangle(corner, *sides, facecolor="#F5F5F5", edgecolor=GREY, linewidth=0.6))
+        corner, sides = (x(-1), y(-1)), (x(1) - x(-1), y(1) - y(-1))
+        ax.add_patch(Rectangle(corner, *sides, facecolor=_TINT, edgecolor=GREY, linewidth=0.6))
         ax.set_ylim(*_limits(dots, up))
-        square(ax, 5 if size == 1 else 3)
+        square(ax, ticks)
         ax.spines[:].set_visible(False)
         label(ax, x.name, y.name)
+    log_axes(ax, [dots.scales[k] for k in shown], ticks)
+    behind = backdrop.draw(ax, shown, size)
     draw_dots(ax, dots, across, up, size)
+    return [*ax.get_legend_handles_labels()[0], *behind]
 
 
 def _limits(dots: Dots, k: int) -> tuple[float, float]:
@@ -94,8 +103,9 @@ def _limits(dots: Dots, k: int) -> tuple[float, float]:
     return dots.scales[k](low - margin), dots.scales[k](high + margin)
 
 
-def _pairwise(host: Axes, dots: Dots, shown: list[int]) -> Axes:
-    """Fill the lower triangle of the host with panels, and return the last."""
+def _pairwise(host: Axes, dots: Dots, backdrop: Backdrop, shown: list[int]) -> list[Artist]:
+    """Fill the lower triangle of the host with panels."""
+    handles = []
     host.set_axis_off()
     host.set_box_aspect(1)
     count = len(shown) - 1
@@ -103,9 +113,9 @@ def _pairwise(host: Axes, dots: Dots, shown: list[int]) -> Axes:
     side = step * (1 - _GAP)
     for column, row in combinations(range(len(shown)), 2):
         panel = host.inset_axes((column * step, (count - row) * step, side, side))
-        _panel(panel, dots, shown[column], shown[row], 0.75)
+        handles += _panel(panel, dots, backdrop, [shown[column], shown[row]], 0.75)
         panel.tick_params(labelsize="small", labelleft=column == 0, labelbottom=row == count)
         for axis, outer in (panel.xaxis, row == count), (panel.yaxis, column == 0):
             axis.label.set(visible=outer, fontsize="medium" if count < 6 else "small")
             axis.offsetText.set_visible(outer)
-    return panel
+    return list({handle.get_label(): handle for handle in handles}.values())

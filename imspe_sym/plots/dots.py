@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from imspe_sym.plots.frames import Scale, scales_of
 from imspe_sym.plots.style import BLUE, INK, VERMILION
 from imspe_sym.problem import limits
-from imspe_sym.problem.coding import code, require_inside
+from imspe_sym.problem.coding import code, model_for, require_inside
 from imspe_sym.problem.design import Design, Row
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.model import Model
@@ -32,10 +32,12 @@ class Dots:
     clusters: list[list[int]]
     existing: frozenset[int]
     repeats: dict[int, int]
+    noisy: list[int]
 
 
 def dots_of(design: Design, model: Model, new_rows: Iterable[int] | None = None) -> Dots:
     design.require_numbers()
+    model = model_for(design, model)
     scales = scales_of(design, model)
     require_inside(design, model)
     rows = code(design, model).rows
@@ -55,7 +57,8 @@ def dots_of(design: Design, model: Model, new_rows: Iterable[int] | None = None)
     cells = [tuple(row) for row in np.round(places / _DOT).tolist()]
     first = {cell: i for i, cell in reversed(list(enumerate(cells)))}
     repeats = {first[cell]: count for cell, count in Counter(cells).items() if count > 1}
-    return Dots(scales, places, clusters, existing, repeats)
+    noisy = [i for i, own in enumerate(model.noise) if own]
+    return Dots(scales, places, clusters, existing, repeats, noisy)
 
 
 def _opened(rows: list[Row]) -> Any:
@@ -107,6 +110,10 @@ def draw_dots(ax: Axes, dots: Dots, across: int, up: int | None, size: float = 1
                 clip_on=False,
                 zorder=4,
             )
+    if dots.noisy:
+        ring: Any = {"markersize": 14 * size, "markeredgewidth": 0.9 * size, "fillstyle": "none"}
+        places = placed(dots.places[dots.noisy])
+        ax.plot(*places, "o", color=INK, label="noisy run", clip_on=False, zorder=4, **ring)
     for cluster in dots.clusters:
         members = dots.places[cluster]
         centre = members.mean(axis=0)

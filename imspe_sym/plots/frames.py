@@ -1,11 +1,16 @@
 """A factor as an axis of a picture."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from imspe_sym.plots.style import factor_name
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, ScalarFormatter
+
+from imspe_sym.plots.style import factor_name, short_number
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.model import Model
+from imspe_sym.problem.scale import LogScale
 
 # Past these, floats cannot tell the places in a range apart.
 _LARGEST = 10**100
@@ -19,18 +24,38 @@ class Scale:
     name: str
     centre: float
     half_width: float
+    is_log: bool = False
 
     def __call__(self, coded: Any) -> Any:
-        return self.centre + self.half_width * coded
+        value = self.centre + self.half_width * coded
+        return 10.0**value if self.is_log else value
 
 
 def scales_of(design: Design, model: Model) -> list[Scale]:
     """One for each factor."""
-    scales = []
-    for k, (low, high) in enumerate(model.for_factors(design.dim).domain):
-        name, size = factor_name(design.names[k], k), max(abs(low), abs(high))
-        if size < _LARGEST and size * _LARGEST > 1 and size < _FINEST * (high - low):
-            scales.append(Scale(name, float((low + high) / 2), float((high - low) / 2)))
+    scales, model = [], model.for_factors(design.dim, design.names)
+    for k, own in enumerate(model.scales):
+        name, size = factor_name((model.names or design.names)[k], k), max(-own.low, own.high)
+        is_log = isinstance(own, LogScale)
+        least = own.low if is_log else size
+        if size < _LARGEST and least * _LARGEST > 1 and size < _FINEST * (own.high - own.low):
+            scales.append(Scale(name, float(own.centre), float(own.half_width), is_log))
         else:
-            scales.append(Scale(f"{name} (coded)", 0.0, 1.0))
+            scales.append(Scale(f"{name} ({'log, ' * is_log}coded)", 0.0, 1.0))
     return scales
+
+
+def log_axes(ax: Axes, scales: Sequence[Scale], ticks: int = 5) -> None:
+    """Give the log factors among one or two their axes, with ticks in plain numbers."""
+    for name, axis, scale in zip("xy", (ax.xaxis, ax.yaxis), scales, strict=False):
+        if scale.is_log:
+            ax.set(**{f"{name}scale": "log"})
+            decades = 2 * scale.half_width
+            if decades < 1:
+                axis.set(major_locator=MaxNLocator(ticks), major_formatter=ScalarFormatter())
+                axis.set_minor_locator(NullLocator())
+            else:
+                multiples = (1, 2, 5) if decades < 2 else (1,)
+                axis.set_major_locator(LogLocator(subs=multiples, numticks=ticks + 1))
+                axis.set_major_formatter(FuncFormatter(lambda x, _: short_number(x)))
+                axis.set_minor_formatter("")

@@ -7,9 +7,12 @@ from typing import Any, Unpack
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
+from scipy.ndimage import maximum_filter
 
 from imspe_sym.jobs.runner import RunOptions
+from imspe_sym.plots.backdrop import Backdrop
 from imspe_sym.plots.dots import dots_of, draw_dots
+from imspe_sym.plots.frames import log_axes
 from imspe_sym.plots.style import (
     INK,
     LIGHT_MAP,
@@ -43,7 +46,8 @@ def plot_variance(
     """The design over its certified prediction variance, MSPE, whose mean is IMSPE.
 
     With more than two factors the map is a slice through the point ``at``, by default the centre,
-    in the two ``factors``, by default those of the largest θ.
+    in the two ``factors``, by default those of the largest θ. The model's region, weights,
+    candidates and levels are drawn on it.
     """
     data = variance_map(design, model, factors=factors, at=at, steps=steps, **options)
     return draw_variance(data, ax, new_rows)
@@ -54,40 +58,48 @@ def draw_variance(
 ) -> Axes:
     dots = dots_of(data.design, data.model, new_rows)
     scales = [dots.scales[k] for k in data.factors]
-    sides = [scale(np.linspace(-1, 1, data.steps + 1)) for scale in scales]
-    heights = data.heights()
+    side = np.linspace(-1, 1, data.steps + 1)
+    sides, heights = [scale(side) for scale in scales], data.heights()
+    through = [
+        float(s.code_number(x)) for s, x in zip(data.model.scales, data.points[0], strict=True)
+    ]
+    backdrop, seen = Backdrop(data.model, dots.scales, through), heights
+    if data.model.rule:
+        # What the hatching hides must not set the scale.
+        near = maximum_filter(backdrop.obeys(data.factors, [side] * len(scales)), 3) >= 0
+        seen = heights[near] if near.any() else heights
     title = "A slice, with the points projected on it" if data.design.dim > len(scales) else ""
     axes: Axes = axes_for(ax, *((6.0, 3.8) if len(scales) == 1 else (5.6, 4.8)))
     if len(scales) == 1:
-        unit, times = power_of_ten(heights.max())
+        unit, times = power_of_ten(seen.max())
         axes.fill_between(sides[0], heights / unit, color=LIGHT_MAP(0.3), linewidth=0)
         axes.plot(sides[0], heights / unit, color=INK, linewidth=1.2)
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.05 * seen.max() / unit or None)
         axes.spines[["top", "right"]].set_visible(False)
         label(axes, scales[0].name, _NAME + times, title)
-        draw_dots(axes, dots, data.factors[0], None)
     else:
-        _fill(axes, sides, heights)
-        axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
+        _fill(axes, sides, heights, seen)
         square(axes)
         label(axes, scales[0].name, scales[1].name, title)
-        draw_dots(axes, dots, data.factors[0], data.factors[1])
-    if dots.clusters or dots.existing:
-        legend_below(axes, 3)
+    log_axes(axes, scales)
+    behind = [*backdrop.draw(axes, data.factors), *backdrop.omissions(data.factors)]
+    draw_dots(axes, dots, data.factors[0], data.factors[1] if len(scales) == 2 else None)
+    if dots.clusters or dots.existing or dots.noisy or behind:
+        legend_below(axes, 3, [*axes.get_legend_handles_labels()[0], *behind])
     return axes
 
 
-def _fill(ax: Axes, sides: list[Any], heights: Any) -> None:
+def _fill(ax: Axes, sides: list[Any], heights: Any, seen: Any) -> None:
     """Bands at 1, 2, 5, 10, …, since a few corners can be a hundred times above all the rest."""
-    top = heights.max() if heights.max() > 1e-290 else 1.0
+    top = seen.max() if seen.max() > 1e-290 else 1.0
     exponent = math.floor(math.log10(top))
-    if np.median(heights) > top / 3:
+    if np.median(seen) > top / 3:
         bands = list(MaxNLocator(_BANDS, steps=[1, 2, 2.5, 5, 10]).tick_values(0, top))
     else:
         ladder = [m * 10.0**e for e in range(exponent - 4, exponent + 2) for m in (1, 2, 5)]
         last = next(i for i, level in enumerate(ladder) if level >= top)
         bands = [0, *ladder[last + 1 - _BANDS : last + 1]]
     colours = LIGHT_MAP(np.linspace(0, 1, len(bands) - 1))
-    filled = ax.contourf(*sides, heights.T, bands, colors=colours)
+    filled = ax.contourf(*sides, np.minimum(heights.T, bands[-1]), bands, colors=colours)
     filled.set_edgecolor("face")
     colour_bar(ax, filled, _NAME, {x: short_number(x) for x in bands})

@@ -13,11 +13,13 @@ from imspe_sym.certified.evaluate import system_of
 from imspe_sym.certified.mspe import mspe
 from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.problem.cells import Cell
-from imspe_sym.problem.coding import require_inside, scales_of
+from imspe_sym.problem.coding import model_for, require_inside, require_logarithms
+from imspe_sym.problem.decimals import magnitude, rounded
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.display import Table
 from imspe_sym.problem.errors import InputError, counted
-from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.model import Model
+from imspe_sym.problem.scale import LogScale, Scale
 from imspe_sym.studies.landscapes import choices
 
 DIGITS = 6
@@ -59,21 +61,24 @@ def variance_map(
     **options: Unpack[RunOptions],
 ) -> VarianceMap:
     """MSPE over one or two factors, with the others as in the point ``at``, or at the centre."""
-    design, model = as_design(design), as_model(model)
-    system_of(design, model)
-    plane = choices.plane_of(model, design.dim, factors)
+    design = as_design(design)
+    model = model_for(design, model).for_factors(design.dim)
+    # MSPE does not depend on the long lists, so the jobs need not carry them.
+    bare = model.replace(over=None, constraint=None, candidates=None)
+    system_of(design, bare)
+    plane = choices.plane_of(bare, design.dim, factors)
     seconds = 2e-4 + 5e-6 * design.n * (design.dim + design.n / 20)
     steps = choices.steps_for(steps, seconds, len(plane), 20, 80 if len(plane) == 2 else 400)
-    scales = scales_of(model, design.dim)
-    base = [scale.centre for scale in scales] if at is None else _point(at, design, model)
-    coded = [Cell((Fraction(2 * j, steps) - 1,)) for j in range(steps + 1)]
-    sides = [[scales[k].decode(x).constant for x in coded] for k in plane]
+    scales = model.scales
+    base = [_place(s, Fraction(0)) for s in scales] if at is None else _point(at, design, model)
+    coded = [Fraction(2 * j, steps) - 1 for j in range(steps + 1)]
+    sides = [[_place(scales[k], x) for x in coded] for k in plane]
     points = [
         tuple(dict(zip(plane, place, strict=True)).get(k, x) for k, x in enumerate(base))
         for place in product(*sides)
     ]
     tasks = [
-        (f"from {i}", (design, model, points[i : i + _POINTS_A_JOB]))
+        (f"from {i}", (design, bare, points[i : i + _POINTS_A_JOB]))
         for i in range(0, len(points), _POINTS_A_JOB)
     ]
     settings = {
@@ -87,12 +92,21 @@ def variance_map(
     return VarianceMap(design, model, plane, steps, tuple(points), values)
 
 
+def _place(scale: Scale, coded: Fraction) -> Fraction:
+    """In the factor's own units. A power of ten is cut to digits that still resolve the range."""
+    x = scale.decode(Cell((coded,))).constant
+    if isinstance(scale, LogScale) and abs(coded) < 1:
+        return rounded(x, 9 - min(magnitude(scale.half_width), 0))
+    return x
+
+
 def _point(at: Sequence[object], design: Design, model: Model) -> list[Fraction]:
     try:
         point = Design([at])
         if point.dim != design.dim:
             raise InputError(f"It has {counted(point.dim, 'value')}. Give one for each factor.")
         require_inside(point, model)
+        require_logarithms(point, model.scales)
         return point.points()[0]
     except InputError as error:
         raise type(error)(f"The point to slice through: {error}") from None
