@@ -28,7 +28,7 @@ _CELLS = 400
 _MOST_VECTORS = 300  # More marks than this go into an SVG or a PDF as one image.
 _LEAST_AREA = 0.01  # A thinner region may slip between the cells.
 _FAINT = 0.1
-_SHADES = LinearSegmentedColormap.from_list("weight", ["white", shade(GREEN)], 16)
+_SHADES = LinearSegmentedColormap.from_list("weight", [(1, 1, 1), shade(GREEN)], 16)
 _WINE = "#882255"  # Green would be lost among the shades of a map.
 
 Listed = tuple[Floats, Floats]
@@ -55,7 +55,12 @@ class Backdrop:
         lists = (x for x in (self.model.over, self.model.rule, self.model.candidates) if x)
         if not all(self._has(corner) for x in lists for corner in zip(*x.ranges, strict=True)):
             yield _remark("(more points outside the box)")
-        for name, values in ("weights", self._normals), ("levels", self.model.step):
+        kinds = {
+            "weights": self._normals,
+            "constraints": self._constrained,
+            "levels": self.model.step,
+        }
+        for name, values in kinds.items():
             if any(x for k, x in enumerate(values) if k not in shown):
                 yield _remark(f"({name} in other factors)")
 
@@ -70,6 +75,11 @@ class Backdrop:
     @cached_property
     def _normals(self) -> tuple[Normal | None, ...]:
         return coded_normals(self.model.normal, self.model.scales, self.model.factor_names)
+
+    @cached_property
+    def _constrained(self) -> list[bool]:
+        terms = [term for one in self.model.inequalities for term, _ in one.terms]
+        return [any(k in term for term in terms) for k in range(len(self.scales))]
 
     @cached_property
     def _weighted(self) -> Listed | None:
@@ -107,7 +117,7 @@ class Backdrop:
             weights = given if len(given) else np.ones(len(points))
             places, rows = np.unique(points[:, panel.shown], axis=0, return_inverse=True)
             if len(places) <= _MOST_DISCS ** (len(panel.shown) / 2):
-                yield panel.discs(places, np.bincount(rows.ravel(), weights))
+                yield panel.discs(places, np.bincount(rows.ravel(), weights).astype(float))
             else:
                 yield panel.shading(_smoothed(points[:, panel.shown], weights, panel.cells))
         elif self._normals and any(normals := [self._normals[k] for k in panel.shown]):
@@ -118,9 +128,9 @@ class Backdrop:
             yield panel.shading(np.exp((squares.min() - squares) / 2))
 
     def _region(self, panel: "_Panel") -> Iterator[Artist]:
-        if not self.model.constraint:
+        used = {k for k, is_used in enumerate(self._constrained) if is_used}
+        if not used or (used.isdisjoint(panel.shown) and not self.through):
             return
-        used = {k for one in self.model.inequalities for term, _ in one.terms for k in term}
         if self.through or used <= set(panel.shown):
             room = self.obeys(panel.shown, [panel.side] * len(panel.shown))
             if self.through or (room > 0).mean() > _LEAST_AREA:
@@ -128,7 +138,7 @@ class Backdrop:
                 yield panel.hatching(room, hides=not self.model.over)
                 return
         if self._inside:
-            style: Any = {"marker": ".", "color": "#C4C4C4", "zorder": 1.2}
+            style: Any = {"marker": ".", "color": (0, 0, 0, 0.16), "zorder": 1.2}
             yield panel.marks(self._inside[0], 4, "points in the region", **style)
 
     def _levels(self, panel: "_Panel") -> Iterator[Artist]:
@@ -146,7 +156,7 @@ class Backdrop:
         if self._offered:
             points, noise = self._offered
             noisy = noise > 0 if len(noise) else np.zeros(len(points), bool)
-            size = min(4.5, 70 / len(points) ** 0.5)
+            size = min(max(70 / len(points) ** 0.5, 0.4), 4.5)
             kinds = (~noisy, "candidate", "x", INK), (noisy, "noisy candidate", "+", _WINE)
             for rows, name, marker, colour in (kind for kind in kinds if kind[0].any()):
                 yield panel.marks(points[rows], size, label=name, marker=marker, color=colour)
@@ -222,7 +232,8 @@ class _Panel:
 
     def hatching(self, room: Floats, hides: bool) -> Artist:
         """Where ``room`` is negative."""
-        face, style = "white" if hides else "none", {"edgecolor": GREY, "linewidth": 0.6}
+        face = "white" if hides else "none"
+        style: Any = {"edgecolor": GREY, "linewidth": 0.6}
         if (least := room.min()) < 0:
             outside = self.ax.contourf(
                 *self.grid(room), [2 * least, 0], colors=face, hatches=["//"]
@@ -238,8 +249,8 @@ class _Panel:
             self.ax.vlines(self.scales[0](levels), self.up(-1), self.up(1), **style)
         return Line2D([], [], label="levels", **style)
 
-    def marks(self, points: Floats, size: float, label: str, **style: Any) -> Artist:
-        style = {"linestyle": "none", "zorder": 2.5} | style
+    def marks(self, points: Floats, size: float, label: str, **look: Any) -> Artist:
+        style: Any = {"linestyle": "none", "zorder": 2.5, **look}
         x, y = self.placed(np.unique(points[:, self.shown], axis=0), -0.85)
         size, many = size * self.size, len(x) > _MOST_VECTORS
         self.ax.plot(x, y, markersize=size, markeredgewidth=size / 6, rasterized=many, **style)

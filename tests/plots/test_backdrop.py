@@ -101,6 +101,7 @@ def test_a_long_list_is_shaded_as_its_density_is_in_a_small_file():
         ({"candidates": [[2, 0], [0, 0]], "allow_outside": True}, "(more points outside the box)"),
         ({"over": [["1e400", 0]], "allow_outside": True}, "(more points outside the box)"),
         ({"normal": {"x2": (0, 1)}}, "(weights in other factors)"),
+        ({"constraint": "x2<=0.8"}, "(constraints in other factors)"),
         ({"constraint": "x1<=0.8", "rule": LIST}, "weight, as area"),
         ({"constraint": "0<=x1<=0.0001"}, "points in the region"),
         ({"candidates": LIST, "candidate_noise": [0, 1]}, "noisy candidate"),
