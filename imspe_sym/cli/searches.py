@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from imspe_sym.problem.coding import require_inside
+from imspe_sym.problem.coding import broken_constraint, require_inside
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.display import (
@@ -53,12 +53,19 @@ def at_delta(result: BestFound, delta: Fraction) -> Opened | None:
     if not delta or not result.design.has_delta:
         return None
     design = result.design.at(delta)
+    within = f", such as {exact_text(result.largest_delta)}" if result.largest_delta else ""
     try:
         require_inside(design, result.model)
     except InputError:
-        within = f", such as {exact_text(result.largest_delta)}" if result.largest_delta else ""
         raise InputError(
             f"--delta {excerpt(exact_text(delta))} puts a point outside the domain, so nothing is "
             f"saved. Give a smaller δ{within}."
         ) from None
+    for text in filter(
+        None, (broken_constraint(design.rows[i], result.model) for i in result.new_rows)
+    ):
+        raise InputError(
+            f"--delta {excerpt(exact_text(delta))} makes a point break the constraint "
+            f"{excerpt(text)}, so nothing is saved. Give a smaller δ{within}."
+        )
     return Opened(result, delta, design, evaluate(design, result.model, digits=result.imspe.digits))

@@ -66,7 +66,7 @@ def estimate(
 
 def _single(source: Any, model: Model, delta: Fraction, request: int) -> Estimate:
     array = as_numbers(source)
-    if array is not None and array.ndim == 2 and fits(array.shape, model):
+    if array is not None and array.ndim == 2 and model.is_plain and fits(array.shape, model):
         evaluator = evaluator_for(model, *array.shape)
         value, error, slopes = evaluator.one(as_bytes(array), request)
         if evaluator.release() and not evaluator.coarse:
@@ -81,7 +81,7 @@ def _single(source: Any, model: Model, delta: Fraction, request: int) -> Estimat
 def _batch(source: Any, model: Model, delta: Fraction, request: int) -> Estimate:
     array = as_numbers(source)
     pending: Iterable[int]
-    if array is not None and array.ndim == 3 and fits(array.shape[1:], model):
+    if array is not None and array.ndim == 3 and model.is_plain and fits(array.shape[1:], model):
         count, n, dim = array.shape
         evaluator = evaluator_for(model, n, dim)
         values, errors, slopes = evaluator.many(count, lambda k: as_bytes(array[k]), request)

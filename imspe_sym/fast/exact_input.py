@@ -8,9 +8,17 @@ from typing import Any
 import numpy as np
 
 from imspe_sym.fast.codegen.layout import TWO_WORDS
-from imspe_sym.fast.evaluator import Answer, evaluator_for, fits
+from imspe_sym.fast.evaluator import TOLERANCE, Answer, evaluator_for, fits
+from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.tables import double_double
-from imspe_sym.problem.coding import code, code_model, require_inside, scales_of
+from imspe_sym.problem.coding import (
+    CodedModel,
+    code,
+    code_model,
+    model_for,
+    require_inside,
+    scales_of,
+)
 from imspe_sym.problem.design import Design, Row
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.model import Model
@@ -19,10 +27,11 @@ from imspe_sym.problem.model import Model
 def estimate_exact_input(design: Design, model: Model, delta: Fraction, request: int) -> Answer:
     """If L is singular, this finds out exactly why: a repeated row, or an undetermined trend."""
     design.require_numbers()
+    model = model_for(design, model)
     coded_model = code_model(model, design.dim)
     if design.has_delta:
-        if not delta and not coded_model.noise.replicates:
-            _require_no_cluster(design, coded_model.active)
+        if not delta:
+            _require_no_cluster(design, coded_model)
         design = design.at(delta)
     require_inside(design, model)
     rows = code(design, model).rows
@@ -44,24 +53,46 @@ def estimate_exact_input(design: Design, model: Model, delta: Fraction, request:
 def _run(rows: Sequence[Row], kept: Sequence[int], model: Model, request: int) -> Answer:
     """The estimate for some of the coded rows. The gradient is 0 in the others."""
     pairs = np.array([[double_double(cell.constant) for cell in rows[i]] for i in kept])
-    evaluator = evaluator_for(model, len(kept), len(rows[0]), coded=True)
-    value, error, slopes = evaluator.one(np.moveaxis(pairs, 2, 0).tobytes(), request | TWO_WORDS)
-    evaluator.release()
+    if model.noise and len(kept) < len(rows):
+        model = model.replace(noise=[model.noise[i] for i in kept])
+    value, error, slopes = _answer(np.moveaxis(pairs, 2, 0), model, request)
     if slopes is None:
         return value, error, None
     gradient = np.zeros((len(rows), len(rows[0])))
-    scales = [double_double(1 / x.half_width)[0] for x in scales_of(model, len(rows[0]))]
+    scales = [
+        [
+            double_double(scale.slope(x))[0]
+            for scale, x in zip(scales_of(model, len(rows[i])), rows[i], strict=True)
+        ]
+        for i in (kept if model.log else kept[:1])
+    ]
     with np.errstate(over="ignore"):  # In a tiny domain, a slope may be too large for a float.
         gradient[list(kept)] = slopes * np.where(slopes == 0, 0.0, scales)
     return value, error, gradient
 
 
-def _require_no_cluster(design: Design, active: tuple[int, ...]) -> None:
-    """Refuse rows that differ in δ and, as far as the kernel can see, meet at δ = 0."""
+def _answer(words: Floats, model: Model, request: int) -> Answer:
+    """For coded points as two floats each, on the first axis."""
+    _, n, dim = words.shape
+    if not (coded := code_model(model, dim)).measure.is_uniform:
+        from imspe_sym.fast.arrays import means  # SymPy is slow to import.
+        from imspe_sym.fast.arrays.double_double import DoubleDouble
+
+        return means.estimate(coded, DoubleDouble(*words), TOLERANCE, bool(request))
+    evaluator = evaluator_for(model, n, dim, coded=True)
+    answer = evaluator.one(words.tobytes(), request | TWO_WORDS)
+    evaluator.release()
+    return answer
+
+
+def _require_no_cluster(design: Design, model: CodedModel) -> None:
+    """Refuse exact rows that differ in δ and, as far as the kernel can see, meet at δ = 0."""
     first: dict[tuple[Fraction, ...], tuple[int, Any]] = {}
     for i, row in enumerate(design.rows, 1):
+        if not model.noise.is_exact(i - 1):
+            continue
         motion = [cell.coefficients[1:] for cell in row]
-        other, theirs = first.setdefault(tuple(row[k].constant for k in active), (i, motion))
+        other, theirs = first.setdefault(tuple(row[k].constant for k in model.active), (i, motion))
         if motion != theirs:
             raise InputError(
                 f"Rows {other} and {i} meet at δ = 0, and estimate cannot take that limit. Give a "

@@ -54,6 +54,8 @@ def double_double(value: Any) -> tuple[float, float]:
 
 
 def tables_for(machine: Machine, model: CodedModel, scales: tuple[Scale, ...]) -> Tables:
+    assert model.measure.is_uniform
+    assert not model.logs
     degree, powers = TRENDS[model.trend], trend_powers(model.trend, model.dim)
     blank = [(0.0, 0.0)] * len(_factor(machine, Fraction(1))[0])
     rows, roundings, drift = [], float(_SWEEP_ROUNDINGS), 0.0

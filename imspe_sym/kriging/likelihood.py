@@ -13,6 +13,7 @@ import numpy as np
 
 from imspe_sym.fast.arrays.arithmetic import FLOAT, Arithmetic, Array, floats
 from imspe_sym.fast.arrays.correlation import BLOCK, correlation_of
+from imspe_sym.fast.arrays.functions import monomials
 from imspe_sym.fast.floats import Floats
 from imspe_sym.problem.trends import trend_powers
 
@@ -56,12 +57,7 @@ class CodedRuns:
 
 def trend_terms(trend: str, points: Array, arithmetic: Arithmetic) -> Array:
     """F, with a row for each point."""
-    powers = trend_powers(trend, len(points.T))
-    terms = arithmetic.array(np.ones((len(points), len(powers))))
-    for column, term in enumerate(powers):
-        for k in np.repeat(range(len(term)), term):
-            terms[:, column] = terms[:, column] * points[:, k]
-    return terms
+    return monomials(trend_powers(trend, len(points.T)), points, arithmetic)
 
 
 class Solution:

@@ -5,13 +5,15 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from imspe_sym.fast.floats import Floats
-from imspe_sym.optimisation.region import Box
 
 _MOMENTUM, _MEMORY = 0.8, 0.95
 
 
 def descend(
-    gradient: Callable[[int, Floats], Floats], points: Floats, lengths: Floats, region: Box
+    gradient: Callable[[int, Floats], Floats],
+    points: Floats,
+    lengths: Floats,
+    project: Callable[[Floats], Floats],
 ) -> Iterator[Floats]:
     """The points after each step, of at most about these lengths. ``gradient`` gets its number.
 
@@ -23,5 +25,5 @@ def descend(
         mean += (1 - _MOMENTUM) * (slopes - mean)
         square += (1 - _MEMORY) * ((slopes**2).mean(axis=1, keepdims=True) - square)
         scale = np.sqrt(square / (1 - _MEMORY ** (step + 1))) * (1 - _MOMENTUM ** (step + 1))
-        points = region.project(points - length * mean / np.where(scale > 0, scale, 1))
+        points = project(points - length * mean / np.where(scale > 0, scale, 1))
         yield points

@@ -3,26 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.derivatives import Derivatives, derivatives
 from imspe_sym.certified.evaluate import evaluate_coded
+from imspe_sym.fast.arrays import means
+from imspe_sym.fast.arrays.rules import Rule
 from imspe_sym.fast.floats import Floats
+from imspe_sym.optimisation.constraints import Constraints
 from imspe_sym.problem.chart import Chart
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.design import Rows
 
-if TYPE_CHECKING:
-    from imspe_sym.fast.objective import Objective
-
 _MOST_KEPT_POINTS = 200
+_SOFT, _STIFF, _FINE = 30.0, 3e3, 1e-8
+
+Answer = tuple[float, float, Any]
 
 
 class Oracle(Protocol):
@@ -51,9 +54,14 @@ class Criterion(Protocol):
 
 @dataclass(frozen=True)
 class Imspe:
-    """The IMSPE under one model."""
+    """The IMSPE under one model. Its estimate has a penalty for breaking any ``constraints``.
+
+    The first ``exempt`` rows pay none.
+    """
 
     model: CodedModel
+    constraints: Constraints | None = None
+    exempt: int = 0
 
     def value(self, rows: Rows, digits: int) -> Ball:
         return evaluate_coded(rows, self.model, digits)
@@ -62,18 +70,26 @@ class Imspe:
         return derivatives(chart, self.model, point, hessian=hessian)
 
     def estimator(self, n: int, tolerance: float) -> Oracle:
-        objective = _objective(self.model, n, tolerance)
+        estimate = estimator_of(self.model, n, tolerance)
+        # A fine descent starts near its end, and can bear a stiff penalty.
+        stiffness = _STIFF if tolerance < _FINE else _SOFT
 
         def oracle(points: Floats) -> tuple[float, float, Floats]:
-            value, error, gradient = objective.value_and_gradient(points)
+            points = points.reshape(n, -1)
+            value, error, gradient = estimate(points, True)
             if not 0 <= error < value:
-                return math.inf, math.inf, np.zeros_like(points)
-            return math.log(value), error / value, gradient.ravel() / value
+                return math.inf, math.inf, np.zeros(points.size)
+            level, gradient = math.log(value), gradient / value
+            if self.constraints:
+                penalty, slopes = self.constraints.penalty(points[self.exempt :], stiffness)
+                level += penalty
+                gradient[self.exempt :] += slopes
+            return level, error / value, gradient.ravel()
 
         return oracle
 
     def scaled(self, multiple: Fraction) -> Imspe:
-        return Imspe(self.model.scaled(multiple))
+        return replace(self, model=self.model.scaled(multiple))
 
 
 class MeanLogImspe:
@@ -87,17 +103,35 @@ class MeanLogImspe:
         def estimator(index: int) -> Oracle:
             return Imspe(models[index]).estimator(n, tolerance)
 
+        self._models, self._tolerance = models, tolerance
         # An estimator holds several n × n matrices, and for a large n is soon made again.
         self._estimator = lru_cache(None if n <= _MOST_KEPT_POINTS else 0)(estimator)
 
-    def gradient(self, index: int, points: Floats) -> Floats:
-        """Of one model's term. It is zero where floats cannot tell the IMSPE from zero."""
-        return self._estimator(index)(points.ravel())[2].reshape(points.shape)
+    def gradient(self, index: int, points: Floats, sample: Floats | None = None) -> Floats:
+        """Of one model's term, with the mean over a ``sample`` of the measure if one is given.
+
+        It is zero where floats cannot tell the IMSPE from zero.
+        """
+        if sample is None:
+            return self._estimator(index)(points.ravel())[2].reshape(points.shape)
+        rule = Rule(
+            list(range(len(sample.T))), sample.T.copy(), np.full(len(sample), 1 / len(sample))
+        )
+        value, error, gradient = means.estimate(
+            self._models[index], points, self._tolerance, True, rule
+        )
+        return np.asarray(gradient / value if error < value else np.zeros_like(points))
 
 
 @lru_cache(maxsize=4)
-def _objective(model: CodedModel, n: int, tolerance: float) -> Objective:
+def estimator_of(model: CodedModel, n: int, tolerance: float) -> Callable[[Floats, bool], Answer]:
+    """For (n, D) points, and whether to give the gradient."""
+    if not model.measure.is_uniform:
+        return lambda points, gradient: means.estimate(model, points, tolerance, gradient)
     # Imported here, so that certified sweeps alone never load the compiler.
     from imspe_sym.fast.objective import Objective
 
-    return Objective(model, n, tolerance)
+    objective = Objective(model, n, tolerance)
+    return lambda x, gradient: (
+        objective.value_and_gradient(x) if gradient else (*objective.value(x), None)
+    )

@@ -10,13 +10,15 @@ import numpy as np
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
+from imspe_sym.fast.arrays.rules import start_in
 from imspe_sym.fast.floats import Floats
 from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt, seconds_of
 from imspe_sym.jobs.pools import WorkersLost
-from imspe_sym.jobs.runner import Runner, RunOptions, Salvage, running
+from imspe_sym.jobs.runner import Runner, Salvage, running
 from imspe_sym.kriging.likelihood import CodedRuns
 from imspe_sym.kriging.standardised import model_at
 from imspe_sym.optimisation.criterion import Imspe
+from imspe_sym.optimisation.region import BOX
 from imspe_sym.planning.descent import Descent
 from imspe_sym.planning.posterior import Belief, draw, laplace
 from imspe_sym.planning.prior import Prior, prior_of
@@ -24,12 +26,16 @@ from imspe_sym.planning.request import Request, request
 from imspe_sym.planning.result import Plan
 from imspe_sym.planning.starts import CANDIDATES, greedy, hypercube
 from imspe_sym.problem import limits
-from imspe_sym.problem.coding import code_model
+from imspe_sym.problem.coding import code_model, note_broken_constraints
 from imspe_sym.problem.design import Design, DesignLike
 from imspe_sym.problem.documents import encoded
+from imspe_sym.problem.float_box import quantiles
 from imspe_sym.problem.model import Model
+from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.responses import ResponsesLike
 from imspe_sym.search import costs
+from imspe_sym.search.optimize import Options, parted
+from imspe_sym.search.request import with_new_noise
 from imspe_sym.search.result import Ending, SearchFailed, SearchInterrupted
 from imspe_sym.search.setting import Setting
 
@@ -54,7 +60,7 @@ def plan(
     allow_outside: bool = False,
     digits: int = 6,
     max_time: float | None = None,
-    **options: Unpack[RunOptions],
+    **options: Unpack[Options],
 ) -> Plan:
     """Choose runs that lower the mean of log IMSPE over plausible models. No θ is needed.
 
@@ -88,6 +94,8 @@ def plan(
         Seconds after which to return the plan so far.
     **options
         ``jobs``, ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as in ``optimize``.
+        ``over``, ``weights``, ``normal``, ``log``, ``constraint``, ``step``, ``candidates`` and
+        ``candidate_noise``, as in ``Model``, and ``noise`` for each old run.
 
     Returns
     -------
@@ -112,7 +120,8 @@ def plan(
     >>> im.plan(domain, 12, runs=x, responses=[p * t for p, t in x]).new_rows
     (8, 9, 10, 11)
     """
-    asked = request(domain, n, runs, responses, names, dim, allow_outside)
+    run_options, features = parted(options)
+    asked = request(domain, n, runs, responses, names, dim, allow_outside, nugget, features)
     prior = prior_of(asked.box, kernel, lengthscale, nugget)
     seed, digits = limits.whole_number(seed, "seed", 0, 2**128), limits.digits_of(digits)
     seconds, observed = seconds_of(max_time), asked.observed()
@@ -125,7 +134,9 @@ def plan(
         "seed": seed,
         "digits": digits,
     }
-    with running("plan", encoded(settings), **options) as runner:
+    if features:
+        settings["model"] = asked.box
+    with running("plan", encoded(settings), **run_options) as runner:
         planner = _Planner(asked, prior, seed, digits, runner, seconds)
         try:
             planner.attempt(lambda: planner.search(observed, options.get("jobs")))
@@ -150,7 +161,12 @@ class _Planner:
         for kernel in prior.kernels:  # Compiling, once for an installation, is not on the clock.
             Imspe(code_model(asked.box.replace(kernel=kernel), asked.dim)).estimator(1, 1)
         self._deadline: Deadline[Any] = Deadline(seconds)
-        self._new = self._hypercube = hypercube(asked.free, asked.dim, seed)
+        levels, self._measure = (
+            hypercube(asked.free, asked.dim, seed),
+            code_model(asked.box, asked.dim).measure,
+        )
+        self._hypercube = quantiles(levels, self._measure.normals)
+        self._new = asked.places.inside(start_in(self._measure, levels))
         self._values: list[Ball] = []
 
     def attempt(self, stage: Callable[[], None]) -> None:
@@ -174,11 +190,16 @@ class _Planner:
             self._believe([Belief.from_json(belief) for belief in beliefs])
             self._informed = True
         if asked.old and 2 * asked.free <= CANDIDATES:
-            self._move("start", greedy, (self._models, old, asked.free, self._seed), deadline)
+            pool = asked.places.inside(
+                start_in(self._measure, BOX.sample(CANDIDATES, asked.dim, self._seed, 0))
+            )
+            self._move("start", greedy, (self._models, old, asked.free, pool), deadline)
         coded = tuple(code_model(model, asked.dim) for model in self._models)
-        descent = Descent(coded, old, asked.n, self._seed, threads)
+        descent = Descent(coded, old, asked.n, self._seed, threads, asked.places)
         for steps in descent.legs():
             self._move(f"step {steps.start}", descent.leg, (steps, self._new), deadline)
+        if asked.places.is_discrete:
+            self._move("exchange", descent.exchanged, (self._new,), deadline)
 
     def _move(
         self, key: str, job: Callable[..., Any], arguments: tuple[Any, ...], deadline: Deadline[Any]
@@ -211,24 +232,30 @@ class _Planner:
         if seconds > max(spare, _BRIEF_SECONDS):
             return
         rivals: dict[str, Floats] = {"plan": self._new, "hypercube": self._hypercube}
-        designs = {key: self._asked.design(points) for key, points in rivals.items()}
-        jobs = [(key, (design, self._central, self._digits)) for key, design in designs.items()]
+        designs = {key: self._placed(points) for key, points in rivals.items()}
+        jobs = [(key, (*pair, self._digits)) for key, pair in designs.items()]
         # A checkpoint must never give these values to the design of a run that goes further.
-        known = {"design": designs["plan"].to_json(), "model": self._central.to_json()}
+        known = {"design": designs["plan"][0].to_json(), "model": self._central.to_json()}
         with self._runner.stage("certify", known) as runner:
             for ends in runner.map(_imspe, jobs, "Certifying", seconds):
                 lower, upper = (Fraction(*(int(k, 16) for k in end)) for end in ends)
                 self._values.append(Ball(lower, upper, self._digits))
 
+    def _placed(self, points: Floats) -> tuple[Design, Model]:
+        design, noises = self._asked.design(points)
+        return design, with_new_noise(self._central, len(self._asked.old), noises)
+
     def result(self) -> Plan:
         asked, (own, rival, *_) = self._asked, [*self._values, None, None]
+        design, model = self._placed(self._new)
+        note_broken_constraints(design, model)
         return Plan(
-            design=asked.design(self._new),
+            design=design,
             new_rows=tuple(range(len(asked.old), asked.n)),
             responses=asked.responses,
             models=tuple(self._models),
             informed=self._informed,
-            model=self._central,
+            model=model,
             imspe=own,
             hypercube_imspe=rival,
             seed=self._seed,
@@ -238,5 +265,6 @@ class _Planner:
 
 def _imspe(design: Design, model: Model, digits: int) -> list[list[str]]:
     """The ball's exact ends. Its own JSON is rounded outward, and would widen with each writing."""
-    ball = evaluate(design, model, digits=digits)
+    with collect_notices():
+        ball = evaluate(design, model, digits=digits)
     return [list(map(hex, end.as_integer_ratio())) for end in (ball.lower, ball.upper)]

@@ -74,13 +74,14 @@ def only(model: Model) -> dict[str, Any]:
         notice(f"A plan assumes a constant trend, in place of the model's {model.trend!r}.")
     model, (factor, power) = model.for_factors(model.dim or 1), KERNEL_UNITS[model.kernel]
     lengths = []
-    for theta, (low, high) in zip(model.numeric_theta(), model.domain, strict=True):
+    for theta, scale in zip(model.numeric_theta(), model.scales, strict=True):
+        width = 2 * scale.half_width
         # The lengthscale over the range, to the power, is the inverse of this.
-        rate = theta * (high - low) ** power / factor
+        rate = theta * width**power / factor
         within = min(max(rate, Fraction(2, _EXTREME) ** power), Fraction(_EXTREME, 2) ** power)
-        lengths.append((high - low) / Fraction(float(within) ** (1 / power)))
+        lengths.append(width / Fraction(float(within) ** (1 / power)))
     kept = {key: getattr(model, key) for key in ("domain", "kernel", "nugget", "allow_outside")}
-    return kept | {"lengthscale": lengths}
+    return {**kept, **model.features, "lengthscale": lengths}
 
 
 def _nugget(box: Model, nugget: object) -> Fraction:

@@ -5,25 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from math import ceil, floor
 from typing import Any
 
 import numpy as np
 
+from imspe_sym.fast.arrays.rules import extent
 from imspe_sym.fast.floats import Floats
 from imspe_sym.kriging.likelihood import CodedRuns
 from imspe_sym.kriging.standardised import standardise
+from imspe_sym.optimisation.places import Places
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import Cell
-from imspe_sym.problem.coding import code, require_inside, scales_of
+from imspe_sym.problem.coding import code, code_model, require_inside, require_logarithms
 from imspe_sym.problem.decimals import magnitude
 from imspe_sym.problem.design import Design, DesignLike, Rows, as_design
 from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.features import Features
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.names import default_names
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.numbers import is_sequence
 from imspe_sym.problem.responses import Absent, Response, ResponsesLike, as_runs
+from imspe_sym.search.request import with_noise_for
 
 _FEWEST_RUNS = 3
 _FAR = Fraction(10**9)  # in coded units
@@ -31,13 +34,14 @@ _FAR = Fraction(10**9)  # in coded units
 
 @dataclass(frozen=True)
 class Request:
-    """Only the domain of ``box`` counts. There is a response for each ``old`` row."""
+    """The kernel, θ and nugget of ``box`` do not count. Each ``old`` row has a response."""
 
     box: Model
     names: tuple[str, ...]
     old: Rows
     responses: tuple[Response, ...]
     n: int
+    places: Places
 
     @property
     def dim(self) -> int:
@@ -55,44 +59,28 @@ class Request:
 
     def observed(self) -> CodedRuns | None:
         """The runs that have a response, unless they are too few to learn from."""
-        pairs = zip(self.old, self.responses, strict=True)
-        known = [([x.constant for x in row], y.constant) for row, y in pairs if isinstance(y, Cell)]
-        if len({tuple(point) for point, _ in known}) < _FEWEST_RUNS:
+        values = {i: y.constant for i, y in enumerate(self.responses) if isinstance(y, Cell)}
+        points = [tuple(x.constant for x in self.old[i]) for i in values]
+        if len(set(points)) < _FEWEST_RUNS:
             if self.old:
                 notice(
                     f"Fewer than {_FEWEST_RUNS} distinct runs have a response, so the models are "
                     "those of a first batch."
                 )
             return None
-        points, values = zip(*known, strict=True)
+        model = self.box.replace(noise=[self.box.noise[i] for i in values if self.box.noise])
         try:
-            return standardise(Design(points, self.names), values, self.box).runs
+            return standardise(Design(points, self.names), list(values.values()), model).runs
         except InputError as error:
             raise type(error)(
                 f"{error} To plan without the responses, give --columns and no --response (in "
                 "Python, no responses)."
             ) from None
 
-    def design(self, new: Floats) -> Design:
-        """The old rows, then these coded points as short decimals, distinct and in the domain."""
-        scales = scales_of(self.box, self.dim)
-        # A range then has far more levels than there are runs.
-        places = max(3, magnitude(Fraction(5 * self.n)) + 1)
-        steps = [Fraction(10) ** (magnitude(2 * scale.half_width) - places) for scale in scales]
-        ends = [(ceil(s.low / h), floor(s.high / h)) for s, h in zip(scales, steps, strict=True)]
-        taken = {tuple(x.constant for x in row) for row in self.old}
-        rows = []
-        for point in new:
-            levels = [
-                min(max(round((scale.centre + Fraction(x) * scale.half_width) / step), low), high)
-                for x, scale, step, (low, high) in zip(point, scales, steps, ends, strict=True)
-            ]
-            inward = 1 if point[0] < 0 else -1
-            while (row := tuple(k * h for k, h in zip(levels, steps, strict=True))) in taken:
-                levels[0] += inward
-            taken.add(row)
-            rows.append(row)
-        return Design([*self.old, *rows], self.names)
+    def design(self, new: Floats) -> tuple[Design, tuple[Fraction, ...]]:
+        """The old rows, then the allowed points that are nearest to these, and their noise."""
+        points, noises = zip(*self.places.exactly(new), strict=True)
+        return Design([*self.old, *points], self.names), noises
 
 
 def request(
@@ -103,18 +91,39 @@ def request(
     names: Iterable[str] | None,
     dim: object,
     allow_outside: bool,
+    nugget: object,
+    features: Features,
 ) -> Request:
     """Check the arguments of a plan against each other."""
     if domain is None:
         raise InputError("Give the domain: one (low, high) for each factor.")
     if runs is None and responses is not None:
         raise InputError("There are responses but no runs. Give the runs that they belong to.")
-    box = Model(1, domain=domain, allow_outside=allow_outside)
+    box = Model(1, domain=domain, allow_outside=allow_outside, **features)
     design, chosen = None if runs is None else as_design(runs), _names(names)
     factors = _dim(box, design, chosen, dim)
-    box, count = box.for_factors(factors), limits.whole_number(n, "n", 1, limits.PLANNED_POINTS)
-    if design is None:
-        return Request(box, chosen or default_names(factors), (), (), count)
+    chosen = chosen or (design.names if design else default_names(factors))
+    box, count = (
+        box.for_factors(factors, chosen),
+        limits.whole_number(n, "n", 1, limits.PLANNED_POINTS),
+    )
+    old: Rows = design.rows if design else ()
+    given: tuple[Response, ...] = ()
+    if design:
+        box, given = _with_runs(box, design, responses, count)
+    box = with_noise_for(box, len(old), count)
+    repeats = bool(box.step or box.candidates) and bool(box.replace(nugget=nugget or 0).nugget)
+    # A range then has far more levels than there are runs.
+    decimals = max(3, magnitude(Fraction(5 * count)) + 1) - magnitude(
+        Fraction(min(1.0, 3 * extent(code_model(box, factors).measure)))
+    )
+    places = Places(box, old, count - len(old), decimals, repeats)
+    return Request(box, box.names or chosen, old, given, count, places)
+
+
+def _with_runs(
+    box: Model, design: Design, responses: ResponsesLike | None, count: int
+) -> tuple[Model, tuple[Response, ...]]:
     design.require_numbers()
     if count <= design.n:
         raise InputError(
@@ -123,11 +132,12 @@ def request(
         )
     given = as_runs(design, [None] * design.n if responses is None else responses)
     require_inside(design, box, sorted(given.rows() + given.rows(Absent.IN_PROGRESS)))
+    require_logarithms(design, box.scales)
     try:
         require_inside(design, box)
     except InputError:  # It may be why the run failed.
         box = box.replace(allow_outside=True)
-    return Request(box, chosen or design.names, design.rows, given.responses, count)
+    return box, given.responses
 
 
 def _names(names: Iterable[str] | None) -> tuple[str, ...]:

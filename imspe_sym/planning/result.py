@@ -13,12 +13,15 @@ from imspe_sym.kriging.standardised import logs_of
 from imspe_sym.problem.coding import scales_of
 from imspe_sym.problem.decimals import exact_text, rounded
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.display import Block, Facts, Shown, Table, signed
+from imspe_sym.problem.display import Block, Facts, Shown, Table, measure_lines, signed
 from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.errors import counted
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.responses import Absent, Response
+from imspe_sym.problem.scale import LogScale
 from imspe_sym.search.result import Ending
+
+_RESTRICTIONS = {"constraint", "step", "candidates"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,7 +63,11 @@ class Plan(Shown):
 
     def to_json(self) -> dict[str, Any]:
         found = "imspe hypercube_imspe design design.names new_rows responses"
-        return document(self.model, attributes(self, f"{found} informed seed ending models"))
+        # The lists of points stand once, in the central model.
+        models = [model.replace(over=None, rule=None, candidates=None) for model in self.models]
+        return document(
+            self.model, attributes(self, f"{found} informed seed ending", models=models)
+        )
 
     def __repr__(self) -> str:
         return f"Plan(imspe={self.imspe!r}, new_rows={self.new_rows}, design={self.design!r})"
@@ -81,8 +88,12 @@ class Plan(Shown):
         else:
             yield f"IMSPE under the central model, with the kernel {self.model.kernel} (certified):"
             rival = "a Latin hypercube" + " for the new runs" * bool(self.responses)
+            rival += ", moved to where runs may go" * bool(
+                self.model.features.keys() & _RESTRICTIONS
+            )
             values = [("this plan", self.imspe), (rival, self.hypercube_imspe)]
             yield Facts([(label, ball) for label, ball in values if ball is not None])
+            yield from measure_lines(self.model)
             if absent:
                 yield "It counts every row as observed, also those in progress or failed."
         if self.ending is not Ending.FINISHED:
@@ -97,7 +108,8 @@ class Plan(Shown):
         logs = np.array([logs_of(model, dim) for model in self.models])
         low, high = np.quantile(logs, [0.05, 0.95], axis=0)
         values = np.exp([low, logs_of(self.model, dim), high]).T
-        labels = [*(f"lengthscale of {name}" for name in self.design.names), "nugget"]
+        decades = (", in decades" * isinstance(s, LogScale) for s in scales_of(self.model, dim))
+        labels = [*map("lengthscale of {}{}".format, self.design.names, decades), "nugget"]
         units = [*(scale.half_width for scale in scales_of(self.model, dim)), Fraction(1)]
         rows = zip(labels, values, units, strict=True)
         header = ["estimated" if self.informed else "assumed", "low", "central", "high"]

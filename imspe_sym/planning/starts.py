@@ -8,11 +8,12 @@ from threadpoolctl import threadpool_limits
 
 from imspe_sym.fast.arrays.arithmetic import FLOAT
 from imspe_sym.fast.arrays.correlation import correlation_of
+from imspe_sym.fast.arrays.means import noises
 from imspe_sym.fast.floats import Floats
 from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.kriging.standardised import logs_of
-from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem.model import Model
+from imspe_sym.problem.noise import Noise
 
 CANDIDATES = 256
 
@@ -27,13 +28,12 @@ def hypercube(count: int, dim: int, seed: int) -> Floats:
 
 
 def greedy(
-    models: Sequence[Model], old: Floats, count: int, seed: int, deadline: Deadline[None]
+    models: Sequence[Model], old: Floats, count: int, candidates: Floats, deadline: Deadline[None]
 ) -> list[list[float]]:
     """A job that picks candidates in turn, each to lower the mean log variance over them most.
 
     A descent cannot carry a new run past the old ones, so it must start in the right gap.
     """
-    candidates = BOX.sample(CANDIDATES, old.shape[1], seed, 0)
     chosen: list[int] = []
     with threadpool_limits(1):
         some = models[:: max(1, len(models) // _MODELS)]
@@ -57,5 +57,5 @@ def _covariance(model: Model, old: Floats, candidates: Floats, deadline: Deadlin
     n, correlation = len(old), correlation_of(model.kernel, FLOAT)
     scaled = np.vstack([old, candidates]) / np.exp(logs_of(model, old.shape[1])[:-1])
     joint = np.array([correlation(np.abs(scaled - point).T) for point in scaled]) + _MEAN_VARIANCE
-    known = joint[:n, :n] + float(model.nugget) * np.eye(n)
+    known = joint[:n, :n] + np.diag(noises(Noise(model.nugget, model.noise), n))
     return np.asarray(joint[n:, n:] - joint[n:, :n] @ np.linalg.solve(known, joint[:n, n:]))

@@ -123,7 +123,7 @@ def theta_unit(model: Model, scale: Scale) -> Fraction:
 
 def model_for(design: Design, model: Model) -> Model:
     """The model with the design's names for its factors, and a noise for each row or for none."""
-    if not (as_model(model).features or model.names):
+    if as_model(model).is_plain:
         return model
     if model.noise and len(model.noise) != design.n:
         raise InputError(

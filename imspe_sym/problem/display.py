@@ -25,6 +25,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from imspe_sym.problem.design import Design
+    from imspe_sym.problem.model import Model
 
 
 class Table(NamedTuple):
@@ -95,6 +96,16 @@ def imspe_line(ball: object, design: Design, delta: str | None = None) -> str:
     """A certified value, at ``delta`` or else in the limit. It says which if the design has a δ."""
     where = "the limit δ → 0+" if delta is None else f"δ = {delta}"
     return f"IMSPE = {ball}  (certified{f', {where}' if design.has_delta else ''})"
+
+
+def measure_lines(model: Model) -> list[str]:
+    """What must be said beside a ball under this model, which is one from ``for_factors``."""
+    if not model.rule:
+        return []
+    return [
+        f"The mean is over a seeded rule of {len(model.rule):,} points inside the region.",
+        "The ball is for that rule, not for the exact integral.",
+    ]
 
 
 def row_numbers(rows: Iterable[int]) -> str:

@@ -38,6 +38,13 @@ def quantiles(levels: Floats, normals: Sequence[Normal | None]) -> Floats:
     return points
 
 
+def log_rates(scales: Sequence[Scale]) -> Floats:
+    """By how much the natural logarithm of each log factor grows in a coded unit. 0 for others."""
+    return np.array(
+        [log(10) * float(s.half_width) if isinstance(s, LogScale) else 0.0 for s in scales]
+    )
+
+
 class Excess:
     """By how much points break each inequality. It is at most about 1 in size within the box.
 
@@ -46,9 +53,7 @@ class Excess:
     """
 
     def __init__(self, inequalities: Sequence[Inequality], scales: Sequence[Scale]) -> None:
-        self._rates = np.array(
-            [log(10) * float(s.half_width) if isinstance(s, LogScale) else 0.0 for s in scales]
-        )
+        self._rates = log_rates(scales)
         self._polynomials = [_centred(inequality, scales) for inequality in inequalities]
 
     def __call__(self, points: Floats) -> Floats:

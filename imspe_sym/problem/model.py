@@ -172,6 +172,11 @@ class Model:
         given: Any = {key: value for key in _FEATURES if (value := getattr(self, key))}
         return given | {"normal": dict(self.normal)} if self.normal else given  # type: ignore[no-any-return]
 
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether it has no argument from ``names`` on, so that columns go by position."""
+        return not (self.features or self.names)
+
     def for_factors(self, dim: int, names: Sequence[str] = ()) -> Model:
         """The same model with one θ and one range for each of ``dim`` factors.
 
@@ -189,7 +194,7 @@ class Model:
         if not len(self.theta) == len(self.domain) == dim:
             theta, domain = (x * (dim // len(x)) for x in (self.theta, self.domain))
             model = self.replace(theta=theta, domain=domain, rule=self.rule)
-        return _completed(model, tuple(names)) if self.features or self.names else model
+        return model if self.is_plain else _completed(model, tuple(names))
 
     @cached_property
     def factor_names(self) -> tuple[str, ...]:

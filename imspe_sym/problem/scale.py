@@ -46,6 +46,10 @@ class Scale:
         """``code`` for the many numbers of a list, to a float's digits where it is not exact."""
         return x * self._inverse[0] + self._inverse[1]
 
+    def slope(self, coded: Cell) -> Fraction:
+        """Coded units for one of the factor's own, at this place."""
+        return self._inverse[0]
+
 
 @dataclass(frozen=True)
 class LogScale(Scale):
@@ -76,6 +80,9 @@ class LogScale(Scale):
 
     def code_number(self, x: Fraction) -> Fraction:
         return Fraction(2 * _float_log(x / self.low) / _float_log(self.high / self.low) - 1)
+
+    def slope(self, coded: Cell) -> Fraction:
+        return 1 / (self.half_width * Fraction(math.log(10)) * self.decode(coded).constant)
 
 
 def _context(ratio: Fraction) -> Context:

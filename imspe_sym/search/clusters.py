@@ -1,6 +1,7 @@
 """Clusters in their limit: closing them, certifying that closed is better, and opening them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -106,10 +107,16 @@ def _rise(setting: Setting, rows: Rows, members: tuple[int, ...]) -> Rise | None
     return Rise(members, power, coefficient, series[0]) if power and coefficient > 0 else None
 
 
-def largest_delta(setting: Setting, rows: Rows, rises: tuple[Rise, ...]) -> Fraction | None:
+def largest_delta(
+    setting: Setting,
+    rows: Rows,
+    rises: tuple[Rise, ...],
+    obeys: Callable[[Fraction], bool] = lambda delta: True,
+) -> Fraction | None:
     """The δ, to three digits, at which IMSPE first leaves the tolerance or a point leaves the box.
 
-    IMSPE is certified to be within the tolerance at the δ that is returned.
+    IMSPE is certified to be within the tolerance at the δ that is returned, and there the design
+    ``obeys`` any constraints.
     """
     limit = rises[0].limit
     allowed = limit.lower * TOLERANCE
@@ -123,6 +130,7 @@ def largest_delta(setting: Setting, rows: Rows, rises: tuple[Rise, ...]) -> Frac
         try:
             value = setting.criterion.value(Design(rows).at(delta).rows, _DIGITS)
             used = max(value.upper - limit.lower, limit.upper - value.lower) / allowed
+            used = used if obeys(delta) else Fraction(16)
         except ImspeError:
             used = Fraction(16)
         good, bad = (delta, bad) if used <= 1 else (good, delta)

@@ -109,9 +109,8 @@ def _in_floats(
     setting: Setting, points: Floats, effort: Effort, deadline: Deadline[Rows]
 ) -> Estimated:
     oracle, cost = setting.criterion.estimator(setting.n, effort.noise), costs.float_step(setting)
-    # A large design with a small IMSPE has a nearly singular L, at least by the descent's end.
-    if costs.is_large(setting) and oracle(points.ravel())[0] < math.log(0.01):
-        cost *= costs.DOUBLE_DOUBLE
+    if costs.slowness(setting, -math.inf) > 1:
+        cost *= costs.slowness(setting, oracle(points.ravel())[0])
     return _run(setting, oracle, cost, points, effort, deadline)
 
 
@@ -162,7 +161,8 @@ def polish_in_floats(
         _with_fixed(setting, start),
         float(setting.floor),
     )
-    here, length = chart.probe(chart.start), 1.0
+    here, length, cost = chart.probe(chart.start), 1.0, costs.float_step(setting)
+    cost *= 1 if setting.model.measure.is_uniform else costs.slowness(setting, here.value)
 
     def curvature(direction: Floats) -> Floats:
         deadline.allow()
@@ -172,7 +172,7 @@ def polish_in_floats(
     for _ in range(3 if math.isfinite(here.value) else 0):
         free = np.where(here.gradient > 0, here.z > chart.low, here.z < chart.high)
         hessian = LinearOperator((len(free), len(free)), curvature, dtype=float)
-        steps = min(len(free), math.ceil(3 / costs.float_step(setting)))
+        steps = min(len(free), math.ceil(3 / cost))
         with np.errstate(all="ignore"):
             step, unsolved = cg(hessian, -here.gradient * free, rtol=1e-3, maxiter=steps)
         length = min(

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ class FloatChart:
     """z holds the lone points, and then the values of each site of several points.
 
     The coordinates of those sites' points are centre + separation·offset, and each of the three is
-    affine in z. IMSPE ignores the order of the rows, so the oracle gets them in the order of z.
+    affine in z. Unless their noise differs, the oracle can take the rows in the order of z.
     """
 
     def __init__(self, setting: Setting, oracle: Oracle, points: Floats, floor: float) -> None:
@@ -36,6 +37,8 @@ class FloatChart:
         joined = [i for site in self._sites for i in site.members[site.fixed :]]
         lone = sorted(set(range(count, setting.n)) - set(joined))
         self._order = np.argsort([*range(count), *lone, *joined])
+        if setting.model.noise.varies:
+            self._oracle = partial(_reordered, oracle, self._order)
         self._cut = len(lone) * self._dim
         values = [np.array(site.values, dtype=float) for site in self._sites]
         start = np.concatenate([points[lone].ravel(), *values])
@@ -99,6 +102,11 @@ class FloatChart:
             for site, k in zip(self._sites, self._separations, strict=True)
             if z[k] <= self._floor and not site.is_even
         ]
+
+
+def _reordered(oracle: Oracle, order: Any, points: Floats) -> tuple[float, float, Floats]:
+    value, noise, gradient = oracle(points.reshape(len(order), -1)[order].ravel())
+    return value, noise, gradient.reshape(len(order), -1)[order.argsort()].ravel()
 
 
 @lru_cache(maxsize=64)

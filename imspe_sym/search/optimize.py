@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from fractions import Fraction
+from dataclasses import replace
 from typing import Any, Unpack
 
+import numpy as np
+
 from imspe_sym.certified.evaluate import evaluate
+from imspe_sym.fast.arrays.rules import thinned
 from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt, seconds_of
 from imspe_sym.jobs.pools import WorkersLost
 from imspe_sym.jobs.runner import RunOptions, running
+from imspe_sym.optimisation.criterion import Imspe
 from imspe_sym.problem import limits
-from imspe_sym.problem.design import Design, DesignLike, Rows
+from imspe_sym.problem.coverage import covered
+from imspe_sym.problem.design import DesignLike, Rows
 from imspe_sym.problem.errors import ImspeError, InputError, excerpt
-from imspe_sym.problem.model import Model
-from imspe_sym.problem.site import direction
+from imspe_sym.problem.features import Features
+from imspe_sym.problem.model import Model, as_model
 from imspe_sym.search import costs
-from imspe_sym.search.clusters import closed, largest_delta
+from imspe_sym.search.clusters import closed
 from imspe_sym.search.finalists import Winner, best_of, ranked, reached
 from imspe_sym.search.polish import unpolished
 from imspe_sym.search.request import Request, request
-from imspe_sym.search.result import BestFound, Ending, SearchFailed, SearchInterrupted, Twin
+from imspe_sym.search.result import BestFound, Ending, SearchFailed, SearchInterrupted
 from imspe_sym.search.starts import End, Method, Starts, run_starts
+from imspe_sym.search.statement import stated, stated_runs
 
 METHODS = (Method.AUTO, Method.CCD)
 MOST_STARTS = 100_000
@@ -29,6 +35,18 @@ MOST_STARTS = 100_000
 _FEWEST_PLACES = 8
 # The share of ``max_time`` that the starts may take. The rest is for polishing.
 _STARTS_SHARE = 0.7
+_FEWEST_NODES, _MOST_NODES = 512, 4096
+_RIVALS = 6
+
+
+class Options(RunOptions, Features):
+    """The keywords on how the jobs run, and those that change the model."""
+
+
+def parted(options: Options) -> tuple[RunOptions, Features]:
+    given: Any = dict(options)
+    features: Any = {key: given.pop(key) for key in Features.__annotations__ if key in given}
+    return given, features
 
 
 def optimize(
@@ -43,7 +61,7 @@ def optimize(
     seed: int = 0,
     digits: int = 20,
     max_time: float | None = None,
-    **options: Unpack[RunOptions],
+    **options: Unpack[Options],
 ) -> BestFound:
     """Search for the ``n``-point design with the least IMSPE, twin limits included.
 
@@ -51,6 +69,10 @@ def optimize(
     if nothing else gives the number of factors, and is otherwise 1. ``start`` is a design to
     continue from, and then the only start unless ``starts`` asks for more. ``method`` is "auto"
     (compiled descents, Newton's method, certified sweeps) or "ccd" (certified sweeps alone).
+
+    New rows obey the model's ``constraint``, ``step`` and ``candidates``. These, like the model's
+    other arguments from ``over`` on, may be given here too. ``noise`` is for the fixed rows, or for
+    all ``n``.
 
     One ``seed`` gives one answer, unless ``max_time`` seconds cut the search short. Ctrl-C raises
     a ``KeyboardInterrupt`` whose ``result`` is the best design so far. The ``UndecidedError``
@@ -65,15 +87,18 @@ def optimize(
     seed = limits.whole_number(seed, "seed", 0, 2**128)
     digits = limits.digits_of(digits)
     seconds = seconds_of(max_time)
-    asked = request(model, n, dim, start, fixed)
-    source = Starts(asked.setting, Method(method), seed, asked.start_points())
+    run_options, features = parted(options)
+    asked = request(
+        as_model(model).replace(**features) if features else model, n, dim, start, fixed
+    )
+    source = _starts(asked, Method(method), seed)
     source.load()
     # Certifying the result comes last and cannot be cut short, so its time is set aside.
     seconds = max(seconds - 2 * costs.evaluation(asked.setting), seconds / 4)
     for_all: Deadline[Rows] = Deadline(seconds, options.get("progress"))
     search = _Search(asked, source, digits)
     try:
-        search.explore(starts, Deadline(_STARTS_SHARE * seconds), options)
+        search.explore(starts, Deadline(_STARTS_SHARE * seconds), run_options)
         search.polish(for_all)
         return search.result()
     except SecondInterrupt:
@@ -86,6 +111,26 @@ def optimize(
             raise
         search.ending = Ending.INTERRUPTED
         raise SearchFailed(str(cause), search.result()) from None
+
+
+def _starts(asked: Request, method: Method, seed: int) -> Starts:
+    """A long list of points to take the mean over is thinned for them."""
+    setting, model, given = asked.setting, asked.setting.model, asked.start_points()
+    if method is Method.CCD:
+        covered(asked.model, "--method ccd", ["normal", "log"])
+    count = (
+        _MOST_NODES if setting.is_discrete else min(max(32 * setting.n, _FEWEST_NODES), _MOST_NODES)
+    )
+    if (measure := thinned(model.measure, count)) is not model.measure:
+        assert isinstance(setting.criterion, Imspe)
+        setting = replace(
+            setting, criterion=replace(setting.criterion, model=replace(model, measure=measure))
+        )
+    if setting.is_discrete:
+        from imspe_sym.search.exchanges import ExchangeStarts  # SciPy is slow to import.
+
+        return ExchangeStarts(setting, Method.EXCHANGE, seed, given)
+    return Starts(setting, method, seed, given)
 
 
 class _Search:
@@ -125,9 +170,11 @@ class _Search:
 
     def polish(self, deadline: Deadline[Rows]) -> None:
         ends, places = self._entrants(), max(self._digits, _FEWEST_PLACES)
-        if not ends:
+        if not ends or self._setting.is_discrete:
             return
         try:
+            if self._starts.setting is not self._setting:
+                ends = [self._lowest(ends)]
             self._winner = best_of(self._setting, ends, places, self._starts.method, deadline)
         except OutOfTime:
             self.ending = Ending.OUT_OF_TIME
@@ -141,6 +188,16 @@ class _Search:
                 self._unfinished.append(self._starts.end_at(self._cut.pop()))
         return self._ends + self._unfinished
 
+    def _lowest(self, ends: list[End]) -> End:
+        """Under the whole measure, of the few that are lowest under that of the starts."""
+        rivals = (
+            list({round(end.value, 6): end for end in ranked(ends)[::-1]}.values())[::-1] or ends
+        )
+        if self._starts.setting is self._setting:
+            return rivals[0]
+        whole = replace(self._starts, setting=self._setting)
+        return min(rivals[:_RIVALS], key=lambda end: whole.estimate(end.rows(self._setting)))
+
     def _so_far(self) -> Winner:
         setting, ends = self._setting, ranked(self._entrants())
         lowest = min(ends, key=lambda end: end.value + end.noise, default=None)
@@ -148,50 +205,26 @@ class _Search:
         return Winner(unpolished(setting, closed(setting, self._best or rows)), lowest)
 
     def result(self) -> BestFound:
-        asked, setting = self._asked, self._setting
-        optimum, end = self._winner or self._so_far()
-        rows, rises = optimum.rows, optimum.rises
-        order = list(range(len(rows))) if asked.start else _order(rows, len(setting.fixed))
-        design = asked.design(tuple(rows[i] for i in order))
-        twins = []
-        for rise in rises:
-            members = tuple(sorted(asked.index(order.index(i)) for i in rise.members))
-            along = _direction(design, members, anchored=members[0] < len(asked.fixed))
-            twins.append(Twin(members, along, rise.power, rise.coefficient))
+        asked, sweeps = self._asked, 0
+        if self._setting.is_discrete:
+            end = self._lowest(ends) if (ends := self._entrants()) else None
+            found = stated_runs(asked, np.array(end.free) if end else self._starts.points(0))
+        else:
+            optimum, end = self._winner or self._so_far()
+            found, sweeps = stated(asked, optimum), optimum.sweeps
+        design = found.design
         return BestFound(
             design=design,
-            imspe=evaluate(design, asked.model, digits=self._digits),
-            model=asked.model,
-            twins=tuple(sorted(twins, key=lambda twin: twin.rows)),
-            largest_delta=largest_delta(setting, asked.searched(design), rises) if rises else None,
+            imspe=evaluate(design, found.model, digits=self._digits),
+            model=found.model,
+            twins=found.twins,
+            largest_delta=found.largest_delta,
             new_rows=tuple(range(len(asked.fixed), design.n)),
             method=self._starts.method.value,
             seed=self._starts.seed,
             starts=len(self._ends),
             reached=reached(self._ends, end) if end else 0,
-            converged_places=optimum.places,
-            sweeps=optimum.sweeps,
+            converged_places=found.places,
+            sweeps=sweeps,
             ending=self.ending,
         )
-
-
-def _order(rows: Rows, fixed: int) -> list[int]:
-    """As the paper lists a design: the lone points in order, then each cluster, +δ first."""
-    clustered = {i for cluster in Design(rows).clusters for i in cluster}
-
-    def key(i: int) -> tuple[Any, ...]:
-        slopes = [-cell.coefficient(1) for cell in rows[i]]
-        return i in clustered, [cell.constant for cell in rows[i]], max(slopes, key=abs)
-
-    return [*range(fixed), *sorted(range(fixed, len(rows)), key=key)]
-
-
-def _direction(
-    design: Design, members: tuple[int, ...], anchored: bool
-) -> tuple[Fraction, ...] | None:
-    """Along the line through a pair, with its largest component positive."""
-    if len(members) != 2:
-        return None
-    gaps = direction(*(design.rows[i] for i in members))
-    scale = 1 if anchored else 2
-    return tuple(gap / scale * (1 if max(gaps, key=abs) > 0 else -1) for gap in gaps)

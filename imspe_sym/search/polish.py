@@ -27,6 +27,7 @@ _MOST_HESSIANS = 60
 _FEWEST_SWEEPS = 4
 _USUAL_PLACES = 40
 _ENOUGH_PLACES = 8
+_ROUGH_PLACES = 4
 _ROUNDS = 3
 _THOROUGH = Effort(tolerance=1e-13, seconds=20, noise=1e-10, floor=0.05)
 
@@ -87,7 +88,10 @@ def _by_newton(setting: Setting, rows: Rows, places: int, deadline: Deadline[Row
     if not hessians:
         apart = Design(rows).at(setting.floor).rows[len(setting.fixed) :]
         points, reached = polish_in_floats(setting, as_floats(apart), deadline)
-        return Optimum(setting, closed(setting, setting.rows_at(points)), min(reached, places))
+        rows = closed(setting, setting.rows_at(points))
+        # The floats held any cluster slightly open, and met a constraint only by its penalty.
+        is_rough = setting.places or Design(rows).has_delta
+        return Optimum(setting, rows, min(reached, places, _ROUGH_PLACES if is_rough else places))
     is_one_chain = len(setting.neighbours(as_floats(rows))) == 1
     four = is_one_chain and Quadruplet.of(setting, rows, bits_for(places))
     if found := four and _minimum_near(setting, four.rows(), rows, places, deadline):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -10,21 +10,34 @@ import numpy as np
 from imspe_sym.certified.evaluate import system_of
 from imspe_sym.fast.floats import Floats, as_floats
 from imspe_sym.optimisation.criterion import Imspe
+from imspe_sym.optimisation.places import Places
 from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem import limits
-from imspe_sym.problem.cells import DELTA, Cell
-from imspe_sym.problem.coding import code, code_model, decode, require_inside, scales_of
+from imspe_sym.problem.cells import DELTA, ZERO, Cell
+from imspe_sym.problem.coding import (
+    CodedModel,
+    broken_constraint,
+    code,
+    code_model,
+    decode,
+    require_inside,
+    scales_of,
+)
 from imspe_sym.problem.design import Design, DesignLike, Row, Rows, as_design, require_same_order
 from imspe_sym.problem.errors import ImspeError, InputError, counted
+from imspe_sym.problem.measure import PointMeasure
 from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.names import default_names
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.search.setting import Setting
 from imspe_sym.symbolic.reduction import System
 
+_PLACES = 7
+
 
 @dataclass(frozen=True)
 class Request:
-    """What was asked for. ``fixed`` and ``start`` hold coded rows in all the factors.
+    """What was asked for. ``fixed`` is ``old`` coded, in all the factors, and so is ``start``.
 
     The search sees only the ``factors`` that have an effect, and the ``kept`` fixed rows, which
     are those that add information.
@@ -32,6 +45,7 @@ class Request:
 
     model: Model
     names: tuple[str, ...]
+    old: Rows
     fixed: Rows
     start: Rows
     factors: tuple[int, ...]
@@ -58,7 +72,12 @@ class Request:
         return self.kept[row] if row < len(self.kept) else row - len(self.kept) + len(self.fixed)
 
     def design(self, rows: Rows) -> Design:
-        """A design of the search in the user's units, with every factor and every fixed row."""
+        """A design of the search in the user's units."""
+        new = decode(Design(self.coded(rows).rows[len(self.fixed) :]), self.model).rows
+        return Design([*self.old, *new], self.names)
+
+    def coded(self, rows: Rows) -> Design:
+        """A design of the search with every factor and every fixed row."""
         leaders = {i: group[0] for group in Design(rows).clusters for i in group}
         full = list(self.fixed)
         spread = BOX.sample(self.free, len(self.names), 0, 0)
@@ -75,7 +94,23 @@ class Request:
                 # The search saw that row at δ = 0, so its twin must move along with it.
                 cells = {k: _carried(x, full[leader][k]) for k, x in cells.items()}
             full.append(tuple(cells.get(k, Cell((Fraction(x),))) for k, x in enumerate(others)))
-        return decode(Design(full, self.names), self.model)
+        return Design(full)
+
+    def obeys(self, design: Design, delta: Fraction = ZERO) -> bool:
+        """Whether the new rows obey the constraints."""
+        new = design.at(delta).rows[len(self.old) :] if self.model.constraint else ()
+        return not any(broken_constraint(row, self.model) for row in new)
+
+    def placed(self, runs: Floats, decimals: int = 0) -> tuple[Design, Model]:
+        """The design whose new rows are the allowed points nearest to these, and its model."""
+        model, places = self.model, self.setting.places
+        places = places or Places(
+            model, self.old, self.free, max(decimals, _PLACES), bool(model.nugget)
+        )
+        points, noises = zip(*places.exactly(runs), strict=True)
+        return Design([*self.old, *points], self.names), with_new_noise(
+            model, len(self.old), noises
+        )
 
     def searched(self, design: Design) -> Rows:
         """A design of the user's in coded units, in the factors that the search sees."""
@@ -103,25 +138,66 @@ def request(
         if design is not None
     }
     require_same_order(given.values())
-    model = as_model(model).for_factors(_dim(model, dim, given))
+    factor_count = _dim(as_model(model), dim, given)
+    default = default_names(factor_count)
+    names = next((d.names for d in given.values() if d.names != default), default)
+    model = model.for_factors(factor_count, names)
     held, first = (_coded(given.get(name), model, name) for name in ("fixed", "start"))
     count, first = _count(n, held, first)
-    coded = code_model(model, len(model.theta))
-    generic = BOX.sample(count - len(held), coded.dim, 0, 0).round(6).tolist()
+    model = with_noise_for(model, len(held), count, len(first))
+    coded, old = code_model(model, factor_count), given["fixed"].rows if held else ()
+    generic = decode(
+        Design(BOX.sample(count - len(held), coded.dim, 0, 0).round(6).tolist()), model
+    )
     with collect_notices():
-        system = system_of(decode(Design([*held, *generic]), model), model)
-    factors = coded.seen or (0,)
+        system = system_of(Design([*old, *generic.rows]), model)
+    places = None
+    if model.constraint or model.step or model.candidates:
+        places = Places(model, old, count - len(held), _PLACES, bool(model.nugget))
+    _require_unknown(coded, count - len(held), places)
+    factors = tuple(range(coded.dim)) if places else coded.seen or (0,)
     scales = scales_of(model, coded.dim)
-    kept = _informative(system, len(held))
+    kept = _informative(replace(system, rows=held + system.rows[len(held) :]), len(held))
+    searched = coded.restricted(factors).of_rows([*kept, *range(len(held), count)])
     setting = Setting(
-        Imspe(coded.restricted(factors)),
+        Imspe(searched, places.constraints if places else None, len(kept)),
         count - len(held) + len(kept),
         tuple(tuple(row[k] for k in factors) for row in kept.values()),
         tuple(scales[k].half_width for k in factors),
+        places=places,
     )
-    default = Design([[0] * coded.dim]).names
-    names = next((d.names for d in given.values() if d.names != default), default)
-    return Request(model, names, held, first, factors, tuple(kept), setting)
+    return Request(model, model.names or names, old, held, first, factors, tuple(kept), setting)
+
+
+def with_noise_for(model: Model, old: int, count: int, started: int = 0) -> Model:
+    """With a noise variance for each of ``count`` rows, if it has any. New rows add none."""
+    if len(model.noise) not in (0, old, old + started, count):
+        raise InputError(
+            f"The model has a noise variance for {counted(len(model.noise), 'run')}. Give one for "
+            f"each of the {count:,} runs{f', or for the {old:,} old ones' * bool(old)}, with "
+            "--noise-column (noise= in Python)."
+        )
+    # Where the candidates have noise, that is the new runs'.
+    given = model.noise[:old] if model.candidates and model.candidates.values else model.noise
+    return model.replace(noise=given + (ZERO,) * (count - len(given))) if model.noise else model
+
+
+def with_new_noise(model: Model, old: int, noises: tuple[Fraction, ...]) -> Model:
+    """With the noise of the candidates that were chosen."""
+    if not (model.candidates and model.candidates.values):
+        return model
+    return model.replace(noise=(model.noise[:old] or (ZERO,) * old) + noises)
+
+
+def _require_unknown(model: CodedModel, free: int, places: Places | None) -> None:
+    measure, noise = model.measure, model.noise
+    if not isinstance(measure, PointMeasure) or places or noise.replicates or noise.varies:
+        return
+    if len(measure.points) <= free:
+        raise InputError(
+            f"--over has only {counted(len(measure.points), 'point')} with weight, so runs at "
+            "those would give an IMSPE of 0. Give more points than runs, a nugget, or --candidates."
+        )
 
 
 def _dim(model: Model, dim: object, given: dict[str, Design]) -> int:
@@ -144,9 +220,9 @@ def _coded(design: Design | None, model: Model, name: str) -> Rows:
     try:
         design.require_numbers()
         require_inside(design, model)
+        return code(design, model).rows
     except ImspeError as error:
         raise type(error)(f"The {name} design: {error}") from None
-    return code(design, model).rows
 
 
 def _count(n: object, fixed: Rows, start: Rows) -> tuple[int, Rows]:

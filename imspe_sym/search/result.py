@@ -15,6 +15,7 @@ from imspe_sym.problem.display import (
     Shown,
     design_table,
     imspe_line,
+    measure_lines,
     row_numbers,
 )
 from imspe_sym.problem.documents import Record, attributes, document
@@ -90,13 +91,8 @@ class BestFound(Shown):
     def _blocks(self) -> Iterator[Block]:
         design = self.design
         yield f"Best found: {counted(design.n, 'point')} in {counted(design.dim, 'factor')}"
-        yield from (
-            "",
-            design_table(design, marks_of(self)),
-            "",
-            imspe_line(self.imspe, design),
-            "",
-        )
+        yield from ("", design_table(design, marks_of(self)), "", imspe_line(self.imspe, design))
+        yield from (*measure_lines(self.model), "")
         for twin in self.twins:
             yield from _twin_lines(twin)
         if self.largest_delta:
@@ -110,7 +106,7 @@ class BestFound(Shown):
             places = counted(self.converged_places, "decimal place")
             sweeps = f", with {counted(self.sweeps, 'certified CCD sweep')}" if self.sweeps else ""
             yield f"The coordinates converged to about {places} (estimated){sweeps}."
-        elif self.starts and self.ending not in _ENDINGS:
+        elif self.starts and self.method != "exchange" and self.ending not in _ENDINGS:
             yield "The coordinates were not seen to converge. --start continues from this design."
         if self.ending in _ENDINGS:
             yield _ENDINGS[self.ending]

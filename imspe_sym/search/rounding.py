@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from imspe_sym.fast.floats import as_floats
+from imspe_sym.optimisation.constraints import Constraints
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.decimals import magnitude
 from imspe_sym.problem.design import Design, Rows
@@ -16,12 +17,17 @@ from imspe_sym.search.setting import Setting
 
 _FEWEST_PLACES = 4
 _SAFE_PLACES = 12
+_CONSTRAINED_PLACES, _MARGIN = 7, 1e-6
 _HARMLESS = Fraction(1, 10**9)
 
 
 def tidy(setting: Setting, rows: Rows, places: int) -> Rows:
     """Round to so many places of a half-width, or to more where that would harm IMSPE."""
     first = max(places, _FEWEST_PLACES)
+    if setting.places and (constraints := setting.places.constraints):
+        return rounded_rows(
+            setting, _within_constraints(setting, constraints, rows), _CONSTRAINED_PLACES
+        )
     if costs.is_large(setting):
         return rounded_rows(setting, rows, max(first, 6))
     if first >= _SAFE_PLACES and _is_spread(setting, rows):
@@ -33,6 +39,25 @@ def tidy(setting: Setting, rows: Rows, places: int) -> Rows:
             if setting.criterion.value(rounded, 12).upper <= bound:
                 return _simplified(setting, rounded, first + extra)
     return rows
+
+
+def _within_constraints(setting: Setting, constraints: Constraints, rows: Rows) -> Rows:
+    """With each free point moved inside by enough for its rounding, and a limit along with it."""
+    count = len(setting.fixed)
+    before = as_floats(rows[count:])
+    anchored = {tuple(x.constant for x in row) for row in setting.fixed}
+    moved = [
+        row
+        if (old == new).all()
+        or (any(x.has_delta for x in row) and tuple(x.constant for x in row) in anchored)
+        else tuple(
+            Cell((Fraction(x), *cell.coefficients[1:])) for x, cell in zip(new, row, strict=True)
+        )
+        for row, old, new in zip(
+            rows[count:], before, constraints.inside(before, _MARGIN), strict=True
+        )
+    ]
+    return setting.fixed + tuple(moved)
 
 
 def _is_spread(setting: Setting, rows: Rows) -> bool:

@@ -12,8 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from imspe_sym.certified.ball import Ball
+from imspe_sym.fast.arrays.rules import extent
 from imspe_sym.fast.floats import Floats
 from imspe_sym.optimisation.criterion import Criterion
+from imspe_sym.optimisation.places import Places
 from imspe_sym.optimisation.region import BOX, Box
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import CodedModel
@@ -27,6 +29,7 @@ class Setting:
     """``n`` counts all rows, and the ``fixed`` ones come first in every design of the search.
 
     ``half_widths`` are those of the user's box, if it is not [−1, 1]. They only guide rounding.
+    There are ``places`` if new runs must obey constraints, lie on steps or be candidates.
     """
 
     criterion: Criterion
@@ -34,6 +37,7 @@ class Setting:
     fixed: Rows = ()
     half_widths: tuple[Fraction, ...] = ()
     region: Box = BOX
+    places: Places | None = None
 
     @property
     def model(self) -> CodedModel:
@@ -44,11 +48,17 @@ class Setting:
         """The number of free coordinates."""
         return (self.n - len(self.fixed)) * self.model.dim
 
+    @property
+    def is_discrete(self) -> bool:
+        return bool(self.places and self.places.is_discrete)
+
     @cached_property
     def derivatives(self) -> float:
         """How many derivatives a cluster can observe. With none, no cluster is worth having."""
         smoothness = kernel_named(self.model.kernel).smoothness
-        return 0 if self.model.noise.replicates else np.inf if smoothness is None else smoothness
+        if self.model.noise.replicates or self.is_discrete:
+            return 0
+        return np.inf if smoothness is None else smoothness
 
     @cached_property
     def has_kinks(self) -> bool:
@@ -58,7 +68,7 @@ class Setting:
     @cached_property
     def radius(self) -> float:
         """Points nearer than this, a fraction of an even spacing, are neighbours."""
-        return float(0.25 / self.n ** (1 / self.model.dim))
+        return float(0.25 * extent(self.model.measure) / self.n ** (1 / self.model.dim))
 
     @cached_property
     def floor(self) -> Fraction:
@@ -79,10 +89,12 @@ class Setting:
         pairs = np.tri(self.n, k=-1, dtype=bool)
         pairs[: len(self.fixed)] = False
         pairs[:, [i for cluster in self.fixed_clusters for i in cluster]] = False
+        exact = np.array([self.model.noise.is_exact(i) for i in range(self.n)])
+        pairs &= exact & exact[:, None]
         return pairs
 
     def neighbours(self, points: ArrayLike) -> list[list[int]]:
-        """The rows in chains of neighbours, lone ones too. Two fixed rows are never a link."""
+        """The rows in chains of neighbours, lone ones too. A link is exact, and has a free row."""
         x = np.asarray(points, dtype=float)
         labels = np.arange(self.n)
         if self.derivatives:
@@ -102,7 +114,7 @@ class Setting:
 
     def one_thread(self) -> AbstractContextManager[object]:
         """Threads in BLAS would change the rounding of large products, and with it the answer."""
-        if self.n * self.model.dim < 64:
+        if self.n * self.model.dim < 64 and self.model.measure.is_uniform and not self.is_discrete:
             return nullcontext()
         from threadpoolctl import threadpool_limits
 

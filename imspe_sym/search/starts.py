@@ -5,8 +5,9 @@ from __future__ import annotations
 from contextlib import closing
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import Any, ClassVar
 
+from imspe_sym.fast.arrays.rules import start_in
 from imspe_sym.fast.floats import Floats, as_floats
 from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.jobs.runner import Runner, Salvage
@@ -21,7 +22,7 @@ SAME_VALUE = 1e-6
 
 # Budgets, in the seconds of the cost estimates.
 _ALL_STARTS_SECONDS = 30
-_ONE_START_SECONDS = 6
+ONE_START_SECONDS = 6
 _USUAL_SECONDS = 8
 # Starts that cost this much end early, if so many in a row all agree.
 _DEAR_SECONDS, _UNANIMOUS = 0.15, 8
@@ -34,11 +35,13 @@ _PLAIN_STARTS = 4
 
 class Method(StrEnum):
     """``SURVEY`` is one of the many searches of a study. Its descents are finer, because their
-    values are compared from one θ to the next, and it spends less on certified sweeps."""
+    values are compared from one θ to the next, and it spends less on certified sweeps.
+    ``EXCHANGE`` is what ``AUTO`` becomes for candidates and steps."""
 
     AUTO = "auto"
     CCD = "ccd"
     SURVEY = "survey"
+    EXCHANGE = "exchange"
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,9 @@ class Starts:
     seed: int
     given: Floats | None = None
 
+    share: ClassVar[float] = 1
+    """Of the usual budget for all the starts."""
+
     def load(self) -> None:
         """Compile or load the code, which each process does once, and not on the clock."""
         if self.method is not Method.CCD:
@@ -73,13 +79,15 @@ class Starts:
         """A Latin hypercube. So that clusters get their chance, some begin huddled."""
         setting, dim = self.setting, self.setting.model.dim
         points = setting.region.sample(setting.n - len(setting.fixed), dim, self.seed, index)
+        points = start_in(setting.model.measure, points)
         if index == 0 and self.given is not None:
             points[: len(self.given)] = self.given
         elif index < _PLAIN_STARTS and self.method is not Method.SURVEY:
             return points
         # D + 2 points can observe a gradient and a curvature. More in one huddle need balls.
         elif index % 4 == 1 and (len(points) <= dim + 2 or self.method is Method.SURVEY):
-            points *= _HUDDLE if setting.derivatives else 1
+            centre = 0 if setting.model.measure.is_uniform else points.mean(axis=0)
+            points = centre + (points - centre) * (_HUDDLE if setting.derivatives else 1)
         elif index % 4 == 3 and setting.derivatives and not costs.is_large(setting):
             centre = points[:2].mean(axis=0)
             points[:2] = centre + (points[:2] - centre) * setting.radius / 4
@@ -93,7 +101,7 @@ class Starts:
             if self.method is not Method.CCD:
                 found = descend(setting, points, self._effort(index), deadline)
                 return End(found.points.tolist(), found.value, found.noise, found.seconds)
-            swept = ccd.descend(setting, setting.rows_at(points), 2, _ONE_START_SECONDS, deadline)
+            swept = ccd.descend(setting, setting.rows_at(points), 2, ONE_START_SECONDS, deadline)
             return self.end_at(swept.rows, swept.sweeps * costs.sweep(setting))
 
     def end_at(self, rows: Rows, seconds: float = 0) -> End:
@@ -101,8 +109,13 @@ class Starts:
         setting, free = self.setting, Design(rows[len(self.setting.fixed) :]).to_json()
         if self.method is Method.CCD or not costs.is_large(setting):
             return End(free, logarithm(setting.criterion.value(rows, 12)), 0, seconds)
+        return End(free, *self.estimate(rows), seconds)
+
+    def estimate(self, rows: Rows) -> tuple[float, float]:
+        """log IMSPE and its error, with any cluster slightly open."""
+        setting = self.setting
         points = as_floats(Design(rows).at(setting.floor).rows).ravel()
-        return End(free, *setting.criterion.estimator(setting.n, 1e-6)(points)[:2], seconds)
+        return setting.criterion.estimator(setting.n, 1e-6)(points)[:2]
 
     def _effort(self, index: int) -> Effort:
         setting = self.setting
@@ -112,7 +125,7 @@ class Starts:
         is_given = index == 0 and self.given is not None and len(self.given) > 0
         # Every third start stays at the true θ, if it can: a larger one may hide a flat θ's best.
         stays = is_given or (index % 3 == 2 and is_small)
-        return Effort(1e-9, _ONE_START_SECONDS, 1e-5 if is_small else 1e-3, warms_up=not stays)
+        return Effort(1e-9, ONE_START_SECONDS, 1e-5 if is_small else 1e-3, warms_up=not stays)
 
 
 def run_start(starts: Starts, index: int, deadline: Deadline[Rows]) -> dict[str, Any]:
@@ -153,6 +166,7 @@ def run_starts(
     seconds = (ends[0].seconds + ends[1].seconds) / 2
     most = 8 if starts.method is Method.CCD else min(200, 24 + 3 * starts.setting.size)
     affordable = min(_ALL_STARTS_SECONDS / seconds, max(_USUAL_SECONDS / seconds, 20))
+    affordable *= starts.share
     count = min(most, int(affordable))
     if seconds > _DEAR_SECONDS and count > _UNANIMOUS:
         run(range(2, _UNANIMOUS), "Further starts", seconds)

@@ -43,11 +43,13 @@ class Correlation:
         formula = kernel_named(kernel).correlation.subs(theta, KERNELS[kernel].factor)
         factor, exponent, slope = factored(formula, [h])
         # Factored, the slope has no terms that cancel at a short distance.
-        factor, slope = sp.horner(factor, h), sp.factor(-h * slope)
+        factor, slope = sp.horner(factor, h), sp.factor(slope)
         self._exp = arithmetic.exp
         self._exponent = _printed(exponent, arithmetic)
         self._factor = None if factor == 1 else _printed(factor, arithmetic)
-        self.log_slopes = _printed(slope, arithmetic)
+        self.slopes = _printed(slope, arithmetic)
+        """∂(log k)/∂(distance), in each factor."""
+        self.log_slopes = _printed(sp.factor(-h * slope), arithmetic)
         """∂(log k)/∂(log lengthscale), in each factor."""
 
     def __call__(self, distances: Array) -> Array:

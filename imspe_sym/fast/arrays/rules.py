@@ -1,0 +1,121 @@
+"""A measure as nodes and weights in floats.
+
+Any positive weights are a measure of their own, under which IMSPE is a mean of the same MSPE. So a
+rule that is right to some digits gives IMSPE to as many, however small that is.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from imspe_sym.fast.floats import Floats, capped
+from imspe_sym.problem.coding import CodedModel
+from imspe_sym.problem.float_box import quantiles
+from imspe_sym.problem.measure import Measure, Normal, PointMeasure
+from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.points import Points
+
+ACCURACY = 1e-9
+"""The relative error of a product rule that is cut at the design's coordinates."""
+
+_GAUSS = np.polynomial.legendre.leggauss(10)
+_PANELS = 8
+# So many lengthscales or deviations away, a kernel or a density has vanished.
+_LENGTHSCALES, _DEVIATIONS = 40, 13
+
+
+class Rule(NamedTuple):
+    """For some ``factors``, with a row of ``nodes`` for each. The weights add up to about 1."""
+
+    factors: list[int]
+    nodes: Floats
+    weights: Floats
+
+    def parts(self, size: int) -> Iterator["Rule"]:
+        for start in range(0, len(self.weights), size):
+            part = slice(start, start + size)
+            yield Rule(self.factors, self.nodes[:, part], self.weights[part])
+
+
+def rates_of(model: CodedModel) -> Floats:
+    """The inverse lengthscales."""
+    factor, power = KERNELS[model.kernel]
+    return np.array([capped(t / factor) ** (1 / power) for t in model.theta])
+
+
+def product_rule(model: CodedModel, points: Floats) -> Iterator[Rule]:
+    """For each factor, Gauss's rule on panels that end at the points, where a kernel has kinks."""
+    for k, rate in enumerate(rates_of(model)):
+        normal, cuts = model.measure.normal(k), [np.linspace(-1, 1, _PANELS + 1), points[:, k]]
+        if 2 * rate > _PANELS:
+            near = np.unique(np.rint(points[:, k] * rate))[:, None]
+            cuts.append((near + np.arange(-_LENGTHSCALES, _LENGTHSCALES + 1)).ravel() / rate)
+        if normal:
+            cuts.append(_normal_cuts(normal))
+        ends = np.unique(np.clip(np.concatenate(cuts), -1, 1))
+        halves = np.diff(ends)[:, None] / 2
+        nodes, weights = (
+            (ends[:-1, None] + halves * (_GAUSS[0] + 1)).ravel(),
+            (halves * _GAUSS[1]).ravel(),
+        )
+        if normal:
+            exponents = ((nodes - float(normal.mean)) / float(normal.deviation)) ** 2 / 2
+            weights = weights * np.exp(exponents.min() - exponents)
+        yield Rule([k], nodes[None], weights / weights.sum())
+
+
+def _normal_cuts(normal: Normal) -> Floats:
+    mean, deviation = map(float, normal)
+    peak = min(max(mean, -1), 1)
+    step = deviation / max(1, abs(mean - peak) / deviation / 3)
+    return peak + step * np.arange(-2 * _DEVIATIONS, 2 * _DEVIATIONS + 1)
+
+
+@lru_cache(maxsize=4)
+def point_rule(measure: PointMeasure) -> Rule:
+    """The points, in an order in which neighbours in the list are neighbours in space."""
+    from scipy.spatial import KDTree
+
+    points, largest = np.array(measure.points.rows, float), max(measure.points.values)
+    weights = np.array([weight / largest for weight in measure.points.values], float)
+    order = KDTree(points, leafsize=1).indices
+    return Rule(list(range(len(points.T))), points[order].T.copy(), weights[order] / weights.sum())
+
+
+def draw(measure: Measure, levels: Floats) -> Floats:
+    """Points of the measure, as even as a Latin hypercube of ``levels`` in [−1, 1]^D is."""
+    if not isinstance(measure, PointMeasure):
+        return quantiles(levels, measure.normals)
+    rule = point_rule(measure)
+    chosen = np.searchsorted(np.cumsum(rule.weights)[:-1], (levels[:, 0] + 1) / 2)
+    return np.asarray(rule.nodes.T[chosen])
+
+
+def start_in(measure: Measure, levels: Floats) -> Floats:
+    """``draw``, but a little off any listed points: they are kinks, and may be drawn twice."""
+    if not isinstance(measure, PointMeasure):
+        return draw(measure, levels)
+    return np.clip(draw(measure, levels) + levels * extent(measure) / 50, -1, 1)
+
+
+def thinned(measure: Measure, count: int) -> Measure:
+    """A long list of points as a stratified sample of at most so many. Any other stays as it is."""
+    if not isinstance(measure, PointMeasure) or len(measure.points) <= count:
+        return measure
+    levels = (np.arange(count) + np.random.default_rng(0).random(count)) * 2 / count - 1
+    points, copies = np.unique(draw(measure, levels[:, None]), axis=0, return_counts=True)
+    rows = tuple(tuple(map(Fraction, row)) for row in points.tolist())
+    return PointMeasure(points=Points(rows, tuple(map(Fraction, copies.tolist()))))
+
+
+def extent(measure: Measure) -> float:
+    """How wide the measure is in its narrowest factor, as a share of the uniform one's width."""
+    if isinstance(measure, PointMeasure):
+        _, nodes, weights = point_rule(measure)
+        deviations = np.sqrt((nodes - (nodes @ weights)[:, None]) ** 2 @ weights).tolist()
+    else:
+        deviations = [float(normal.deviation) for normal in measure.normals if normal]
+    return min([1.0, *(3**0.5 * x for x in deviations if x > 1e-7)])
