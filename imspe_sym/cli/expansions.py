@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from imspe_sym.problem.decimals import exact_text
-from imspe_sym.problem.display import Block
+from imspe_sym.problem.display import Block, measure_lines
 
 if TYPE_CHECKING:
     from imspe_sym.analysis.expansion import Expansion
@@ -19,6 +19,7 @@ def expansion_blocks(expansion: Expansion) -> Iterator[Block]:
     from imspe_sym.analysis.directions.twins import EFFECTS
 
     yield expansion
+    yield from measure_lines(expansion.model)
     for twins in expansion.twins:
         yield from ("", twins)
     paired = {i for twins in expansion.twins for i in twins.rows}
@@ -42,7 +43,8 @@ def expansion_latex(expansion: Expansion) -> str:
     else:
         terms.append(rf"+ O(\delta^{{{len(expansion.coefficients)}}})")
     body = " \\\\\n&".join(terms).removeprefix("+ ")
-    return f"\\begin{{align*}}\n\\mathrm{{IMSPE}} = {{}} &{body}\n\\end{{align*}}"
+    remarks = "".join(f"% {line}\n" for line in measure_lines(expansion.model))
+    return f"{remarks}\\begin{{align*}}\n\\mathrm{{IMSPE}} = {{}} &{body}\n\\end{{align*}}"
 
 
 def _signed_latex(ball: Ball) -> str:

@@ -1,19 +1,24 @@
 """Groups of options that several commands share.
 
 A parameter annotated ``Annotated[T, Group(build)]`` stands for all the options of ``build``, and
-receives what ``build`` returns. Typer has no such feature of its own.
+receives what ``build`` returns. Typer has no such feature of its own. Groups may have options in
+common.
 """
 
 import inspect
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from functools import wraps
-from typing import Any, get_args
+from typing import Annotated, Any, get_args
 
 
 @dataclass(frozen=True)
 class Group:
+    """``hidden`` keeps the options out of the help."""
+
     build: Callable[..., Any]
+    hidden: bool = False
 
 
 def with_groups(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -23,19 +28,28 @@ def with_groups(command: Callable[..., Any]) -> Callable[..., Any]:
     for name, parameter in inspect.signature(command).parameters.items():
         group = next((x for x in get_args(parameter.annotation) if isinstance(x, Group)), None)
         if group is None:
-            parameters.append(parameter)
+            parameters.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
         else:
             groups[name] = with_groups(group.build)
-            parameters += inspect.signature(groups[name]).parameters.values()
+            inner = inspect.signature(groups[name]).parameters.values()
+            parameters += map(_hidden, inner) if group.hidden else inner
 
     @wraps(command)
     def run(**values: Any) -> Any:
-        for name, build in groups.items():
-            own = {key: values.pop(key) for key in inspect.signature(build).parameters}
-            values[name] = build(**own)
-        return command(**values)
+        def own(function: Callable[..., Any]) -> dict[str, Any]:
+            return {key: values.get(key) for key in inspect.signature(function).parameters}
 
-    flat = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
+        built = {name: build(**own(build)) for name, build in groups.items()}
+        return command(**own(command) | built)
+
+    flat = list(dict.fromkeys(parameters))
     run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return run
+
+
+def _hidden(parameter: inspect.Parameter) -> inspect.Parameter:
+    kind, option = get_args(parameter.annotation)
+    option = copy(option)
+    option.hidden = True
+    return parameter.replace(annotation=Annotated[kind, option])

@@ -5,11 +5,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
+from imspe_sym.cli.feature_options import NoneTyped
 from imspe_sym.cli.groups import Group
+from imspe_sym.cli.lists import listed, ranges_of
 from imspe_sym.cli.progress import show_progress
-from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.coverage import covered
+from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.model import KERNELS, Model
 from imspe_sym.problem.trends import TRENDS
 
@@ -25,19 +28,6 @@ _DEFAULTS = {
     "domain": [("-1", "1")],
     "allow_outside": False,
 }
-
-
-def listed(text: str) -> list[str]:
-    """The items of an option such as ``0.128,0.00016``."""
-    return [item.strip() for item in text.split(",")]
-
-
-def span(text: str, option: str) -> tuple[str, str]:
-    """The two ends of ``LOW:HIGH``."""
-    ends = text.split(":")
-    if len(ends) != 2:
-        raise InputError(f"{option}: {excerpt(text)} is not a range. Write LOW:HIGH, such as 0:1.")
-    return ends[0].strip(), ends[1].strip()
 
 
 @dataclass(frozen=True)
@@ -77,10 +67,6 @@ def require_alone(file: ModelFile | None, **options: object) -> None:
         )
 
 
-def ranges_of(domain: str | None) -> list[tuple[str, str]] | None:
-    return None if domain is None else [span(item, "--domain") for item in listed(domain)]
-
-
 @dataclass(frozen=True)
 class ModelChoice:
     """What the command line says of the model: the ``given`` arguments of ``Model``, or a file."""
@@ -95,7 +81,7 @@ class ModelChoice:
     @property
     def settings(self) -> dict[str, Any]:
         """The arguments of ``Model`` other than θ."""
-        known = (self.file.stored.model.to_json() if self.file else {}) | self.given
+        known = (vars(self.file.stored.model) if self.file else {}) | self.given
         return {key: known.get(key, default) for key, default in _DEFAULTS.items()}
 
     @property
@@ -155,7 +141,11 @@ def _with_theta(
     return ModelChoice(given | rest.given, rest.file)
 
 
-def _settings(choice: Annotated[ModelChoice, Group(_without_theta)]) -> dict[str, Any]:
+def _settings(
+    context: Context, _: NoneTyped, choice: Annotated[ModelChoice, Group(_without_theta)]
+) -> dict[str, Any]:
+    if choice.file:
+        covered(choice.file.stored.model, context.command_path)
     return choice.settings
 
 
@@ -164,7 +154,7 @@ AnyModelOptions = Annotated[ModelChoice, Group(_with_theta)]
 """For a command that can do without θ."""
 
 
-def _optional_model(choice: AnyModelOptions) -> Model | None:
+def _optional_model(_: NoneTyped, choice: AnyModelOptions) -> Model | None:
     return choice.model if choice.settings == _DEFAULTS else require_model(choice.model)
 
 
@@ -176,6 +166,10 @@ def require_model(model: OptionalModel) -> Model:
     if model is None:
         raise InputError(f"{_ONE_OF} {_NO_THETA}")
     return model
+
+
+def _base_model(choice: AnyModelOptions) -> Model:
+    return require_model(choice.model)
 
 
 def _running(
@@ -198,6 +192,9 @@ def _running(
 
 
 ModelOptions = Annotated[Model, Group(require_model)]
+"""It refuses --over and the like. The work itself must refuse those that come inside --model."""
+BaseModel = Annotated[Model, Group(_base_model)]
+"""For a command that adds to it what ``features`` gives."""
 Running = Annotated[dict[str, Any], Group(_running)]
 Delta = Annotated[str, Option(metavar="X", help="The value of δ. 0 means the limit δ → 0+.")]
 Digits = Annotated[int, Option(metavar="N", help="Significant digits, from 1 to 10000.")]

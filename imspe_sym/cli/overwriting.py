@@ -23,6 +23,8 @@ READ = {
     "against": "--against",
     "model_file": "--model",
     "at_file": "--at",
+    "over_file": "--over",
+    "candidates_file": "--candidates",
 }
 WRITTEN = {"checkpoint": "--checkpoint", "output": "-o", "plot": "--plot", "data": "--data"}
 

@@ -8,7 +8,8 @@ from typer import Option
 
 from imspe_sym.cli.delivery import deliver
 from imspe_sym.cli.groups import Group
-from imspe_sym.cli.options import File, ModelOptions, Running, listed
+from imspe_sym.cli.lists import listed
+from imspe_sym.cli.options import File, ModelOptions, Running
 from imspe_sym.cli.output import say
 from imspe_sym.cli.reading import Reader
 from imspe_sym.problem.design import Design

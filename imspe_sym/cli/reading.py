@@ -1,18 +1,18 @@
 """The options that say how a design file is read."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from typer import Context, Option
 
 from imspe_sym.cli.groups import Group
-from imspe_sym.cli.options import listed
+from imspe_sym.cli.lists import listed
 from imspe_sym.files.column_names import is_default_name
 from imspe_sym.files.options import DELIMITERS, ReadOptions
 from imspe_sym.files.run_sheet import RunSheet
 from imspe_sym.files.source import PathLike, naming
-from imspe_sym.files.tables.columns import listed_names
+from imspe_sym.files.tables.columns import as_name, listed_names
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.names import is_in_order, located, names_text
@@ -29,19 +29,22 @@ class DesignReader:
         return self.sheet(path, free_names).design
 
     def sheet(self, path: PathLike, free_names: bool | Collection[str] = False) -> RunSheet:
-        sheet = RunSheet.read(path, replace(self.options, free_names=free_names))
-        names = sheet.design.names
+        weights = as_name(self.options.weights)
+        sheet = RunSheet.read(path, replace(self.options, free_names=free_names, weights=weights))
         if self.options.names:
             with naming(path):
                 _require_factors(self.options.names, sheet)
-        # Nothing else would show that a response or a label has been taken for a factor.
+        self.note_factors(sheet.design.names)
+        return sheet
+
+    def note_factors(self, names: Sequence[str]) -> None:
+        """Nothing else would show that a response or a label has been taken for a factor."""
         is_unchecked = self.options.columns is None and self.options.factors != len(names)
         if is_unchecked and not all(map(is_default_name, names)):
             notice(
                 f"Read {counted(len(names), 'factor')}: {listed_names(names, len(names))}. "
                 "--columns chooses otherwise."
             )
-        return sheet
 
 
 def _require_factors(factors: tuple[str, ...], sheet: RunSheet) -> None:
@@ -56,7 +59,7 @@ def _require_factors(factors: tuple[str, ...], sheet: RunSheet) -> None:
 
 
 def _reader(
-    reader_context: Context,
+    context: Context,
     columns: Annotated[
         str | None, Option(metavar="LIST", help="The factors' columns, by name or position from 1.")
     ] = None,
@@ -77,8 +80,9 @@ def _reader(
     ] = None,
 ) -> DesignReader:
     options = ReadOptions(columns, header, decimal, delimiter, encoding, sheet)
-    options.factors = _factors(reader_context.params)
-    if file := reader_context.params.get("model_file"):
+    options.factors = _factors(context.params)
+    options.noise, options.weights = map(context.params.get, ("noise_column", "weight_column"))
+    if file := context.params.get("model_file"):
         options.names = file.stored.names
         options.factors = len(options.names) or file.stored.model.dim or options.factors
     return DesignReader(options)

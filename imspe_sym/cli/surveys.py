@@ -7,7 +7,8 @@ from typing import Annotated, Any
 from typer import Option
 
 from imspe_sym.cli.groups import Group
-from imspe_sym.cli.options import ModelSettings, Running, Seed, Starts, listed, span
+from imspe_sym.cli.lists import listed, span
+from imspe_sym.cli.options import ModelSettings, Running, Seed, Starts
 from imspe_sym.problem.model import Model
 
 

@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -11,19 +12,20 @@ from pathlib import Path
 from imspe_sym.files.atomic import replace_file, require_replaceable
 from imspe_sym.files.run_sheet import RunSheet
 from imspe_sym.files.source import naming, read_bytes
-from imspe_sym.files.writing import write_design
+from imspe_sym.files.writing import with_noise, write_design
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.notices import collect_notices
 
 
-def require_room(sheet: RunSheet, runs: int) -> None:
-    """Refuse now, before a long search, a sheet that could not take so many more runs."""
+def require_room(sheet: RunSheet, runs: int, noisy: bool = False) -> None:
+    """Refuse now, before a long search, a sheet that could not take so many more (noisy) runs."""
     require_replaceable(sheet.path)
     trial = [[Fraction(i + 1, 10**4)] * sheet.design.dim for i in range(runs)]
+    noise = [Fraction(noisy)] * (sheet.design.n + runs)
     try:
         with collect_notices():
-            sheet.extended_to(Design([*sheet.design.rows, *trial], sheet.design.names))
+            sheet.extended_to(Design([*sheet.design.rows, *trial], sheet.design.names), noise)
     except InputError as error:
         with naming(sheet.path):
             raise InputError(
@@ -31,20 +33,20 @@ def require_room(sheet: RunSheet, runs: int) -> None:
             ) from None
 
 
-def add_runs(sheet: RunSheet, design: Design) -> None:
+def add_runs(sheet: RunSheet, design: Design, noise: Sequence[Fraction] = ()) -> None:
     """Extend the file to ``design``, keeping whatever was typed into it since it was read.
 
     If that cannot be done, the design goes to a new file, which the error names.
     """
     try:
         current = _as_it_is_now(sheet)
-        data = current.extended_to(design)
+        data = current.extended_to(design, noise)
         if read_bytes(sheet.path) != current.data:
             raise InputError("It is being changed.")
         replace_file(sheet.path, data)
     except (InputError, OSError) as error:
         cause = f"{error.strerror}." if isinstance(error, OSError) else error
-        spare = _saved_elsewhere(sheet, design)
+        spare = _saved_elsewhere(sheet, with_noise(design, sheet.options.noise, noise))
         raise InputError(
             f"{sheet.path}: {cause} No run was added to it. The design is saved in {spare}."
         ) from None

@@ -23,10 +23,11 @@ def json_text(document: Mapping[str, Any]) -> str:
     return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
 
 
-def parsed_json(text: str) -> Any:
+def parsed_json(text: str, room: file_limits.Room = file_limits.DESIGN) -> Any:
     containers = text.count("[") + text.count("{")
     limits.check(containers, file_limits.JSON_CONTAINERS, "The number of lists and objects")
-    limits.check(text.count(","), file_limits.CELLS, "The number of values")
+    most = file_limits.DOCUMENT_VALUES if re.match(r"\s*+\{", text) else room.cells
+    limits.check(text.count(","), most, "The number of values")
     too_deep = LimitError(f"Brackets nest deeper than the limit of {file_limits.JSON_DEPTH}.")
     try:
         value = json.loads(

@@ -8,7 +8,6 @@ from imspe_sym.files import limits as file_limits
 from imspe_sym.files.column_names import unprotected
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import cell_place
-from imspe_sym.problem.errors import LimitError
 
 
 class Stored(str):
@@ -110,21 +109,16 @@ def commonest(values: Iterable[int]) -> int:
     return next((value for value, _ in Counter(values).most_common(1)), 0)
 
 
-def check_rows(count: int, spare: int = 0) -> None:
-    if count > limits.POINTS + spare:
-        raise LimitError(f"There are more rows than the limit of {limits.POINTS:,} points.")
-
-
-def gathered(lines: Iterable[Line]) -> list[Line]:
+def gathered(lines: Iterable[Line], room: file_limits.Room) -> list[Line]:
     """The lines that hold something. Reading stops as soon as a limit is passed."""
     kept: list[Line] = []
     cells = 0
     for line in lines:
         cells += len(line.cells)
-        limits.check(cells, file_limits.CELLS, "The number of cells")
-        limits.check(line.number, file_limits.LINES, "The number of lines")
-        if line.width:
-            limits.check(line.width, file_limits.COLUMNS, "The number of columns")
+        room.check_cells(cells)
+        limits.check(line.number, room.lines, "The number of lines")
+        if width := line.width:
+            limits.check(width, file_limits.COLUMNS, "The number of columns")
             kept.append(line)
-            check_rows(len(kept), file_limits.TITLE_ROWS)
+            room.check_rows(len(kept), file_limits.TITLE_ROWS)
     return kept

@@ -45,7 +45,8 @@ def stored_model(document: dict[str, Any]) -> StoredModel:
     if variance is not None and (variance := exact(variance, '"variance"')) < 0:
         raise InputError(f'"variance" is negative. {_AGAIN}')
     model = model.for_factors(len(names), names) if names else model
-    return StoredModel(model, tuple(names), variance, str(document.get("response") or ""))
+    response = str(document.get("response") or "")
+    return StoredModel(model, model.names or tuple(names), variance, response)
 
 
 def _model(arguments: object) -> Model:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
+from imspe_sym.files.limits import DESIGN, Room
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.numbers import is_sequence
 
@@ -26,6 +27,9 @@ class ReadOptions:
     factors: int | None = None
     response: str | None = None  # a column that is no factor
     names: tuple[str, ...] = ()  # the factors' names, if known from elsewhere
+    noise: str | None = None  # two more columns that are no factors, if the file has them
+    weights: str | None = None
+    room: Room = DESIGN
 
     def __post_init__(self) -> None:
         self.decimal = _mark_named(self.decimal, DECIMALS, "--decimal")

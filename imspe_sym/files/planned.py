@@ -4,13 +4,15 @@ import os
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
+from fractions import Fraction
 from pathlib import Path
 
 from imspe_sym.files.atomic import replace_file, require_replaceable, require_writable
 from imspe_sym.files.grid import Grid
 from imspe_sym.files.options import ReadOptions
-from imspe_sym.files.run_sheet import RunSheet
-from imspe_sym.files.writing import write_atomically, write_table
+from imspe_sym.files.run_sheet import NO_NOISE_COLUMN, RunSheet
+from imspe_sym.files.writing import noise_heading, write_atomically, write_table
+from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.notices import collect_notices
@@ -19,11 +21,13 @@ _WORKBOOKS = (".xlsx", ".xlsm")
 
 
 def require_expendable(
-    path: str, source: RunSheet | None, factors: Sequence[str], response: str
+    path: str, source: RunSheet | None, factors: Sequence[str], response: str, noisy: bool
 ) -> None:
     """Refuse an output that cannot be written, or that holds results which its source lacks."""
     if source and _stays_a_workbook(source, path):
         require_replaceable(path)
+        if noisy and source.noise_column is None:
+            raise InputError(f"{source.path}: {NO_NOISE_COLUMN}")
     else:
         require_writable(path)
     kept = _entries(source) if source else Counter()
@@ -42,22 +46,22 @@ def require_expendable(
         return
 
 
-def write_extended(path: str, source: RunSheet, design: Design) -> None:
+def write_extended(path: str, source: RunSheet, design: Design, noise: Sequence[Fraction]) -> None:
     """A copy of the sheet with the design's further rows, in its own format if that can be."""
     if _stays_a_workbook(source, path):
-        replace_file(path, source.extended_to(design))
+        replace_file(path, source.extended_to(design, noise))
         return
     data = None
     if isinstance(source.contents.cells, Grid) and not _is_workbook(source):
         with suppress(InputError):
-            data = source.extended_to(design)
+            data = source.extended_to(design, noise)
     if data:
         write_atomically(path, data)
     else:
-        _write_cells(path, source, design)
+        _write_cells(path, source, design, noise)
 
 
-def _write_cells(path: str, source: RunSheet, design: Design) -> None:
+def _write_cells(path: str, source: RunSheet, design: Design, noise: Sequence[Fraction]) -> None:
     table, columns = source.table, range(source.table.width)
     names = dict(zip(source.factors, design.names, strict=True))
     rows = [list(row) for row in zip(*map(table.column, columns), strict=True)]
@@ -65,7 +69,13 @@ def _write_cells(path: str, source: RunSheet, design: Design) -> None:
     for row, point in zip(rows, design.to_json(), strict=True):
         for k, cell in zip(source.factors, point, strict=True):
             row[k] = cell
-    write_table(path, [names.get(k) or table.names[k] or f"column {k + 1}" for k in columns], rows)
+    header = [names.get(k) or table.names[k] or f"column {k + 1}" for k in columns]
+    if any(noise):
+        if (column := source.noise_column) is None:
+            column, header = len(header), [*header, noise_heading(source.options.noise, header)]
+        for row, variance in zip(rows, noise, strict=True):
+            row[column : column + 1] = [exact_text(variance)]
+    write_table(path, header, rows)
 
 
 def _entries(sheet: RunSheet) -> Counter[str]:

@@ -1,54 +1,134 @@
-"""A file of points to predict at, beside a run sheet."""
+"""Files of points beside a run sheet: to predict at, to take the mean over, or to choose from."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
+from imspe_sym.files.grid import Table
+from imspe_sym.files.limits import LIST
 from imspe_sym.files.options import ReadOptions
-from imspe_sym.files.run_sheet import RunSheet
+from imspe_sym.files.run_sheet import RunSheet, parts_of
 from imspe_sym.files.source import PathLike, naming, path_text, read_bytes
+from imspe_sym.files.tables.columns import as_name, column_index, optional_column
+from imspe_sym.files.tables.factors import has_names
+from imspe_sym.files.tables.numbers import nonnegative, numbers_in, with_zero_noise
+from imspe_sym.files.tables.values import factor_names
+from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, LimitError, counted
 from imspe_sym.problem.names import default_names, factor_order, names_text
 from imspe_sym.problem.notices import collect_notices, notice
+from imspe_sym.problem.points import Points
+
+T = TypeVar("T")
 
 
 def read_points(path: PathLike, factors: tuple[str, ...], stated: ReadOptions) -> Design:
-    """The points, with one column for each of the factors, in their order.
+    """The points to predict at, with one column for each of the factors, in their order."""
 
-    ``stated`` are the run sheet's options. Another program may have written this file, so they
-    apply to it only if it cannot be read without them.
+    def parse(data: bytes, options: ReadOptions) -> Design:
+        sheet = RunSheet.parse(path_text(path), options, data)
+        order = _order(sheet.table, sheet.factors, factors)
+        return Design([[row[k] for k in order] for row in sheet.design], factors)
+
+    return _read(path, parse, _own_options(factors, stated), stated)
+
+
+def read_list(
+    path: PathLike, factors: tuple[str, ...], stated: ReadOptions, weighted: bool
+) -> Points:
+    """A long list, with its weights if it is ``weighted``, and otherwise with any noise.
+
+    If no ``factors`` are known, this file tells which they are, and is read as a design would be.
     """
+
+    def parse(data: bytes, options: ReadOptions) -> Points:
+        contents, table, columns = parts_of(data, options)
+        limits.check(len(table.points) * len(columns), limits.LISTED_CELLS, "The number of cells")
+        if weighted:
+            last = _weight_column(table, options)
+        elif (last := optional_column(options.noise, table.names)) is not None:
+            table = with_zero_noise(table, last)
+        if factors:
+            columns = [columns[k] for k in _order(table, columns, factors)]
+        elif options.factors not in (None, len(columns)):
+            raise InputError(
+                f"It has the columns {names_text(factor_names(table, columns))}, for "
+                f"{counted(options.factors or 0, 'factor')}. Choose the factors' with --columns."
+            )
+        wanted = columns if last is None else [*columns, last]
+        found = numbers_in(table, wanted, columns, options, contents.has_semicolons)
+        noun = "weight" if weighted else "noise variance"
+        values = () if last is None else nonnegative(found.pop(), table, last, noun)
+        names = factors
+        if factors == default_names(len(factors)):
+            names = factor_names(table, columns) if has_names(table, columns) else ()
+        return Points(tuple(zip(*found, strict=True)), values, names)
+
+    own = _own_options(factors, stated) if factors else _apart_by_name(stated)
+    own = replace(own, weights=stated.weights) if weighted else replace(own, noise=stated.noise)
+    return _read(path, parse, replace(own, free_names=False, room=LIST), stated)
+
+
+def _weight_column(table: Table, options: ReadOptions) -> int | None:
+    try:
+        return None if options.weights is None else column_index(options.weights, table.names)
+    except InputError as error:
+        raise InputError(f"--weight-column: {error}") from None
+
+
+def _apart_by_name(options: ReadOptions) -> ReadOptions:
+    return replace(options, noise=as_name(options.noise), weights=as_name(options.weights))
+
+
+def _own_options(factors: tuple[str, ...], stated: ReadOptions) -> ReadOptions:
+    own = ReadOptions(free_names=False, factors=len(factors), names=factors)
+    return _apart_by_name(replace(own, noise=stated.noise, weights=stated.weights))
+
+
+def _read(
+    path: PathLike, parse: Callable[[bytes, ReadOptions], T], own: ReadOptions, stated: ReadOptions
+) -> T:
+    """``stated`` are the run sheet's options.
+
+    Another program may have written this file, so they apply to it only if it cannot be read
+    without them.
+    """
+    keys = "header", "decimal", "delimiter", "encoding"
+    helped = replace(own, **{key: getattr(stated, key) for key in keys})
     with naming(path):
         data = read_bytes(path)
-        own = ReadOptions(free_names=False, factors=len(factors), names=factors)
-        keys = "header", "decimal", "delimiter", "encoding"
-        helped = replace(own, **{key: getattr(stated, key) for key in keys})
         for options in own, helped:
             try:
                 with collect_notices() as notes:
-                    points = _in_order(RunSheet.parse(path_text(path), options, data), factors)
+                    points = parse(data, options)
                 break
             except InputError as error:
                 if options == helped or isinstance(error, LimitError):
-                    # --columns chooses among the runs' columns, and is no help here.
-                    raise type(error)(_without_columns_advice(str(error))) from None
+                    raise type(error)(_reworded(str(error), own)) from None
     for text in notes:
-        notice(f"{path_text(path)}: {_without_columns_advice(text)}")
+        notice(f"{path_text(path)}: {_reworded(text, own)}")
     return points
 
 
-def _in_order(sheet: RunSheet, factors: tuple[str, ...]) -> Design:
-    design = sheet.design
-    order = factor_order(factors, design.names) if sheet.has_names else range(design.dim)
+def _order(table: Table, columns: list[int], factors: tuple[str, ...]) -> list[int]:
+    """Where each factor is among the columns."""
+    names, default = factor_names(table, columns), default_names(len(columns))
+    order = factor_order(factors, names) if has_names(table, columns) else range(len(columns))
     if len(order) != len(factors):
         raise InputError(
             f"It has {counted(len(order), 'column')}, but the runs have "
             f"{counted(len(factors), 'factor')}: {names_text(factors)}. Give each one column."
         )
-    default = default_names(design.dim)
-    if design.dim > 1 and (design.names == default) != (factors == default):
+    if len(columns) > 1 and (names == default) != (factors == default):
         notice(f"Its columns were taken by position, as {names_text(factors)}.")
-    return Design([[row[k] for k in order] for row in design], factors)
+    return list(order)
 
 
-def _without_columns_advice(text: str) -> str:
+def _reworded(text: str, options: ReadOptions) -> str:
+    """Beside a run sheet, --columns and --sheet choose in that, and are no help here."""
+    text = text.replace("The design is empty", "The list of points is empty")
+    if not options.names:
+        return text
+    text = text.replace("Choose with --sheet", "Save the one with the points as a file of its own")
     return ". ".join(x for x in text.removesuffix(".").split(". ") if "--columns" not in x) + "."

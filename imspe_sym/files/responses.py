@@ -1,12 +1,13 @@
-"""The responses in a run sheet."""
+"""The responses in a run sheet, and their noise."""
 
 from imspe_sym.files.cell_text import cleaned
 from imspe_sym.files.run_sheet import RunSheet
 from imspe_sym.files.source import naming
 from imspe_sym.files.tables.factors import response_column
+from imspe_sym.files.tables.numbers import Numbers, nonnegative, numbers_in, with_zero_noise
 from imspe_sym.files.tables.values import number_texts, read_cell
 from imspe_sym.problem.errors import InputError, LimitError, excerpt
-from imspe_sym.problem.responses import Response, Runs, absence
+from imspe_sym.problem.responses import Absent, Response, Runs, absence
 
 _ADVICE = "For a run in progress leave the cell empty, and for a failed run write failed."
 
@@ -26,6 +27,18 @@ def runs_of(sheet: RunSheet) -> Runs:
                 advice = "" if isinstance(error, LimitError) else f" {_ADVICE}"
                 raise type(error)(f"{table.place(i, column)}: {error}{advice}") from None
     return Runs(sheet.design, tuple(responses))
+
+
+def noise_of(sheet: RunSheet) -> Numbers:
+    """A variance for each run, from a sheet that has the column of the option ``noise``."""
+    column, options = sheet.noise_column, sheet.options
+    assert column is not None
+    responses = runs_of(sheet).responses if options.response is not None else ()
+    unmade = {i for i, response in enumerate(responses) if isinstance(response, Absent)}
+    with naming(sheet.path):
+        table = with_zero_noise(sheet.table, column, unmade)
+        [noise] = numbers_in(table, [column], sheet.factors, options, sheet.contents.has_semicolons)
+        return nonnegative(noise, table, column, "noise variance")
 
 
 def _response(text: str, typed: str) -> Response:

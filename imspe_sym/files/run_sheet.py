@@ -2,23 +2,43 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
-from imspe_sym.files.column_names import NEW, is_default_name, is_protected
+from imspe_sym.files.column_names import NEW
 from imspe_sym.files.formats.detection import contents_of
-from imspe_sym.files.grid import Contents, Grid, Table, check_rows
+from imspe_sym.files.grid import Contents, Grid, Table
 from imspe_sym.files.options import ReadOptions
 from imspe_sym.files.source import PathLike, naming, path_text, read_bytes
-from imspe_sym.files.tables.columns import column_index
+from imspe_sym.files.tables.columns import column_index, optional_column
 from imspe_sym.files.tables.decimal_marks import mark_in_use, with_mark
-from imspe_sym.files.tables.factors import factor_columns, holds_markers
+from imspe_sym.files.tables.factors import factor_columns, has_names, holds_markers
 from imspe_sym.files.tables.layout import locate_table
 from imspe_sym.files.tables.values import design_of
-from imspe_sym.files.writing import design_csv
+from imspe_sym.files.writing import design_csv, with_noise
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.notices import collect_notices
+
+NO_NOISE_COLUMN = (
+    "It has no column for the new runs' noise. Add one, and name it with --noise-column."
+)
+
+
+def parts_of(data: bytes, options: ReadOptions) -> tuple[Contents, Table, list[int]]:
+    """What a file holds, the table in that, and the factors' columns in the table."""
+    contents = contents_of(data, options)
+    cells = contents.cells
+    table = locate_table(cells, options) if isinstance(cells, Grid) else cells
+    if not table.points:
+        below = " below the header" if isinstance(cells, Grid) and table.header else ""
+        raise InputError(f"The design is empty{below}. Give at least one point, one a row.")
+    options.room.check_rows(len(table.points))
+    factors = factor_columns(table, options)
+    limits.check(len(factors), limits.FACTORS, "The number of columns")
+    return contents, table, factors
 
 
 @dataclass(frozen=True)
@@ -40,15 +60,7 @@ class RunSheet:
 
     @classmethod
     def parse(cls, path: str, options: ReadOptions, data: bytes) -> RunSheet:
-        contents = contents_of(data, options)
-        cells = contents.cells
-        table = locate_table(cells, options) if isinstance(cells, Grid) else cells
-        if not table.points:
-            below = " below the header" if isinstance(cells, Grid) and table.header else ""
-            raise InputError(f"The design is empty{below}. Give at least one point, one a row.")
-        check_rows(len(table.points))
-        factors = factor_columns(table, options)
-        limits.check(len(factors), limits.FACTORS, "The number of columns")
+        contents, table, factors = parts_of(data, options)
         design = design_of(table, factors, options, contents.has_semicolons)
         return cls(path, options, data, contents, table, factors, design)
 
@@ -59,9 +71,11 @@ class RunSheet:
 
     @property
     def has_names(self) -> bool:
-        """Whether the file names the factors. A bare matrix is given 'x1, 'x2, … when read."""
-        headings = (self.table.heading(k).strip() for k in self.factors)
-        return any(h and not (is_protected(h) and is_default_name(h[1:])) for h in headings)
+        return has_names(self.table, self.factors)
+
+    @property
+    def noise_column(self) -> int | None:
+        return optional_column(self.options.noise, self.table.names)
 
     @property
     def holds_only_design(self) -> bool:
@@ -71,20 +85,24 @@ class RunSheet:
         if self.contents.has_more or len(lines) > len(table.points) + bool(table.header):
             return False
         used = {k for line in lines for k, cell in enumerate(line.cells) if cell.strip()}
-        return used <= {*self.factors, *self._markers}
+        return used <= {*self.factors, *self._markers, self.noise_column}
 
-    def extended_to(self, design: Design) -> bytes:
+    def extended_to(self, design: Design, noise: Sequence[Fraction] = ()) -> bytes:
         """The file with the further rows of a design that begins with this one.
 
-        The new rows' other cells are empty. The result is known to read back as ``design``.
+        ``noise`` is for every row, or empty. The new rows get theirs if any has one. Their
+        other cells are empty. The result is known to read back as ``design``.
         """
         if design.rows[: self.design.n] != self.design.rows:
             raise InputError("Its runs are not the first rows of the new design.")
-        if self._is_as_written:
-            return design_csv(design, range(self.design.n, design.n))
+        if any(noise[self.design.n :]) and self.noise_column is None:
+            raise InputError(NO_NOISE_COLUMN)
+        design = Design(design, self.design.names)
+        if self._is_as_written(noise):
+            return design_csv(self._with_noise(design, noise), range(self.design.n, design.n))
         if self.contents.with_rows is None:
             raise InputError("Runs can be added only to a table, a workbook or a JSON design.")
-        data = self.contents.with_rows(self.table, self._rows(design.to_json()[self.design.n :]))
+        data = self.contents.with_rows(self.table, self._rows(design, noise))
         try:
             with collect_notices():
                 again = self.parse(self.path, self.options, data).design
@@ -98,18 +116,28 @@ class RunSheet:
     def _markers(self) -> list[int]:
         return [k for k in range(self.table.width) if holds_markers(self.table, k)]
 
-    @property
-    def _is_as_written(self) -> bool:
+    def _with_noise(self, design: Design, noise: Sequence[Fraction]) -> Design:
+        column = self.noise_column
+        return design if column is None else with_noise(design, self.table.names[column], noise)
+
+    def _is_as_written(self, noise: Sequence[Fraction]) -> bool:
         """Whether a search wrote the file and nobody has touched it. Its marks can then move on."""
         marks = self.table.column(self.table.width - 1)
         new = [i for i, mark in enumerate(marks) if mark == NEW]
-        return bool(self._markers) and self.data == design_csv(self.design, new)
+        written = self._with_noise(self.design, noise[: self.design.n])
+        return bool(self._markers) and self.data == design_csv(written, new)
 
-    def _rows(self, points: list[list[str]]) -> list[list[str]]:
-        """Whole rows of the table for these points."""
+    def _rows(self, design: Design, noise: Sequence[Fraction]) -> list[list[str]]:
+        """Whole rows of the table for the design's further points."""
+        columns = self.factors
+        if any(noise[self.design.n :]) and self.noise_column is not None:
+            design, columns = self._with_noise(design, noise), [*columns, self.noise_column]
+        points = design.to_json()[self.design.n :]
         table, semicolons = self.table, self.contents.has_semicolons
         mark = self.options.decimal or mark_in_use(table, self.factors, semicolons)
-        width = min(table.width, max(len(point.cells) for point in table.points))
+        width = min(
+            table.width, max(max(columns) + 1, *(len(point.cells) for point in table.points))
+        )
         others = dict.fromkeys(range(width), "") | dict.fromkeys(self._markers, NEW)
         marked = ([with_mark(text, mark, semicolons) for text in point] for point in points)
-        return [list((others | dict(zip(self.factors, x, strict=True))).values()) for x in marked]
+        return [list((others | dict(zip(columns, x, strict=True))).values()) for x in marked]

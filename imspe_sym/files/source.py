@@ -1,10 +1,13 @@
 """The bytes of a file, and errors that say which file they came from."""
 
+import io
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import IO
 
+from imspe_sym.files.limits import DOCUMENT_BYTES
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError, LimitError, excerpt
 
@@ -33,17 +36,25 @@ def naming(path: PathLike) -> Iterator[None]:
 
 def read_bytes(path: PathLike) -> bytes:
     """The whole file, or standard input for ``-``. An endless stream is cut off at the limit."""
-    name, most = path_text(path), limits.FILE_BYTES + 1
     try:
-        if name != STANDARD_STREAM:
+        if (name := path_text(path)) != STANDARD_STREAM:
             with open(name, "rb") as file:
-                data = file.read(most)
-        elif hasattr(sys.stdin, "buffer"):
-            data = sys.stdin.buffer.read(most)
-        else:
-            data = sys.stdin.read(most).encode(errors="replace") if sys.stdin else b""
+                return _within_limit(file)
+        if hasattr(sys.stdin, "buffer"):
+            return _within_limit(sys.stdin.buffer)
+        text = sys.stdin.read(limits.FILE_BYTES + 1) if sys.stdin else ""
+        return _within_limit(io.BytesIO(text.encode(errors="replace")))
     except OSError as error:
         raise InputError(f"{error.strerror or error}. Give the path of a readable file.") from None
-    if len(data) == most:
-        raise LimitError(f"The file is larger than the limit of {limits.FILE_BYTES >> 20} MiB.")
+
+
+def _within_limit(stream: IO[bytes]) -> bytes:
+    """A document that we wrote may be larger than the files that went into it."""
+    most = limits.FILE_BYTES
+    data = stream.read(most + 1)
+    if len(data) > most and b'"schema":' in data[:64].replace(b"\0", b""):
+        most = DOCUMENT_BYTES
+        data += stream.read(most + 1 - len(data))
+    if len(data) > most:
+        raise LimitError(f"The file is larger than the limit of {most >> 20} MiB.")
     return data

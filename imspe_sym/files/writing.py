@@ -9,6 +9,7 @@ from imspe_sym.files.atomic import require_writable, write_atomically
 from imspe_sym.files.column_names import FIXED, MARKER, NEW, is_default_name, protected
 from imspe_sym.files.documents import json_text, read_json
 from imspe_sym.files.source import PathLike, path_text
+from imspe_sym.files.tables.columns import as_name
 from imspe_sym.problem import limits
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design, DesignLike, as_design
@@ -17,8 +18,10 @@ from imspe_sym.problem.version import SCHEMA
 __all__ = [
     "blank_sheet",
     "design_csv",
+    "noise_heading",
     "read_json",
     "require_writable",
+    "with_noise",
     "write_atomically",
     "write_design",
     "write_json",
@@ -55,6 +58,19 @@ def design_csv(design: Design, new_rows: Container[int] | None) -> bytes:
         header.append(MARKER)
         rows = [[*row, NEW if i in new_rows else FIXED] for i, row in enumerate(rows)]
     return _csv([header, *rows])
+
+
+def with_noise(design: Design, column: str | None, noise: Sequence[Fraction]) -> Design:
+    """What is saved of a design whose rows may each have a noise: that is one more column."""
+    if not noise:
+        return design
+    name = noise_heading(column, design.names)
+    return Design([[*row, x] for row, x in zip(design, noise, strict=True)], [*design.names, name])
+
+
+def noise_heading(column: str | None, taken: Sequence[str]) -> str:
+    """The name that ``--noise-column`` gave, unless it gave none, or a position."""
+    return as_name(column) or ("noise variance" if "noise" in taken else "noise")
 
 
 def blank_sheet(design: Design, response: str) -> bytes:

@@ -20,9 +20,14 @@ _ASSUMED = {
 def covered(model: object, work: str, features: Collection[str] = ()) -> Model:
     """The model, if it has none but these ``features``. ``work`` begins a sentence."""
     checked = as_model(model)
-    for key in (key for key in _ASSUMED if key in checked.features and key not in features):
+    require_covered([key for key in checked.features if key not in features], work)
+    return checked
+
+
+def require_covered(features: Collection[str], work: str) -> None:
+    """Refuse the first of these keywords of ``Model``."""
+    for key in (key for key in _ASSUMED if key in features):
         option, assumed = _ASSUMED[key]
         raise InputError(
             f"{work} does not cover {option}: it rests on {assumed}. Leave that out of the model."
         )
-    return checked

@@ -239,7 +239,7 @@ def test_the_number_of_factors_settles_how_a_file_is_read(run):
     [
         ({"model": None}, 'no "model"'),
         ({"model": {"theta": ["1"]}}, "lacks 'domain'"),
-        ({"model": MODEL.to_json() | {"log": [0]}}, "unknown key 'log'"),
+        ({"model": MODEL.to_json() | {"warp": [0]}}, "unknown key 'warp'"),
         ({"model": MODEL.to_json() | {"theta": {"a": 1}}}, "theta 1"),
         ({"model": MODEL.to_json() | {"allow_outside": "no"}}, "true or false"),
         ({"names": ["T"]}, "number of factors"),

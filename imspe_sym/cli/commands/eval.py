@@ -1,16 +1,16 @@
 """``imspe eval``."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 from typer import Argument
 
-from imspe_sym.cli.options import AsJson, Delta, Digits, ModelOptions
+from imspe_sym.cli.features import MeasureOptions
+from imspe_sym.cli.options import AsJson, BaseModel, Delta, Digits
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.reading import Reader
-from imspe_sym.problem.display import (
-    Table,
-    imspe_line,
-)
+from imspe_sym.problem.display import Table, imspe_line, measure_lines
 from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.errors import ImspeError
 from imspe_sym.problem.notices import collect_notices, notice
@@ -21,7 +21,8 @@ def command(
     files: Annotated[
         list[str], Argument(metavar="FILE...", help="Design files, or - for standard input.")
     ],
-    model: ModelOptions,
+    model: BaseModel,
+    features: MeasureOptions,
     read: Reader,
     delta: Delta = "0",
     digits: Digits = 20,
@@ -38,29 +39,26 @@ def command(
     from imspe_sym.certified.evaluate import evaluate
 
     separation = exact(delta, "--delta")
-    designs, balls = [], []
-    notes: list[str] = []
-    for file in files:
-        place = f"{file}: " if len(files) > 1 else ""
-        try:
-            with collect_notices() as own:
-                designs.append(read(file))
-                balls.append(evaluate(designs[-1], model, separation, digits))
-        except ImspeError as error:
-            raise type(error)(str(error) if file in str(error) else f"{place}{error}") from None
-        finally:
-            for text in own:
-                notes.append(place + text)
-                notice(notes[-1])
-    ranking = standings(designs, balls)
+    sheets, models, balls = [], [], []
+    with collect_notices(notice) as notes:
+        for file in files:
+            with _about(file, files):
+                sheets.append(read.sheet(file))
+        model = model.replace(**features.keywords(sheets))
+        for file, sheet in zip(files, sheets, strict=True):
+            with _about(file, files):
+                models.append(model.replace(**features.noise(sheet)))
+                balls.append(evaluate(sheet.design, models[-1], separation, digits))
+    ranking = standings([sheet.design for sheet in sheets], balls)
+    best = ranking[0]
+    model = models[best.index].for_factors(best.design.dim, best.design.names)
     if as_json:
-        best = ranking[0]
         content = attributes(best, "imspe design design.names", delta=separation, notes=notes)
         if len(files) > 1:
             content["ranking"] = [{"file": files[s.index], **s.to_json()} for s in ranking]
-        say_json(document(model.for_factors(best.design.dim, best.design.names), content))
+        say_json(document(model, content))
     elif len(files) == 1:
-        say(imspe_line(balls[0], designs[0], delta if separation else None))
+        say(imspe_line(balls[0], best.design, delta if separation else None), *measure_lines(model))
     else:
         ranks = [s.rank for s in ranking]
         rows = [
@@ -73,6 +71,23 @@ def command(
             ]
             for s in ranking
         ]
-        say(Table(["rank", "design", "N", "IMSPE (certified)", "efficiency"], rows))
+        say(
+            Table(["rank", "design", "N", "IMSPE (certified)", "efficiency"], rows),
+            *measure_lines(model),
+        )
         if len(set(ranks)) < len(ranks):
             say("", "= marks designs whose order the balls do not prove. More --digits may.")
+
+
+@contextmanager
+def _about(file: str, files: list[str]) -> Iterator[None]:
+    """Among several files, every notice and error says which it is about."""
+
+    def placed(text: str) -> str:
+        return text if len(files) == 1 or text.startswith(f"{file}: ") else f"{file}: {text}"
+
+    try:
+        with collect_notices(lambda text: notice(placed(text))):
+            yield
+    except ImspeError as error:
+        raise type(error)(placed(str(error))) from None

@@ -5,11 +5,13 @@ from typing import Annotated, Any
 from typer import Option
 
 from imspe_sym.cli.expansions import expansion_blocks, expansion_latex
-from imspe_sym.cli.options import AsJson, Digits, File, ModelOptions
+from imspe_sym.cli.features import MeasureOptions
+from imspe_sym.cli.options import AsJson, BaseModel, Digits, File
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.reading import Reader
+from imspe_sym.files.run_sheet import RunSheet
 from imspe_sym.problem import limits
-from imspe_sym.problem.design import Design
+from imspe_sym.problem.coverage import require_covered
 from imspe_sym.problem.display import as_text
 from imspe_sym.problem.documents import document
 from imspe_sym.problem.errors import InputError
@@ -17,7 +19,8 @@ from imspe_sym.problem.errors import InputError
 
 def command(
     file: File,
-    model: ModelOptions,
+    model: BaseModel,
+    features: MeasureOptions,
     read: Reader,
     order: Annotated[
         int | None, Option(metavar="K", help="The highest power of δ: 4, or 2 with --symbolic.")
@@ -43,7 +46,8 @@ def command(
     from imspe_sym.analysis.expansion import expand
 
     digits = limits.digits_of(digits)
-    design = _design(read, file, symbolic or latex)
+    sheet = _sheet(read, file, symbolic or latex)
+    design = sheet.design
     has_names = bool(design.free_names) or any(isinstance(t, str) for t in model.theta)
     if has_names and (remainder is not None or not (symbolic or latex)):
         raise InputError(
@@ -51,6 +55,9 @@ def command(
             "--symbolic without --remainder."
         )
     symbolic = symbolic or has_names
+    if symbolic:
+        require_covered(features.typed, "A closed form")
+    model = features.bound(model, sheet)
     order = (2 if symbolic else 4) if order is None else order
     formulas = closed_form(design, model, order, named=True) if symbolic else None
     wants_numbers = not symbolic or remainder is not None or (as_json and not has_names)
@@ -71,9 +78,9 @@ def command(
     say_json(document(model.for_factors(design.dim, design.names), content))
 
 
-def _design(read: Reader, file: str, free_names: bool) -> Design:
+def _sheet(read: Reader, file: str, free_names: bool) -> RunSheet:
     try:
-        return read(file, free_names=free_names)
+        return read.sheet(file, free_names=free_names)
     except InputError as error:
         if free_names or "is not a number" not in str(error):
             raise

@@ -5,11 +5,14 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from imspe_sym.cli.delivery import deliver
-from imspe_sym.cli.options import AsJson, ModelFileOption, ranges_of, require_alone
+from imspe_sym.cli.features import MeasureOptions
+from imspe_sym.cli.lists import ranges_of
+from imspe_sym.cli.options import AsJson, ModelFileOption, require_alone
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.progress import show_progress
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.runs import ResponseName, read_runs, response_name
+from imspe_sym.problem.design import Design
 from imspe_sym.problem.model import KERNELS
 from imspe_sym.problem.trends import TRENDS
 
@@ -36,6 +39,7 @@ def command(
         bool, Option("--allow-outside", help="Accept runs outside the box.")
     ] = False,
     model_file: ModelFileOption = None,
+    features: MeasureOptions,
     output: Annotated[
         str | None, Option("--output", "-o", metavar="FILE", help="Save the JSON, for --model.")
     ] = None,
@@ -49,7 +53,7 @@ def command(
     """Estimate a model from runs and their responses.
 
     It chooses the kernel, the lengthscales and any noise by likelihood, and tells how well the
-    model predicts and which factors matter. --model gives only the box, kernel and trend.
+    model predicts and which factors matter. --model gives all but θ and the nugget.
 
     \b
     Example:
@@ -66,15 +70,17 @@ def command(
         saving.require_format(plot)
     given: dict[str, Any] = {"domain": ranges_of(domain), "kernel": kernel, "trend": trend}
     require_alone(model_file, **given)
-    if model_file:
-        given = {key: getattr(model_file.stored.model, key) for key in given}
-        allow_outside |= model_file.stored.model.allow_outside
     sheet, runs = read_runs(read, file, response)
+    further = features.keywords([sheet]) | features.noise(sheet)
+    if model_file:
+        stored = model_file.stored.model.replace(**further)
+        given, further = {key: getattr(stored, key) for key in given}, dict(stored.features)
+        allow_outside |= stored.allow_outside
     name = response_name(sheet)
     fitted = fit(
-        runs.design,
+        Design(runs.design, features.names(sheet, further)),
         runs.responses,
-        **{key: value for key, value in given.items() if value is not None},
+        **{key: value for key, value in (given | further).items() if value is not None},
         nugget=nugget,
         allow_outside=allow_outside,
         progress=show_progress,

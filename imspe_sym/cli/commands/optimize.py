@@ -7,19 +7,23 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Exit, Option
 
 from imspe_sym.cli.delivery import deliver
-from imspe_sym.cli.options import AsJson, Digits, ModelOptions, Running, Seed
+from imspe_sym.cli.features import FeatureOptions, adds_noise
+from imspe_sym.cli.lists import listed
+from imspe_sym.cli.options import AsJson, BaseModel, Digits, Running, Seed
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.overwriting import is_input, is_standard_output, rewrites
 from imspe_sym.cli.reading import Reader
-from imspe_sym.cli.searches import at_delta
+from imspe_sym.cli.searches import at_delta, search_model
 from imspe_sym.cli.status import STATUS_OF_VERDICT, Status
 from imspe_sym.files.run_sheet import RunSheet
+from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.numbers import exact
 
 if TYPE_CHECKING:
+    from imspe_sym.search.request import Request
     from imspe_sym.search.result import BestFound
 
 
@@ -32,7 +36,11 @@ def command(
     dim: Annotated[
         int | None, Option(metavar="D", help="The number of factors, if one θ serves them all.")
     ] = None,
-    model: ModelOptions,
+    names: Annotated[
+        str | None, Option(metavar="LIST", help='The factors of a new design: "T (K),P (bar)".')
+    ] = None,
+    model: BaseModel,
+    features: FeatureOptions,
     method: Annotated[
         str, Option(metavar="NAME", help="auto, or ccd for certified coordinate descent alone.")
     ] = "auto",
@@ -89,9 +97,12 @@ def command(
     with collect_notices(notice) as notes:
         sheets = [None if file is None else read.sheet(file) for file in (start, fixed)]
         first, held = (sheet.design if sheet else None for sheet in sheets)
+        model = search_model(model, features, n, None if names is None else listed(names), *sheets)
+        if prove:
+            covered(model, "A local proof")
         continued = _continued(output, *sheets)
         if continued:
-            _require_continuable(continued, request(model, n, dim, first, held).free, separation)
+            _require_continuable(continued, request(model, n, dim, first, held), separation)
         try:
             result = optimize(
                 model,
@@ -108,7 +119,7 @@ def command(
             )
         except (SearchInterrupted, SearchFailed) as early:
             stop, result = early, early.result
-    if read.options.names and not any(sheets):  # those of --model
+    if read.options.names and not (model.names or any(sheets)):  # those of --model
         result = replace(result, design=Design(result.design.rows, read.options.names))
     new_rows = result.new_rows if fixed else None
     status = Status.DONE
@@ -126,10 +137,10 @@ def command(
         except BaseException:
             show()
             raise
-        design = opened.design if opened else result.design
+        design, noise = opened.design if opened else result.design, result.model.noise
         deliver(
             show,
-            (output, lambda path: _save(path, design, new_rows, continued)),
+            (output, lambda path: _save(path, design, noise, new_rows, continued, read)),
             (plot, lambda path: _plot(result, path)),
         )
         if prove and not stop:
@@ -180,7 +191,7 @@ def _continued(
     return None
 
 
-def _require_continuable(sheet: RunSheet, runs: int, separation: Fraction) -> None:
+def _require_continuable(sheet: RunSheet, asked: "Request", separation: Fraction) -> None:
     from imspe_sym.files.continuing import require_room
 
     if separation and sheet.design.has_delta:
@@ -188,19 +199,24 @@ def _require_continuable(sheet: RunSheet, runs: int, separation: Fraction) -> No
             f"{sheet.path}: --delta would change the runs that hold δ. Leave --delta out, or give "
             "-o a file of its own."
         )
-    require_room(sheet, runs)
+    require_room(sheet, asked.free, adds_noise(asked.model, sheet))
 
 
 def _save(
-    path: str, design: Design, new_rows: tuple[int, ...] | None, continued: RunSheet | None
+    path: str,
+    design: Design,
+    noise: tuple[Fraction, ...],
+    new_rows: tuple[int, ...] | None,
+    continued: RunSheet | None,
+    read: Reader,
 ) -> None:
     from imspe_sym.files.continuing import add_runs
-    from imspe_sym.files.writing import write_design
+    from imspe_sym.files.writing import with_noise, write_design
 
     if continued:
-        add_runs(continued, design)
+        add_runs(continued, design, noise)
     else:
-        write_design(path, design, new_rows)
+        write_design(path, with_noise(design, read.options.noise, noise), new_rows)
 
 
 def _plot(result: "BestFound", path: str) -> None:

@@ -7,26 +7,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from imspe_sym.cli.delivery import deliver
-from imspe_sym.cli.options import (
-    AsJson,
-    Digits,
-    ModelFile,
-    ModelFileOption,
-    Running,
-    Seed,
-    listed,
-    ranges_of,
-    require_alone,
-    span,
-)
+from imspe_sym.cli.features import FeatureOptions
+from imspe_sym.cli.lists import listed, ranges_of, span
+from imspe_sym.cli.options import AsJson, Digits, ModelFileOption, Running, Seed, require_alone
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.overwriting import is_input, is_standard_output, rewrites
 from imspe_sym.cli.reading import DesignReader, Reader
 from imspe_sym.cli.runs import read_runs
 from imspe_sym.files.run_sheet import RunSheet
 from imspe_sym.problem import limits
+from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, excerpt
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.model import KERNELS, Model
 from imspe_sym.problem.names import default_names
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.responses import Response
@@ -77,6 +69,7 @@ def command(
         bool, Option("--allow-outside", help="Accept old runs outside the box.")
     ] = False,
     model_file: ModelFileOption = None,
+    features: FeatureOptions,
     seed: Seed = 0,
     max_time: Annotated[
         float | None, Option(metavar="SECONDS", help="Stop by then, with the plan so far.")
@@ -115,32 +108,32 @@ def command(
 
         require_format(plot)
     require_alone(model_file, domain=domain, kernel=kernel, lengthscale=lengthscale, nugget=nugget)
-    factors = None if names is None else listed(names)
-    if model_file and file is None:
-        factors = factors or list(model_file.stored.names) or None
+    factors = () if names is None else tuple(listed(names))
     column = (_RESPONSE if response is None else response).strip()
     stop: SearchInterrupted[Plan] | SearchFailed[Plan] | None = None
     with collect_notices(notice) as notes:
-        assumed = _stored(model_file) if model_file else _typed(domain, kernel, lengthscale, nugget)
-        assumed["allow_outside"] = allow_outside or assumed.get("allow_outside", False)
+        assumed = {} if model_file else _typed(domain, kernel, lengthscale, nugget)
         sheet, responses = (None, None) if file is None else _read(read, file, response)
+        further = features.keywords([sheet] if sheet else [], factors) | features.old_noise(sheet)
+        assumed |= _stored(model_file.stored.model.replace(**further)) if model_file else further
+        assumed["allow_outside"] = allow_outside or assumed.get("allow_outside", False)
         old = sheet.design.n if sheet else 0
         count = n if n is not None else old + limits.whole_number(add, "--add", 1)
         limits.check(count, limits.PLANNED_POINTS, "The number of runs")
-        known = (
-            sheet.design.names
-            if sheet
-            else factors or default_names(min(dim or len(assumed["domain"]), limits.FACTORS))
-        )
+        factors = factors or features.names(sheet, further)
+        known = factors or default_names(min(dim or len(assumed["domain"]), limits.FACTORS))
         if not sheet and column in ("", *known):
             raise InputError(f"--response is {excerpt(column)}. Give it a name of its own.")
-        continues = output is not None and _checked(output, sheet, known, column, count - old)
+        noisy = bool(assumed.get("candidates") and any(assumed["candidates"].values))
+        continues = output is not None and _checked(
+            output, sheet, known, column, count - old, noisy
+        )
         try:
             result = plan(
                 n=count,
-                runs=sheet.design if sheet else None,
+                runs=Design(sheet.design, factors) if sheet else None,
                 responses=responses,
-                names=factors,
+                names=factors if factors and not sheet else None,
                 seed=seed,
                 dim=dim,
                 digits=digits,
@@ -152,7 +145,7 @@ def command(
             stop, result = early, early.result
     deliver(
         lambda: say_json(result.to_json() | {"notes": notes}) if as_json else say(result),
-        (output, lambda path: _save(path, result, sheet, continues, column)),
+        (output, lambda path: _save(path, result, sheet, continues, column, read)),
         (plot, lambda path: _plot(result, path)),
     )
     if stop:
@@ -170,11 +163,11 @@ def _typed(
     return {"domain": ranges_of(domain), "kernel": kernel, "lengthscale": lengths, "nugget": nugget}
 
 
-def _stored(file: ModelFile) -> dict[str, Any]:
+def _stored(model: Model) -> dict[str, Any]:
     from imspe_sym.planning.prior import only
 
     notice("With --model the plan is for that one model. --domain in its place allows for doubt.")
-    return only(file.stored.model)
+    return only(model)
 
 
 def _read(
@@ -194,37 +187,50 @@ def _read(
 
 
 def _checked(
-    output: str, sheet: RunSheet | None, factors: Sequence[str], response: str, runs: int
+    output: str,
+    sheet: RunSheet | None,
+    factors: Sequence[str],
+    response: str,
+    runs: int,
+    noisy: bool,
 ) -> bool:
     """Refuse now what could not be saved later, and say whether the sheet is continued."""
     from imspe_sym.files.continuing import require_room
     from imspe_sym.files.planned import require_expendable
 
     if not (sheet and is_input(output, sheet.path)):
-        require_expendable(output, sheet, factors, response)
+        require_expendable(output, sheet, factors, response, noisy)
         return False
     if is_standard_output(output):
         raise InputError(
             f"{sheet.path} is also the file that this command prints to. "
             "Name it with -o, and do not redirect the output to it."
         )
-    require_room(replace(sheet, path=output), runs)
+    require_room(replace(sheet, path=output), runs, noisy)
     return True
 
 
-def _save(path: str, plan: "Plan", sheet: RunSheet | None, continues: bool, response: str) -> None:
+def _save(
+    path: str,
+    plan: "Plan",
+    sheet: RunSheet | None,
+    continues: bool,
+    response: str,
+    read: DesignReader,
+) -> None:
     from imspe_sym.files.continuing import add_runs
     from imspe_sym.files.planned import write_extended
-    from imspe_sym.files.writing import blank_sheet, write_atomically, write_json
+    from imspe_sym.files.writing import blank_sheet, with_noise, write_atomically, write_json
 
     if sheet and continues:
-        add_runs(replace(sheet, path=path), plan.design)
+        add_runs(replace(sheet, path=path), plan.design, plan.model.noise)
     elif path.lower().endswith(".json"):
         write_json(path, plan.to_json())
     elif sheet:
-        write_extended(path, sheet, plan.design)
+        write_extended(path, sheet, plan.design, plan.model.noise)
     else:
-        write_atomically(path, blank_sheet(plan.design, response))
+        design = with_noise(plan.design, read.options.noise, plan.model.noise)
+        write_atomically(path, blank_sheet(design, response))
 
 
 def _plot(plan: "Plan", path: str) -> None:

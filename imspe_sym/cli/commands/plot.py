@@ -5,7 +5,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from imspe_sym.cli.options import AnyModelOptions, File, ModelOptions, Running, Seed, listed
+from imspe_sym.cli.features import FeatureOptions, MeasureOptions
+from imspe_sym.cli.lists import listed
+from imspe_sym.cli.options import AnyModelOptions, BaseModel, File, ModelOptions, Running, Seed
 from imspe_sym.cli.pictures import (
     Around,
     Factors,
@@ -36,6 +38,7 @@ def _design(
     target: Target,
     read: Reader,
     choice: AnyModelOptions,
+    features: FeatureOptions,
     factors: Factors = None,
 ) -> None:
     """The points as dots, and twins with their direction.
@@ -48,8 +51,8 @@ def _design(
     """
     from imspe_sym.plots.designs import plot_design
 
-    design = read(file)
-    model = choice.model or Model(1, **choice.settings)
+    sheet = read.sheet(file)
+    design, model = sheet.design, features.bound(choice.model or Model(1, **choice.settings), sheet)
     axes = plot_design(design, model, factors=positions(factors, "--factors", design.names))
     target.write(axes, lambda: Table(design.names, design.rows))
 
@@ -57,7 +60,8 @@ def _design(
 def _variance(
     file: File,
     target: Target,
-    model: ModelOptions,
+    model: BaseModel,
+    features: MeasureOptions,
     read: Reader,
     running: Running,
     factors: Factors = None,
@@ -76,8 +80,9 @@ def _variance(
     from imspe_sym.plots.variances import draw_variance
     from imspe_sym.studies.landscapes.variance import variance_map
 
-    separation = exact(delta, "--delta")
-    design = read(file).at(separation) if separation else read(file)
+    separation, sheet = exact(delta, "--delta"), read.sheet(file)
+    design = sheet.design.at(separation) if separation else sheet.design
+    model = features.bound(model, sheet)
     shown, point = positions(factors, "--factors", design.names), listed(at) if at else None
     data = variance_map(design, model, factors=shown, at=point, steps=steps, **running)
     target.write(draw_variance(data), data.table)
@@ -118,7 +123,8 @@ def _hue(target: Target, around: Around) -> None:
 def _separation(
     file: File,
     target: Target,
-    model: ModelOptions,
+    model: BaseModel,
+    features: MeasureOptions,
     read: Reader,
     running: Running,
     rows: PairOption = None,
@@ -138,7 +144,8 @@ def _separation(
     from imspe_sym.plots.separations import draw_separation
     from imspe_sym.studies.landscapes.separation import separation_curve
 
-    design = read(file)
+    sheet = read.sheet(file)
+    design, model = sheet.design, features.bound(model, sheet)
     factor: Any = positions(along, "--along", design.names)
     chosen = {"rows": rows_of(rows, design), "along": factor, "largest": largest, "steps": steps}
     data = separation_curve(design, model, order=order, **chosen, **running)

@@ -1,11 +1,12 @@
 """``imspe predict``."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from imspe_sym.cli.delivery import deliver
+from imspe_sym.cli.features import MeasureOptions
 from imspe_sym.cli.options import AnyModelOptions, AsJson, Delta, Digits, ModelChoice
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.progress import show_progress
@@ -13,11 +14,11 @@ from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.runs import ResponseName, read_runs, response_name
 from imspe_sym.files.models import StoredModel, stored_model
 from imspe_sym.files.points import read_points
-from imspe_sym.problem.coding import code
+from imspe_sym.problem.coding import code, model_for
 from imspe_sym.problem.errors import InputError, counted, excerpt
 from imspe_sym.problem.limits import digits_of
 from imspe_sym.problem.model import Model
-from imspe_sym.problem.names import default_names, located
+from imspe_sym.problem.names import located
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.numbers import exact
 from imspe_sym.problem.responses import Runs
@@ -32,6 +33,7 @@ def command(
         str, Option("--at", metavar="FILE", help="The points, with columns named as the factors.")
     ],
     choice: AnyModelOptions,
+    features: MeasureOptions,
     read: Reader,
     output: Annotated[
         str | None, Option("--output", "-o", metavar="FILE", help="Save them as CSV, or as .json.")
@@ -61,16 +63,18 @@ def command(
         require_writable(output)
     with collect_notices(notice) as notes:
         sheet, runs = read_runs(read, file, response)
-        names = runs.design.names
-        if names == default_names(len(names)):
-            names = read.options.names or names
+        further = features.keywords([sheet]) | features.noise(sheet)
+        names = features.names(sheet, further)
         try:
             at = read_points(at_file, names, read.options)
         except InputError as error:
             raise type(error)(with_way_out(error)) from None
         has_delta, runs = runs.has_delta, runs.at(separation) if separation else runs
         name = response_name(sheet)
-        stored = _fitted(runs, choice) if model is None else _given(model, choice, name)
+        if model is None:
+            stored = _fitted(runs, choice.given | further)
+        else:
+            stored = _given(model_for(runs.design, model.replace(**further)), choice, name)
         stored = replace(
             stored, model=stored.model.for_factors(at.dim, names), names=names, response=name
         )
@@ -93,10 +97,10 @@ def command(
     deliver(show, (output, result.save))
 
 
-def _fitted(runs: Runs, choice: ModelChoice) -> StoredModel:
+def _fitted(runs: Runs, given: dict[str, Any]) -> StoredModel:
     from imspe_sym.kriging.fit import fit
 
-    fitted = fit(runs.design, runs.responses, **choice.given, progress=show_progress)
+    fitted = fit(runs.design, runs.responses, **given, progress=show_progress)
     notice(
         f"Fitted a {fitted.model.kernel} model, with a leave-one-out error of "
         f"{fitted.loo_rmse:.3g}. imspe fit tells more, and can save it for --model."

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from imspe_sym.cli.certificates import deliver_proof
-from imspe_sym.cli.options import AsJson, OptionalModel, Running, listed, span
+from imspe_sym.cli.lists import listed, span
+from imspe_sym.cli.options import AsJson, OptionalModel, Running
 from imspe_sym.cli.overwriting import require_apart, rewrites
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.status import STATUS_OF_VERDICT

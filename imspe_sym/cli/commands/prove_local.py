@@ -6,7 +6,8 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from imspe_sym.cli.certificates import deliver_proof
-from imspe_sym.cli.options import AsJson, OptionalModel, listed, require_model
+from imspe_sym.cli.lists import listed
+from imspe_sym.cli.options import AsJson, OptionalModel, require_model
 from imspe_sym.cli.overwriting import is_input, require_apart, rewrites
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.status import STATUS_OF_VERDICT

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from imspe_sym.cli.options import AsJson, Digits, ModelSettings, Running, Seed, Starts, listed
+from imspe_sym.cli.lists import listed
+from imspe_sym.cli.options import AsJson, Digits, ModelSettings, Running, Seed, Starts
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.problem.model import Model
 

@@ -15,7 +15,7 @@ from imspe_sym.files.formats.delimiters import (
     delimiter_of,
     spaced_fields,
 )
-from imspe_sym.files.grid import Contents, Grid, Line, Table, check_rows, commonest, gathered
+from imspe_sym.files.grid import Contents, Grid, Line, Table, commonest, gathered
 from imspe_sym.files.options import ReadOptions
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError, LimitError
@@ -55,10 +55,11 @@ def _joined(cells: list[str], delimiter: str, is_framed: bool) -> str:
 
 
 def _grid(text: str, options: ReadOptions) -> Grid:
-    if max(map(text.count, _ENDINGS)) > file_limits.LINES:
+    room = options.room
+    if max(map(text.count, _ENDINGS)) > room.lines:
         raise LimitError(
-            f"There are more rows than the limits of {limits.POINTS:,} points and "
-            f"{file_limits.LINES:,} lines."
+            f"There are more rows than the limits of {room.points:,} points and "
+            f"{room.lines:,} lines."
         )
     lines = _LINE.findall(text)
     declared = re.fullmatch(r'(?i)"?sep=([,;\t| ])"?[,;\t]*\s*', "".join(lines[:1]))
@@ -66,9 +67,9 @@ def _grid(text: str, options: ReadOptions) -> Grid:
         lines[0] = "\n"
     records = list(_records(lines))
     content = [(number, text) for number, text in records if not _COMMENT.match(text)]
-    check_rows(sum(bool(text.strip(",;| \t")) for _, text in content), file_limits.TITLE_ROWS)
+    room.check_rows(sum(bool(text.strip(",;| \t")) for _, text in content), file_limits.TITLE_ROWS)
     delimiter = options.delimiter or (declared[1] if declared else delimiter_of(content, options))
-    kept = gathered(_split(number, text, delimiter) for number, text in content)
+    kept = gathered((_split(number, text, delimiter) for number, text in content), room)
     # A spreadsheet puts quotes round a comment that holds the delimiter.
     kept = [x for x in kept if x.width > 1 or not (x.quoted and _COMMENT.match(x.cells[0]))]
     if delimiter == " ":

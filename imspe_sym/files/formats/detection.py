@@ -23,22 +23,22 @@ def contents_of(data: bytes, options: ReadOptions) -> Contents:
     if data.startswith(b"PK\x03\x04"):
         from imspe_sym.files.formats.xlsx import workbook_contents
 
-        return workbook_contents(data, options.sheet)
+        return workbook_contents(data, options.sheet, options.room)
     if data.startswith(b"\x93NUMPY"):
         from imspe_sym.files.formats.npy import array_table
 
-        return Contents(array_table(data))
+        return Contents(array_table(data, options.room))
     kind = next((kind for start, kind in _FOREIGN.items() if data.startswith(start)), None)
     if kind or "\0" in (file := decoded(data, options.encoding)).text:
         raise InputError(f"The file is {kind or 'not text'}. Save the design as CSV or .xlsx.")
     text = file.text
     if re.match(r'\s*+(\[\s*+)?\{\s*+["}]', text) or re.search(r'"schema" *: *\d', text[:200]):
-        return json_contents(file)
+        return json_contents(file, options.room)
     if re.match(r"\s*+\[", text):
         try:
-            return json_contents(file)
+            return json_contents(file, options.room)
         except LimitError:
             raise
         except InputError:
             pass  # Python, Maple and MATLAB print lists that are not JSON
-    return matrix_contents(text) or delimited_contents(file, options)
+    return matrix_contents(text, options.room) or delimited_contents(file, options)

@@ -9,8 +9,8 @@ from imspe_sym.files import limits as file_limits
 from imspe_sym.files.column_names import protected
 from imspe_sym.files.documents import checked_document, json_text, parsed_json
 from imspe_sym.files.encoding import TextFile
-from imspe_sym.files.grid import Contents, Line, Stored, Table, check_rows, gathered
-from imspe_sym.problem import limits
+from imspe_sym.files.grid import Contents, Line, Stored, Table, gathered
+from imspe_sym.files.limits import Room
 from imspe_sym.problem.errors import InputError
 
 _COMMENTS = re.compile(r"(?m)^[ \t]*+[#%].*")
@@ -21,9 +21,9 @@ _JSON_NUMBER = re.compile(r"-?\d+(\.\d+)?(e-?\d+)?")
 _DESIGN_KEYS = {"schema", "names", "design", "new_rows"}
 
 
-def json_contents(file: TextFile) -> Contents:
-    value = parsed_json(file.text)
-    table = _json_table(value)
+def json_contents(file: TextFile, room: Room) -> Contents:
+    value = parsed_json(file.text, room)
+    table = _json_table(value, room)
     if isinstance(value, list):
         return Contents(table, partial(_list_with_rows, file, value))
     # Any other key tells of the design as it stands, and would be false of a longer one.
@@ -52,7 +52,7 @@ def _document_with_rows(document: dict[str, Any], table: Table, rows: list[list[
     return json_text(document | added).encode(errors="backslashreplace")
 
 
-def _json_table(value: Any) -> Table:
+def _json_table(value: Any, room: Room) -> Table:
     names = None
     if isinstance(value, dict):
         document = checked_document(value)
@@ -61,26 +61,26 @@ def _json_table(value: Any) -> Table:
         value, names = holder.get("design"), holder.get("names", document.get("names"))
     if not isinstance(value, list):
         raise InputError('This JSON holds no design. Give a list of rows, or a "design" key.')
-    check_rows(len(value))
+    room.check_rows(len(value))
     if value and all(isinstance(row, dict) and row.keys() == value[0].keys() for row in value):
         keys = list(value[0])
         rows = [[_json_cell(row[key]) for key in keys] for row in value]
-        return Table(keys, _lines(rows))
+        return Table(keys, _lines(rows, room))
     rows = [list(map(_json_cell, row if isinstance(row, list) else [row])) for row in value]
     if names is not None and not (isinstance(names, list) and all(type(n) is str for n in names)):
         raise InputError('"names" must be a list of texts, one for each column.')
-    return factor_table(rows, names)
+    return factor_table(rows, room, names)
 
 
-def factor_table(rows: list[list[str]], names: list[str] | None = None) -> Table:
+def factor_table(rows: list[list[str]], room: Room, names: list[str] | None = None) -> Table:
     """A matrix has no run numbers or responses: each column is a factor, and is marked as one."""
     names = names or [f"x{k + 1}" for k in range(len(rows[0]) if rows else 0)]
-    return Table([protected(name, always=True) for name in names], _lines(rows))
+    return Table([protected(name, always=True) for name in names], _lines(rows, room))
 
 
-def _lines(rows: list[list[str]]) -> list[Line]:
+def _lines(rows: list[list[str]], room: Room) -> list[Line]:
     lines = [Line(0, row) for row in rows]
-    gathered(lines)  # for the limits only: an empty row here is an error, not a gap
+    gathered(lines, room)  # for the limits only: an empty row here is an error, not a gap
     return lines
 
 
@@ -90,13 +90,13 @@ def _json_cell(value: Any) -> str:
     return Stored("null" if value is None else value)
 
 
-def matrix_contents(text: str) -> Contents | None:
+def matrix_contents(text: str, room: Room) -> Contents | None:
     """``X := [[a, b], [c, d]];``, ``{{a, b}, {c, d}}`` or ``[a b; c d]``; None for other text."""
     match = _MATRIX.fullmatch(_COMMENTS.sub("", text) if "#" in text or "%" in text else text)
     if not match:
         return None
-    check_rows(max(map(match[1].count, "[{;")), 1)
-    limits.check(sum(map(match[1].count, ",\n")), file_limits.CELLS, "The number of cells")
+    room.check_rows(max(map(match[1].count, "[{;")), 1)
+    room.check_cells(sum(map(match[1].count, ",\n")))
     inside = match[1].replace("{", "[").replace("}", "]")[1:-1]
     if "[" in inside or "]" in inside:
         parts = re.split(r"\[([^\[\]]*+)\]", inside)
@@ -104,16 +104,16 @@ def matrix_contents(text: str) -> Contents | None:
             return None
         rows = parts[1::2]
     elif re.search(r"[^\s,]\s*+;|[^\s,][ \t]*+[\r\n]\s*+\S", inside):
-        check_rows(max(map(inside.count, "\r\n")), file_limits.TITLE_ROWS)
+        room.check_rows(max(map(inside.count, "\r\n")), file_limits.TITLE_ROWS)
         rows = [row for row in re.split(r"[;\r\n]", inside) if row.strip()]
     else:
-        check_rows(inside.count(","))
+        room.check_rows(inside.count(","))
         rows = _items(inside)
         if len(rows) > 1:
             raise InputError(
                 "A flat list is ambiguous: one point, or one factor. Put each point in brackets."
             )
-    table = factor_table([_items(row) for row in rows])
+    table = factor_table([_items(row) for row in rows], room)
     return Contents(table, has_more=bool(_COMMENTS.search(text)))
 
 

@@ -8,14 +8,15 @@ import numpy as np
 from numpy.lib import format as npy
 
 from imspe_sym.files.formats.matrices import factor_table
-from imspe_sym.files.grid import Line, Stored, Table, check_rows
+from imspe_sym.files.grid import Line, Stored, Table
+from imspe_sym.files.limits import Room
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError
 
 _DAMAGED = "The .npy file is damaged or cut short. Save it again."
 
 
-def array_table(data: bytes) -> Table:
+def array_table(data: bytes, room: Room) -> Table:
     """A float stands for its shortest decimal form in its own precision."""
     stream = io.BytesIO(data)
     try:
@@ -34,8 +35,10 @@ def array_table(data: bytes) -> Table:
         raise InputError(f"The array holds {kind}. Save an array of real numbers.")
     if len(shape) not in ((1,) if fields else (1, 2)):
         raise InputError(f"The array's shape is {shape}. Save an N × D array, one point a row.")
-    check_rows(shape[0])
-    limits.check(len(fields) or math.prod(shape[1:]), limits.FACTORS, "The number of columns")
+    room.check_rows(shape[0])
+    width = len(fields) or math.prod(shape[1:])
+    limits.check(width, limits.FACTORS, "The number of columns")
+    room.check_cells(shape[0] * width)
     try:
         if min(shape) < 0:
             raise ValueError
@@ -46,4 +49,4 @@ def array_table(data: bytes) -> Table:
             rows: list[list[str]] = [[Stored(value) for value in row] for row in table]
     except (ValueError, OverflowError, SystemError):
         raise InputError(_DAMAGED) from None
-    return Table(fields, [Line(0, row) for row in rows]) if fields else factor_table(rows)
+    return Table(fields, [Line(0, row) for row in rows]) if fields else factor_table(rows, room)

@@ -10,7 +10,8 @@ from typing import Any
 from imspe_sym.files import limits as file_limits
 from imspe_sym.files.cell_text import looks_numeric
 from imspe_sym.files.formats.xlsx_editing import with_rows
-from imspe_sym.files.grid import Contents, Grid, Line, Stored, UnsavedFormula, check_rows, gathered
+from imspe_sym.files.grid import Contents, Grid, Line, Stored, UnsavedFormula, gathered
+from imspe_sym.files.limits import Room
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError, LimitError, excerpt
 from imspe_sym.problem.notices import notice
@@ -19,11 +20,11 @@ _ADVICE = "Save the design as .xlsx or CSV."
 _STRICT = b'="http://purl.oclc.org/ooxml/'
 
 
-def workbook_contents(data: bytes, sheet: str | int | None) -> Contents:
+def workbook_contents(data: bytes, sheet: str | int | None, room: Room) -> Contents:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
-            lines, part = _read(_unpacked(data), sheet)
+            lines, part = _read(_unpacked(data, room), sheet, room)
             return Contents(Grid(lines), partial(with_rows, data, part), has_more=True)
     except (InputError, MemoryError, Warning):
         raise
@@ -31,7 +32,7 @@ def workbook_contents(data: bytes, sheet: str | int | None) -> Contents:
         raise InputError(f"The workbook is damaged ({excerpt(error)}). {_ADVICE}") from None
 
 
-def _unpacked(data: bytes) -> io.BytesIO:
+def _unpacked(data: bytes, room: Room) -> io.BytesIO:
     """The archive without compression, so that no false size in it can mislead openpyxl."""
     plain = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(plain, "w") as copy:
@@ -42,8 +43,8 @@ def _unpacked(data: bytes) -> io.BytesIO:
         if "[Content_Types].xml" not in parts:
             kind = "an OpenDocument file" if "content.xml" in parts else "a zip archive"
             raise InputError(f"This is {kind}, but no Excel workbook. {_ADVICE}")
-        room = {"sheetData": file_limits.SHEET_TAGS, "<sst": file_limits.STRING_TAGS}
-        room[""] = file_limits.OTHER_TAGS
+        tags = {"sheetData": file_limits.SHEET_TAGS, "<sst": file_limits.STRING_TAGS}
+        tags[""] = file_limits.OTHER_TAGS
         for name, part in parts.items():
             if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise InputError(f"The workbook is not compressed as Excel does it. {_ADVICE}")
@@ -57,27 +58,27 @@ def _unpacked(data: bytes) -> io.BytesIO:
             if name.endswith("workbook.bin"):
                 raise InputError(f"This is a binary .xlsb workbook. {_ADVICE}")
             if name.endswith((".xml", ".rels")) and not name.endswith("calcChain.xml"):
-                kind = next(key for key in room if key.encode() in content[: 2**16])
-                room[kind] -= content.count(b"<")
-                check_rows(content.count(b"<row"), file_limits.LINES)
-                if room[kind] < 0:
+                kind = next(key for key in tags if key.encode() in content[: 2**16])
+                tags[kind] -= content.count(b"<")
+                room.check_rows(content.count(b"<row"), room.lines)
+                if tags[kind] < 0:
                     raise LimitError(f"The workbook is past the limit of its XML tags. {_ADVICE}")
             copy.writestr(name, content)
     return plain
 
 
-def _read(archive: io.BytesIO, sheet: str | int | None) -> tuple[list[Line], str]:
+def _read(archive: io.BytesIO, sheet: str | int | None, room: Room) -> tuple[list[Line], str]:
     """The sheet's lines, and the name of its part in the archive."""
     from openpyxl import load_workbook
 
     book = load_workbook(archive, read_only=True, keep_links=False)
     chosen = _chosen(book.worksheets, sheet)
     percent: set[int] = set()
-    lines = gathered(_lines(chosen, percent))
+    lines = gathered(_lines(chosen, percent), room)
     if any(isinstance(cell, UnsavedFormula) for line in lines for cell in line.cells):
         # openpyxl shows formulas or their saved values, never both, and an unsaved value as empty.
         book = load_workbook(archive, read_only=True, keep_links=False, data_only=True)
-        saved = {line.number: line for line in gathered(_lines(book[chosen.title], percent))}
+        saved = {line.number: line for line in gathered(_lines(book[chosen.title], percent), room)}
         lines = [_with_values(line, saved.get(line.number, Line(0, []))) for line in lines]
     for column in sorted(percent):
         notice(f"Column {column} is shown in per cent and read as stored: 50% is 0.5.")
@@ -85,7 +86,7 @@ def _read(archive: io.BytesIO, sheet: str | int | None) -> tuple[list[Line], str
     lines = [line for line in lines if line.width and not _is_comment(line)]
     width = max((line.width for line in lines), default=0)
     padded = (Line(line.number, [line.at(k) for k in range(width)]) for line in lines)
-    return gathered(padded), chosen._worksheet_path
+    return gathered(padded, room), chosen._worksheet_path
 
 
 def _is_comment(line: Line) -> bool:

@@ -53,6 +53,17 @@ def column_index(item: object, known: list[str]) -> int:
     )
 
 
+def optional_column(item: str | None, known: list[str]) -> int | None:
+    """The same, for a column that a file need not have."""
+    is_there = item is not None and (_named(item, known) or 1 <= _position(item) <= len(known))
+    return column_index(item, known) if is_there else None
+
+
+def as_name(item: str | None) -> str | None:
+    """None for a position, which says nothing of another file's columns."""
+    return None if _position(item) else item
+
+
 def note_names_like_positions(table: Table, wanted: Columns) -> None:
     known = table.names
     for item in _items(wanted, known):

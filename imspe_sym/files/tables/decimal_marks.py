@@ -34,6 +34,22 @@ def with_points(
     return {key: _FIGURES.sub(lambda m: m[0].translate(plain), text) for key, text in cells.items()}
 
 
+def are_plain(cells: list[str], decimal: str | None, semicolons: bool) -> bool:
+    """Whether all are short numbers whose one mark ``with_points`` would take for decimals."""
+    mark = decimal or ("," if any("," in text for text in cells) else ".")
+    plain = re.compile(
+        rf" *[+-]?\d{{1,30}}([{mark}]\d{{1,30}})?([eE][+-]?[0-3]?\d\d?)? *", re.ASCII
+    )
+    if not all(map(plain.fullmatch, cells)):
+        return False
+    if mark == "," and any(isinstance(text, Stored) for text in cells):
+        return False
+    if decimal or (mark == "." and not semicolons):
+        return True
+    marked = [text for text in cells if mark in text]
+    return not marked or not all(_DOUBTFUL.fullmatch(text.strip(" +-")) for text in marked)
+
+
 def mark_in_use(table: Table, factors: list[int], semicolons: bool) -> str:
     """The factors' decimal mark; failing that, the one in other columns or the delimiter's."""
     cells = {

@@ -17,7 +17,12 @@ from imspe_sym.files.cell_text import (
 )
 from imspe_sym.files.grid import Table, UnsavedFormula
 from imspe_sym.files.options import ReadOptions
-from imspe_sym.files.tables.columns import asked_columns, column_index, note_names_like_positions
+from imspe_sym.files.tables.columns import (
+    asked_columns,
+    column_index,
+    note_names_like_positions,
+    optional_column,
+)
 from imspe_sym.problem.errors import InputError, counted, excerpt
 from imspe_sym.problem.names import named_columns, names_text
 from imspe_sym.problem.notices import notice
@@ -38,13 +43,15 @@ def factor_columns(table: Table, options: ReadOptions) -> list[int]:
     else:
         chosen = asked_columns(table, options.columns)
         note_names_like_positions(table, options.columns)
-    if (response := response_column(table, options)) in chosen:
-        raise InputError(
-            f"{_title(table, response)} cannot be both a factor and the response. Check --response "
-            "and --columns."
-        )
+    for k, (role, option) in other_columns(table, options).items():
+        if k in chosen:
+            raise InputError(
+                f"{_title(table, k)} cannot be both a factor and {role}. Check {option} and "
+                "--columns."
+            )
+    last = max(chosen)
     for i, point in enumerate(table.points):
-        if len(point.cells) <= max(chosen):
+        if len(point.cells) <= last:
             raise _ragged(table, i)
     return chosen
 
@@ -58,10 +65,33 @@ def response_column(table: Table, options: ReadOptions) -> int | None:
         raise InputError(f"--response: {error}") from None
 
 
+def other_columns(table: Table, options: ReadOptions) -> dict[int, tuple[str, str]]:
+    """The columns that an option sets apart from the factors: what each holds, and that option."""
+    found: dict[int, tuple[str, str]] = {}
+    for k, role, option in (
+        (response_column(table, options), "the response", "--response"),
+        (optional_column(options.weights, table.names), "the weights", "--weight-column"),
+        (optional_column(options.noise, table.names), "the noise", "--noise-column"),
+    ):
+        if k in found:
+            raise InputError(
+                f"{_title(table, k)} cannot be both {found[k][0]} and {role}. Check {option}."
+            )
+        if k is not None:
+            found[k] = role, option
+    return found
+
+
+def has_names(table: Table, columns: list[int]) -> bool:
+    """Whether the file names the factors. A bare matrix is given 'x1, 'x2, … when read."""
+    headings = (table.heading(k).strip() for k in columns)
+    return any(h and not (names.is_protected(h) and names.is_default_name(h[1:])) for h in headings)
+
+
 def holds_markers(table: Table, column: int) -> bool:
     """Whether this is the column in which a search marks its new runs."""
-    cells = {cell.strip() for cell in table.column(column)}
-    return table.heading(column).strip() == names.MARKER and cells <= {names.NEW, names.FIXED}
+    is_named = table.heading(column).strip() == names.MARKER
+    return is_named and set(map(str.strip, table.column(column))) <= {names.NEW, names.FIXED}
 
 
 def _title(table: Table, column: int) -> str:
@@ -86,10 +116,11 @@ def _ragged(table: Table, row: int) -> InputError:
 
 def _by_name(table: Table, options: ReadOptions) -> list[int] | None:
     """The columns of factors whose names are known, if the header has them all."""
-    chosen = named_columns(options.names, table.names) if options.names else None
+    apart = other_columns(table, options)
+    known = ["" if k in apart else name for k, name in enumerate(table.names)]
+    chosen = named_columns(options.names, known) if options.names else None
     if chosen:
-        taken = {*chosen, response_column(table, options)}
-        others = [name for k, name in enumerate(table.names) if name and k not in taken]
+        others = [name for k, name in enumerate(known) if name and k not in chosen]
         if others or chosen != sorted(chosen):
             found = names_text([table.names[k] for k in chosen])
             rest = f", and {names_text(others)} left out" if others else ""
@@ -99,10 +130,11 @@ def _by_name(table: Table, options: ReadOptions) -> list[int] | None:
 
 def _guessed(table: Table, options: ReadOptions) -> list[int]:
     cells = {k: [cell.strip() for cell in table.column(k)] for k in range(table.width)}
-    response = response_column(table, options)
-    present = [k for k in cells if k != response and (any(cells[k]) or table.heading(k).strip())]
-    if response is not None and not present:
-        raise InputError("There is no column but the response. Give a column for each factor.")
+    apart = other_columns(table, options)
+    present = [k for k in cells if k not in apart and (any(cells[k]) or table.heading(k).strip())]
+    if apart and not present:
+        roles = " and ".join(role for role, _ in apart.values())
+        raise InputError(f"There is no column but {roles}. Give a column for each factor.")
     reasons = {k: _why_no_factor(table, k, cells[k], k == present[0], options) for k in present}
     if options.factors == sum(reason in ("", _GROUPS) for reason in reasons.values()):
         reasons = {k: "" if reason == _GROUPS else reason for k, reason in reasons.items()}

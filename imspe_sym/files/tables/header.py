@@ -132,6 +132,8 @@ def _with_unit(name: str, unit: str) -> str:
 
 def lacks_corner(header: Line, points: list[Line]) -> bool:
     """Whether the header has no cell above the row names, as R and pandas print tables."""
+    if all(len(point.cells) != len(header.cells) + 1 for point in points):
+        return False
     points = [point for point in points if point.width == points[0].width or not is_prose(point)]
     points = [point for point in points if not is_names(point)] or points
     if len(header.cells) + 1 != commonest(len(point.cells) for point in points):

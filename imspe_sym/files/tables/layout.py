@@ -52,11 +52,16 @@ def _without_surroundings(table: Table, options: ReadOptions) -> Table:
         columns = asked_columns(table, options.columns)
         own = _between_empty_columns(table, columns)
         lines = [line for line in lines if line.only(own).filled]
-    end = len(lines)
-    while end > 1 and (
-        _is_summary(lines[end - 1].only(own), options)
-        or _is_below_table(lines[end - 1].only(columns), lines[: end - 1], options)
-    ):
+    end = last = len(lines)
+    while end > 1:
+        if last >= end - 1:
+            last = next((i for i in range(end - 2, -1, -1) if not is_prose(lines[i])), -1)
+        line, above = lines[end - 1], end - 2 if last < 0 else last
+        is_summary = _is_summary(line.only(own), options)
+        if not (
+            is_summary or _is_below(line.only(columns), lines[above], end - 1 - above, options)
+        ):
+            break
         end -= 1
     points, below = lines[:end], [line.only(own) for line in lines[end:]]
     if below:
@@ -89,18 +94,20 @@ def _is_summary(line: Line, options: ReadOptions) -> bool:
     return not options.free_names and len(line.filled) > 1 and is_summary_name(line.filled[0])
 
 
-def _is_below_table(line: Line, above: list[Line], options: ReadOptions) -> bool:
-    """Whether the last line is no point: it is empty in the factors' columns, or a remark."""
+def _is_below(line: Line, last: Line, rows: int, options: ReadOptions) -> bool:
+    """Whether the last line is no point: it is empty in the factors' columns, or a remark.
+
+    ``last`` is the last point, which is so many ``rows`` above it.
+    """
     if not line.filled:
         return True
     if not is_prose(line) or any(isinstance(cell, UnsavedFormula) for cell in line.cells):
         return False
     if options.free_names is not False and all(map(may_be_algebra, line.filled)):
         return False
-    last = next((point for point in reversed(above) if not is_prose(point)), above[-1])
     if len(last.filled) == 1 or (not is_names(line) and len(line.cells) == len(last.cells)):
         return False
-    is_apart = line.number - last.number > len(above) - above.index(last)
+    is_apart = line.number - last.number > rows
     is_sentence = is_phrase(line.filled[0]) or len(line.filled) > len(last.filled)
     return is_apart or (is_sentence and len(line.filled) != len(last.filled))
 

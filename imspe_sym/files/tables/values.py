@@ -7,11 +7,12 @@ from imspe_sym.files.cell_text import cleaned, is_date, is_missing, is_symbol, l
 from imspe_sym.files.grid import Stored, Table, UnsavedFormula
 from imspe_sym.files.options import ReadOptions
 from imspe_sym.files.tables.decimal_marks import Place, with_points
-from imspe_sym.files.tables.factors import response_column
+from imspe_sym.files.tables.factors import other_columns
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import Cell, bits
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, LimitError, excerpt
+from imspe_sym.problem.names import default_names
 from imspe_sym.problem.parser import parse_cell
 
 _SIZE = "The size of the design's numbers, in bits,"
@@ -24,7 +25,7 @@ _TWO_NUMBERS = re.compile(r"[+-]?[\d.]+([eEdD][+-]?\d+)?(\s+[+-][\d.]+([eEdD][+-
 def design_of(table: Table, columns: list[int], options: ReadOptions, semicolons: bool) -> Design:
     texts = number_texts(table, columns, options, semicolons)
     texts = {key: text for key, text in texts.items() if key[1] in columns}
-    cells = _parsed(texts, table)
+    cells = parsed_cells(texts, table)
     if key := _stray_text(cells, texts, options):
         family = "" if options.free_names is False else " For free names, pass free_names=True."
         raise InputError(
@@ -32,24 +33,28 @@ def design_of(table: Table, columns: list[int], options: ReadOptions, semicolons
             f"polynomial in δ such as 0.5+2*δ.{_other_advice(table, key) or family}"
         )
     rows = [[cells[i, k] for k in columns] for i in range(len(table.points))]
+    return Design(rows, factor_names(table, columns))
+
+
+def factor_names(table: Table, columns: list[int]) -> tuple[str, ...]:
     # R's [,1] is a position, not a name.
-    has_names = all(not re.fullmatch(r"\s*|\[,\d+\]", table.heading(k)) for k in columns)
-    names = table.names
-    return Design(rows, [names[k] for k in columns] if has_names else None)
+    if any(re.fullmatch(r"\s*|\[,\d+\]", table.heading(k)) for k in columns):
+        return default_names(len(columns))
+    return tuple(map(table.names.__getitem__, columns))
 
 
 def number_texts(
     table: Table, factors: list[int], options: ReadOptions, semicolons: bool
 ) -> dict[Place, str]:
-    """The factors' cells and any numbers among the responses, which share a decimal mark."""
+    """The factors' cells and any numbers among responses, noise or weights: all share a mark."""
     raw = {(i, k): point.at(k) for i, point in enumerate(table.points) for k in factors}
-    if (k := response_column(table, options)) is not None:
+    for k in other_columns(table, options).keys() - factors:
         raw |= {(i, k): text for i, text in enumerate(table.column(k)) if looks_numeric(text)}
     typed = {key: cleaned(text) for key, text in raw.items() if not isinstance(text, Stored)}
     return raw | with_points(typed, options.decimal, semicolons, table)
 
 
-def _parsed(texts: dict[Place, str], table: Table) -> dict[Place, Cell]:
+def parsed_cells(texts: dict[Place, str], table: Table) -> dict[Place, Cell]:
     # Large exponents show the size before any time goes into building the numbers.
     exponents = _LARGE_EXPONENT.findall(" ".join(texts.values()))
     limits.check(3 * sum(map(int, exponents)), limits.DESIGN_BITS, _SIZE)

@@ -1,0 +1,105 @@
+"""The options that say where prediction matters, how noisy each run is, and where runs may go.
+
+A command that does not cover them has them all the same, hidden, to refuse them with the reason.
+"""
+
+from typing import Annotated, Any
+
+from typer import Context, Option
+
+from imspe_sym.cli.groups import Group
+from imspe_sym.cli.lists import listed
+from imspe_sym.problem.coverage import require_covered
+from imspe_sym.problem.errors import InputError, excerpt
+
+Typed = dict[str, Any]
+"""By the keywords of ``Model``. No file has been read yet."""
+
+
+def _measure(
+    over_file: Annotated[
+        str | None, Option("--over", metavar="FILE", help="Take the mean over these points.")
+    ] = None,
+    weight_column: Annotated[
+        str | None, Option(metavar="NAME", help="The column of --over that weights its points.")
+    ] = None,
+    normal: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=MEAN:SD", help="Weight a factor by a normal density. Repeatable."),
+    ] = None,
+    log: Annotated[
+        list[str] | None,
+        Option(metavar="LIST", help="Factors that enter as log₁₀, with lengthscales in decades."),
+    ] = None,
+    noise_column: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The column of each run's noise, which adds to the nugget."),
+    ] = None,
+    constraint: Annotated[
+        list[str] | None,
+        Option(metavar="TEXT", help='A bound on the region, such as "x1+x2<=1". Repeatable.'),
+    ] = None,
+) -> Typed:
+    typed = {
+        "over": over_file,
+        "weights": weight_column,
+        "normal": _normals(normal) if normal else None,
+        "log": [name for text in log for name in listed(text)] if log else None,
+        "noise": noise_column,
+        "constraint": constraint or None,
+    }
+    return {key: x for key, x in typed.items() if x is not None}
+
+
+def _normals(options: list[str]) -> dict[str, list[str]]:
+    normals: dict[str, list[str]] = {}
+    for item in (item for option in options for item in listed(option)):
+        name, _, numbers = (part.strip() for part in item.rpartition("="))
+        if not name or numbers.count(":") != 1:
+            raise InputError(f"--normal: {excerpt(item)} is not NAME=MEAN:SD, such as x1=0.5:0.1.")
+        if name in normals:
+            raise InputError(f"--normal: {excerpt(name)} has two distributions. Give it one.")
+        normals[name] = numbers.split(":")
+    return normals
+
+
+def _places(
+    candidates_file: Annotated[
+        str | None,
+        Option("--candidates", metavar="FILE", help="Choose new runs from these points."),
+    ] = None,
+    step: Annotated[
+        str | None,
+        Option(metavar="LIST", help="New runs lie on low + k·step. 0 leaves a factor continuous."),
+    ] = None,
+) -> Typed:
+    typed = {"candidates": candidates_file, "step": None if step is None else listed(step)}
+    return {key: x for key, x in typed.items() if x is not None}
+
+
+def _all(
+    measure: Annotated[Typed, Group(_measure)], places: Annotated[Typed, Group(_places)]
+) -> Typed:
+    return measure | places
+
+
+def _measure_only(
+    context: Context,
+    measure: Annotated[Typed, Group(_measure)],
+    places: Annotated[Typed, Group(_places, hidden=True)],
+) -> Typed:
+    for key in places:
+        raise InputError(
+            f"{context.command_path} does not cover --{key}: that says where new runs go, and only "
+            "optimize and plan choose any. Leave it out."
+        )
+    return measure
+
+
+def _refuse(context: Context, typed: Annotated[Typed, Group(_all, hidden=True)]) -> None:
+    require_covered({"over" if key == "weights" else key for key in typed}, context.command_path)
+
+
+AllTyped = Annotated[Typed, Group(_all)]
+MeasureTyped = Annotated[Typed, Group(_measure_only)]
+NoneTyped = Annotated[None, Group(_refuse)]
