@@ -62,7 +62,8 @@ def variance_map(
 ) -> VarianceMap:
     """MSPE over one or two factors, with the others as in the point ``at``, or at the centre."""
     design = as_design(design)
-    model = model_for(design, model).for_factors(design.dim)
+    given = model_for(design, model)  # A checkpoint has it in this form.
+    model = given.for_factors(design.dim)
     # MSPE does not depend on the long lists, so the jobs need not carry them.
     bare = model.replace(over=None, constraint=None, candidates=None)
     system_of(design, bare)
@@ -82,7 +83,7 @@ def variance_map(
         for i in range(0, len(points), _POINTS_A_JOB)
     ]
     settings = {
-        "model": model.to_json(),
+        "model": given.to_json(),
         "design": design.to_json(),
         "grid": [list(plane), steps, Design([base]).to_json()],
     }
