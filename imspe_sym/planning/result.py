@@ -19,7 +19,7 @@ from imspe_sym.problem.errors import counted
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.responses import Absent, Response
 from imspe_sym.problem.scale import LogScale
-from imspe_sym.search.result import Ending
+from imspe_sym.search.result import Ending, candidate_mark
 
 _RESTRICTIONS = {"constraint", "step", "candidates"}
 
@@ -79,8 +79,12 @@ class Plan(Shown):
         after += f" ({', '.join(absent)})" if absent else ""
         runs = counted(len(self.new_rows), "new run")
         yield from (f"Plan: {runs} in {counted(design.dim, 'factor')}{after}", "")
-        rows = [[i + 1, *map(signed, design.rows[i])] for i in self.new_rows]
-        yield from (Table(["row", *design.names], rows), "")
+        new = {i: design.rows[i] for i in self.new_rows}
+        rows = [[i + 1, *map(signed, x), *candidate_mark(x, self.model)] for i, x in new.items()]
+        yield from (
+            Table(["row", *design.names, *["note"] * bool(self.model.candidates)], rows),
+            "",
+        )
         yield from self._assumptions()
         yield ""
         if self.imspe is None:

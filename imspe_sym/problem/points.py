@@ -40,6 +40,11 @@ class Points:
     def ranges(self) -> tuple[tuple[Fraction, Fraction], ...]:
         return tuple((min(column), max(column)) for column in self.columns)
 
+    @cached_property
+    def numbers(self) -> dict[Point, int]:
+        """The first row, from 0, that has each point."""
+        return {row: i for i, row in reversed(list(enumerate(self.rows)))}
+
     def in_order(self, factors: Sequence[str]) -> Points:
         """With one column for each of these factors, and no names. Any that it had are matched."""
         order = factor_order(factors, self.names) if self.names else list(range(self.dim))

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.problem.decimals import exact_text, rounded
-from imspe_sym.problem.design import Design
+from imspe_sym.problem.design import Design, Row
 from imspe_sym.problem.display import (
     Block,
     NotebookOnly,
@@ -147,8 +147,16 @@ def marks_of(result: BestFound) -> list[str]:
             words.append(f"repeats row {first[row] + 1}")
         elif i in sizes:
             words.append(_CLUSTERS.get(sizes[i], "cluster"))
+        if i >= fixed:
+            words += candidate_mark(row, result.model)
         marks.append(", ".join(words))
     return marks
+
+
+def candidate_mark(row: Row, model: Model) -> list[str]:
+    """Which of the model's candidates a new run is, from 1, if it has any."""
+    point = tuple(cell.constant for cell in row)
+    return [f"candidate {model.candidates.numbers[point] + 1}"] if model.candidates else []
 
 
 def _twin_lines(twin: Twin) -> Iterator[str]:
