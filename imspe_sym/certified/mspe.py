@@ -1,6 +1,5 @@
 """The certified prediction variance at given points."""
 
-from collections.abc import Callable, Iterable
 from typing import Any
 
 from flint import arb
@@ -9,15 +8,12 @@ from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import system_of
 from imspe_sym.certified.weights import Weights
 from imspe_sym.problem import limits
-from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import code, model_for, require_inside, require_logarithms
-from imspe_sym.problem.design import Design, DesignLike, Row, Rows, as_design
+from imspe_sym.problem.design import Design, DesignLike, Rows, as_design
 from imspe_sym.problem.errors import InputError, LimitError, counted
 from imspe_sym.problem.model import Model, as_model
 from imspe_sym.problem.names import factor_order
 from imspe_sym.problem.numbers import exact, is_sequence
-from imspe_sym.symbolic.polynomials import RING, Polynomial, independent_in_delta
-from imspe_sym.symbolic.reduction import System, trend_in_limit, trend_values
 
 
 def mspe(
@@ -33,13 +29,13 @@ def mspe(
     system = system_of(design.at(separation) if separation else design, model)
     model = model_for(design, model)
     points = code(points_of(at, design, model), model, exactly=True).rows
-    return mspe_balls(Weights(system, digits), range(design.n), points)
+    return mspe_balls(Weights(system, digits), points)
 
 
-def mspe_balls(weights: Weights, runs: Iterable[int], points: Rows) -> list[Ball]:
-    """For points that are coded exactly. ``runs`` are the rows that were observed."""
-    is_observed = _observed(weights.system, runs)
-    found = weights.mspe([x for x in dict.fromkeys(points) if not is_observed(x)])
+def mspe_balls(weights: Weights, points: Rows) -> list[Ball]:
+    """For points that are coded exactly."""
+    observes = weights.system.observes
+    found = weights.mspe([x for x in dict.fromkeys(points) if not observes(x)])
     return [Ball.from_arb(found.get(x, arb(0)), weights.digits) for x in points]
 
 
@@ -86,35 +82,3 @@ def with_way_out(error: InputError) -> str:
     if isinstance(error, LimitError) and "more rows" in str(error):
         return f"{error} For more, im.fit(x, y).predict(at) estimates the mean in floats."
     return str(error)
-
-
-def _observed(system: System, runs: Iterable[int]) -> Callable[[Row], bool]:
-    """A test of whether the value at a point is exactly a combination of the observations."""
-    model = system.model
-    if model.noise.replicates or system.is_known:
-        return lambda x: system.is_known
-
-    def place(row: Row) -> Row:
-        return tuple(row[k] for k in model.active)
-
-    exact = (system.rows[i] for i in runs if model.noise.is_exact(i))
-    rows = [tuple(Cell((cell.constant,)) for cell in row) for row in exact]
-    first = {place(row): row for row in rows}
-    if not model.trend_sees_more:
-        return lambda x: place(x) in first
-
-    # The process is known at such a place, so the trend's change must be known as well.
-    def change(row: Row) -> list[Polynomial]:
-        ends = trend_values(row, model), trend_values(first[place(row)], model)
-        return [u - v for u, v in zip(*ends, strict=True)]
-
-    known = [
-        [RING(value) for value in values]
-        for block in system.blocks
-        for values, jet in zip(trend_in_limit(system, block), block.basis.jets, strict=True)
-        if not any(jet)
-    ]
-    known += map(change, rows)
-    return lambda x: (
-        place(x) in first and len(known) not in independent_in_delta([*known, change(x)])
-    )

@@ -97,7 +97,7 @@ class Predictor:
         return cls(responses, Weights(system, digits, reduced, progress))
 
     def mspe(self, points: Rows) -> list[Ball]:
-        return mspe_balls(self.weights, self.responses, points)
+        return mspe_balls(self.weights, points)
 
     def means(self, points: Rows) -> list[Ball]:
         system, digits = self.weights.system, self.weights.digits

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import sympy as sp
-from flint import arb, fmpq
+from flint import arb, arb_series, fmpq
 
 from imspe_sym.symbolic.printer import Printer
 
@@ -22,7 +22,7 @@ class _BallPrinter(Printer):
         return "arb.pi()"
 
     def call(self, function: str, operand: str) -> str:
-        return f"erf({operand})" if function == "erf" else f"{operand}.{function}()"
+        return f"{function}({operand})" if function in _MONOTONE else f"{operand}.{function}()"
 
 
 def erf(value: Any) -> Any:
@@ -30,6 +30,20 @@ def erf(value: Any) -> Any:
     if isinstance(value, arb) and value.is_finite() and value.rel_accuracy_bits() < 20:
         return value.lower().erf().union(value.upper().erf())
     return value.erf()
+
+
+def erfc(value: Any) -> Any:
+    """The same far out in the tail, where Arb's bound loses x²/10⁸ bits of any inexact x."""
+    if isinstance(value, arb_series):
+        series = value.erfc()
+        series[0] = erfc(value[0])
+        return series
+    if isinstance(value, arb) and value.is_finite() and (value > 1000 or value.rad() > 1e-6):
+        return value.lower().erfc().union(value.upper().erfc())
+    return value.erfc()
+
+
+_MONOTONE = {"erf": erf, "erfc": erfc}
 
 
 def to_balls(
@@ -56,7 +70,7 @@ def to_balls(
         f"        return {result}",
         "    return function",
     ]
-    namespace: dict[str, Any] = {"__builtins__": {}, "arb": arb, "fmpq": fmpq, "erf": erf}
+    namespace: dict[str, Any] = {"__builtins__": {}, "arb": arb, "fmpq": fmpq, **_MONOTONE}
     exec("\n".join(lines), namespace)
     bind: Callable[..., BallFunction] = namespace["bind"]
     return bind

@@ -1,10 +1,11 @@
 """A design as a regular linear system, decided exactly and before any number is rounded."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.design import Row
 from imspe_sym.problem.errors import InputError, UndecidedError, counted
@@ -15,6 +16,7 @@ from imspe_sym.symbolic.clusters import Basis, Vector, cluster_basis
 from imspe_sym.symbolic.kernels import kernel_named
 from imspe_sym.symbolic.polynomials import (
     RING,
+    Polynomial,
     coefficient,
     dot_coefficient,
     from_cell,
@@ -83,21 +85,52 @@ class System:
 
     @cached_property
     def is_exactly_zero(self) -> bool:
-        """Whether IMSPE is 0 for every δ."""
-        return self.is_known or self._covers(self.still)
+        """Whether IMSPE is shown to be 0 for every δ."""
+        return self.is_zero_in_limit and (
+            self.is_known or not self.blocks or replace(self, blocks=()).is_zero_in_limit
+        )
 
     @cached_property
     def is_zero_in_limit(self) -> bool:
-        return self.is_known or self._covers(self.still + self.moving)
+        if isinstance(measure := self.model.measure, PointMeasure) and not self.is_known:
+            return all(self.observes(tuple(Cell((x,)) for x in p)) for p in measure.points.rows)
+        return self.is_known
 
-    def _covers(self, indices: Sequence[int]) -> bool:
-        """Whether these rows observe, exactly, every point that the mean is over."""
-        model, measure = self.model, self.model.measure
-        if not isinstance(measure, PointMeasure):
-            return False
-        exact = (self.rows[i] for i in indices if model.noise.is_exact(i))
-        places = {tuple(row[k].constant for k in model.seen) for row in exact}
-        return all(tuple(x[k] for k in model.seen) in places for x in measure.points.rows)
+    def observes(self, point: Row) -> bool:
+        """Whether MSPE is exactly 0 at a plain point, in the limit."""
+        if self.is_known or self._place(point) not in self._places:
+            return self.is_known
+        if not self.model.trend_sees_more:
+            return True
+        # The process is known at such a place, so the trend's change must be known as well.
+        known = self._known_changes
+        return len(known) not in independent_in_delta([*known, self._change(point)])
+
+    def _place(self, row: Row) -> Row:
+        return tuple(row[k] for k in self.model.active)
+
+    @cached_property
+    def _exact_points(self) -> list[Row]:
+        rows = (self.rows[i] for i in self.exact.still + self.exact.moving)
+        return [tuple(Cell((cell.constant,)) for cell in row) for row in rows]
+
+    @cached_property
+    def _places(self) -> dict[Row, Row]:
+        return {self._place(point): point for point in self._exact_points}
+
+    def _change(self, point: Row) -> list[Polynomial]:
+        ends = (trend_values(x, self.model) for x in (point, self._places[self._place(point)]))
+        return [u - v for u, v in zip(*ends, strict=True)]
+
+    @cached_property
+    def _known_changes(self) -> list[list[Polynomial]]:
+        """The observations of the trend alone."""
+        return [
+            [RING(value) for value in values]
+            for block in self.blocks
+            for values, jet in zip(trend_in_limit(self, block), block.basis.jets, strict=True)
+            if not any(jet)
+        ] + list(map(self._change, self._exact_points))
 
 
 def reduce_design(

@@ -113,6 +113,8 @@ def with_gradient(
         base = reduce_design(rows, model)
         if not factors or own not in [block.indices for block in base.blocks]:
             raise UndecidedError("Another row differs from them only in factors with θ = 0.")
+        if base.is_zero_in_limit:
+            raise UndecidedError("With the gradient there, IMSPE would be exactly 0.")
     else:
         base = reduce_design(others, replace(model, trend="none"))
     blocks = (*(b for b in base.blocks if b.indices != own), differences(own))
