@@ -6,10 +6,12 @@ from fractions import Fraction
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
+from imspe_sym.problem.coding import model_for
 from imspe_sym.problem.design import Design, DesignLike, as_design, require_same_order
 from imspe_sym.problem.documents import Record
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.model import Model
+from imspe_sym.problem.names import default_names
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,9 @@ def compare(
 ) -> list[Standing]:
     """Evaluate the designs, and list them best first."""
     given = [as_design(design) for design in designs]
+    if named := [x for x in given if x.names != default_names(x.dim)]:
+        # Otherwise a design without names could match the model's lists in another order.
+        model = model_for(named[0], model)
     return standings(given, [evaluate(design, model, delta, digits) for design in given])
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 
 from flint import arb, ctx
 
@@ -23,6 +22,7 @@ from imspe_sym.certified.reduced import (
     trend_rows,
 )
 from imspe_sym.problem import limits
+from imspe_sym.problem.cells import bits
 from imspe_sym.problem.coding import (
     CodedModel,
     code,
@@ -41,7 +41,6 @@ from imspe_sym.symbolic.reduction import System, reduce_design, undetermined_tre
 
 # A δ that needs a longer series loses so few bits that the plain quotient is cheaper.
 _LONGEST_SERIES = 16
-_RANK_BITS = (256, 4096)
 
 
 def evaluate(design: DesignLike, model: Model, delta: object = 0, digits: int = 20) -> Ball:
@@ -77,19 +76,20 @@ def system_of(design: Design, model: Model, observed: Sequence[int] | None = Non
     coded = code_model(model, design.dim, exactly=True)
     require_inside(design, model, observed)
     system = reduce_design(code(design, model, exactly=True).rows, coded, observed)
-    if (
-        coded.logs
-        and TRENDS[coded.trend] > 0
-        and not any(map(partial(_has_rank, system), _RANK_BITS))
-    ):
-        raise undetermined_trend(system)
+    if coded.logs and TRENDS[coded.trend] > 0 and not _has_rank(system):
+        raise undetermined_trend(system, proved=False)
     return system
 
 
-def _has_rank(system: System, bits: int) -> bool:
-    with working(bits):
-        rows = trend_rows(system)
-        return bool((rows.transpose() * rows).det() > 0)
+def _has_rank(system: System) -> bool:
+    """Whether balls show that the trend is determined. Long numbers can come closer to failing."""
+    longest = max(bits(c) for row in system.rows for x in row for c in x.coefficients)
+    for precision in 256, min(4096 + 8 * longest, limits.PRECISION_BITS):
+        with working(precision):
+            rows = trend_rows(system)
+            if (rows.transpose() * rows).det() > 0:
+                return True
+    return False
 
 
 def guard_bits(system: System) -> int:

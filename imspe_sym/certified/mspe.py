@@ -28,8 +28,7 @@ def mspe(
     design, separation = as_design(design), exact(delta, "delta")
     system = system_of(design.at(separation) if separation else design, model)
     model = model_for(design, model)
-    points = code(points_of(at, design, model), model, exactly=True).rows
-    return mspe_balls(Weights(system, digits), points)
+    return mspe_balls(Weights(system, digits), coded_points(at, design, model))
 
 
 def mspe_balls(weights: Weights, points: Rows) -> list[Ball]:
@@ -37,6 +36,11 @@ def mspe_balls(weights: Weights, points: Rows) -> list[Ball]:
     observes = weights.system.observes
     found = weights.mspe([x for x in dict.fromkeys(points) if not observes(x)])
     return [Ball.from_arb(found.get(x, arb(0)), weights.digits) for x in points]
+
+
+def coded_points(at: DesignLike, design: Design, model: Model, by_name: bool = False) -> Rows:
+    points = points_of(at, design, model, by_name)
+    return code(Design(points, design.names), model, exactly=True).rows
 
 
 def points_of(at: DesignLike, design: Design, model: Model, by_name: bool = False) -> Design:

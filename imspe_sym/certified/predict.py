@@ -6,11 +6,11 @@ from fractions import Fraction
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import system_of
-from imspe_sym.certified.mspe import mspe_balls, points_of
+from imspe_sym.certified.mspe import coded_points, mspe_balls
 from imspe_sym.certified.weights import Weights
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import Cell
-from imspe_sym.problem.coding import code, model_for
+from imspe_sym.problem.coding import model_for
 from imspe_sym.problem.design import DesignLike, Row, Rows
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.numbers import exact
@@ -71,7 +71,7 @@ def predict(
     """
     runs, separation = as_runs(x, y), exact(delta, "delta")
     model = model_for(runs.design, model)
-    points = code(points_of(at, runs.design, model, by_name=True), model, exactly=True).rows
+    points = coded_points(at, runs.design, model, by_name=True)
     return Predictor.of(runs.at(separation) if separation else runs, model, digits).means(points)
 
 

@@ -14,6 +14,7 @@ from imspe_sym.problem.names import factor_index
 from imspe_sym.problem.parser import parse_cell
 
 _RELATION = re.compile(r"(<=|>=|=<|=>|[<>≤≥])")
+_EXPONENT = re.compile(r"(?<![\w.])[0-9.]+([dDeE])[+-][0-9]+")
 _ADVICE = 'Write a polynomial inequality in the factors, such as "x1+x2<=1".'
 
 Terms = tuple[tuple[tuple[int, ...], Fraction], ...]
@@ -35,6 +36,11 @@ class Inequality:
 
 def inequalities(text: str, names: Sequence[str]) -> Iterator[Inequality]:
     """One for each relation in a constraint such as ``0 <= x1 - x2 < 1``."""
+    for number in (x for x in _EXPONENT.finditer(text) if x[1] in names):
+        raise InputError(
+            f"--constraint {excerpt(text)}: {excerpt(number[0])} could be one number, or hold the "
+            f"factor {number[1]}. Write * before the factor, or the number without the letter."
+        )
     for lesser, greater, strict in relations(text):
         terms: dict[tuple[int, ...], Fraction] = {}
         for cell, sign in (lesser, 1), (greater, -1):
@@ -47,7 +53,7 @@ def inequalities(text: str, names: Sequence[str]) -> Iterator[Inequality]:
 def relations(text: str) -> list[tuple[Cell, Cell, bool]]:
     """The lesser side, the greater, and whether they must differ. Names are not yet looked up."""
     parts, what = _RELATION.split(text), f"--constraint {excerpt(text)}"
-    if any("=" in side for side in parts[::2]):
+    if any("=" in side.replace("!=", "") for side in parts[::2]):
         raise InputError(
             f"{what} is an equation, which leaves the region no volume. Solve it for one factor, "
             f"and leave that factor out. {_ADVICE}"

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, TypedDict
+from itertools import islice
+from typing import Any, NamedTuple, TypedDict
 
 from imspe_sym.problem import limits
 from imspe_sym.problem.constraints import Inequality, inequalities, relations
@@ -32,17 +33,27 @@ class Features(TypedDict, total=False):
     candidate_noise: Iterable[Any] | None
 
 
+class Listed(NamedTuple):
+    """The keyword of a list's values, and the words for the list and for one value."""
+
+    values: str
+    what: str
+    noun: str
+
+
+LISTS = {
+    "candidates": Listed("candidate_noise", "--candidates", "noise variance"),
+    "over": Listed("weights", "--over", "weight"),
+    "rule": Listed("", "The rule", ""),
+}
+
+
 def checked(given: Features) -> dict[str, Any]:
     """The fields of ``Model``, as far as they can be checked without knowing the factors."""
     for key in given.keys() - Features.__annotations__.keys():
         raise TypeError(f"Model() got an unexpected keyword argument {key!r}")
     fields: dict[str, Any] = {}
-    lists = [
-        ("over", "weights", "--over", "weight"),
-        ("candidates", "candidate_noise", "--candidates", "noise variance"),
-        ("rule", "", "The rule", ""),
-    ]
-    for key, other, what, noun in lists:
+    for key, (other, what, noun) in LISTS.items():
         points: Any = given.get(key)
         if points is not None:
             fields[key] = as_points(points, given.get(other), what, noun)
@@ -81,10 +92,10 @@ def texts(value: Any, key: str, what: str) -> tuple[str, ...]:
 
 
 def _normals(value: Any) -> tuple[tuple[str, Normal], ...]:
-    pairs = value.items() if isinstance(value, Mapping) else ()
+    items = value.items() if isinstance(value, Mapping) else ()
+    pairs = [(name, tuple(islice(x, 3)) if is_sequence(x) else ()) for name, x in items]
     if value is not None and not (
-        isinstance(value, Mapping)
-        and all(isinstance(k, str) and is_sequence(x) and len(x) == 2 for k, x in pairs)
+        isinstance(value, Mapping) and all(isinstance(k, str) and len(x) == 2 for k, x in pairs)
     ):
         raise InputError(f'normal is {excerpt(value)}. Give {{"x1": (mean, deviation)}}.')
     normals = tuple(
@@ -145,6 +156,16 @@ def all_inequalities(constraints: Iterable[str], names: Sequence[str]) -> Iterat
     return (one for text in constraints for one in inequalities(text, names))
 
 
+def require_obeyed(rule: Points, constraints: Iterable[Inequality]) -> None:
+    """A stored rule outlives a change to its constraints, and would hide that change."""
+    for one in constraints:
+        if not all(map(one.holds, rule.rows)):
+            raise InputError(
+                f"The rule has points that do not obey {excerpt(one.text)}. Leave the rule out of "
+                "the model, and a new one is drawn."
+            )
+
+
 def steps_for(
     steps: tuple[Fraction, ...], scales: Sequence[Scale], names: Sequence[str]
 ) -> tuple[Fraction, ...]:
@@ -180,7 +201,12 @@ def points_for(
         if isinstance(scale, LogScale) and low <= 0:
             raise InputError(f"{what}: {span}, and --log needs values above 0.")
         if not anywhere and (low < scale.low or high > scale.high):
-            box = ",".join(f"{exact_text(a)}:{exact_text(b)}" for a, b in points.ranges)
+            # A column that is constant has no range of its own.
+            ends = (
+                (a, b) if a < b else (min(a, s.low), max(b, s.high))
+                for (a, b), s in zip(points.ranges, scales, strict=True)
+            )
+            box = ",".join(f"{exact_text(a)}:{exact_text(b)}" for a, b in ends)
             raise InputError(
                 f"{what}: {span}, outside the domain [{exact_text(scale.low)}, "
                 f"{exact_text(scale.high)}]. Give a box that holds the points, such as --domain "

@@ -248,7 +248,7 @@ class Model:
             "constraint": list(self.constraint),
             "step": list(map(exact_text, self.step)),
         }
-        for key, values in ("over", "weights"), ("rule", ""), ("candidates", "candidate_noise"):
+        for key, (values, *_) in checks.LISTS.items():
             if points := getattr(self, key):
                 further |= {key: points.to_json(), values: list(map(exact_text, points.values))}
         return document | {key: value for key, value in further.items() if value}
@@ -271,25 +271,28 @@ def _completed(model: Model, columns: tuple[str, ...]) -> Model:
             f"The columns are {names_text(columns or default_names(dim))}, but the model's factors "
             f"are {names_text(model.names)}. Choose them in the model's order with --columns."
         )
-    lists = {
-        key: points for key in ("candidates", "over", "rule") if (points := getattr(model, key))
-    }
-    offers = (model.names, columns, *(points.names for points in lists.values()))
+    lists = {key: points for key in checks.LISTS if (points := getattr(model, key))}
+    # A list may name factors that have no names, but not call the first one x2.
+    listed = (x.names for x in lists.values() if is_in_order(x.names, default_names(dim)))
+    offers = (model.names, columns, *listed)
     own = next((x for x in offers if len(x) == dim and x != default_names(dim)), ())
     names = own or default_names(dim)
     scales = checks.scales_for(model.domain, model.log, names)
     normals = checks.coded_normals(model.normal, scales, names)
     found: dict[str, Any] = {
-        key: checks.points_for(points, f"--{key}", scales, names, model.allow_outside)
+        key: checks.points_for(points, checks.LISTS[key].what, scales, names, model.allow_outside)
         for key, points in lists.items()
     }
     if model.step:
         found["step"] = checks.steps_for(model.step, scales, names)
-    if model.constraint and not model.rule:
+    inequalities = tuple(checks.all_inequalities(model.constraint, names))
+    if model.rule:
+        checks.require_obeyed(found["rule"], inequalities)
+    elif inequalities:
         from imspe_sym.problem.rule import rule_inside  # NumPy is slow to import.
 
         # With --over the rule is drawn all the same, to show that the region is not empty.
-        rule = rule_inside(tuple(checks.all_inequalities(model.constraint, names)), scales, normals)
+        rule = rule_inside(inequalities, scales, normals)
         found["rule"] = None if model.over else rule
     return model.replace(names=own, **found)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -13,7 +13,7 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design, cell_place, table_of
 from imspe_sym.problem.errors import InputError, counted, excerpt
-from imspe_sym.problem.names import factor_order
+from imspe_sym.problem.names import factor_order, names_text
 from imspe_sym.problem.numbers import exact, is_sequence, squeezed
 
 Point = tuple[Fraction, ...]
@@ -57,7 +57,11 @@ class Points:
             return self
         return Points(tuple(zip(*(self.columns[k] for k in order), strict=True)), self.values)
 
-    def to_json(self) -> list[list[str]]:
+    def to_json(self) -> list[list[str]] | dict[str, list[str]]:
+        """Rows, or columns by name while they are not yet matched to factors."""
+        if self.names:
+            pairs = zip(self.names, self.columns, strict=True)
+            return {name: list(map(exact_text, column)) for name, column in pairs}
         return [list(map(exact_text, row)) for row in self.rows]
 
     def __len__(self) -> int:
@@ -91,9 +95,9 @@ def as_points(source: PointsLike, values: object, what: str, noun: str) -> Point
 def nonnegative(values: Any, noun: str, limit: int) -> tuple[Fraction, ...]:
     """One number for each row, from something of shape (N,) or (N, 1)."""
     values = values.to_numpy() if hasattr(values, "to_numpy") else values
-    if not is_sequence(values := squeezed(values, 1)):
+    values = squeezed(values, 1)
+    if not is_sequence(values) or not (given := list(islice(values, limit + 1))):
         raise InputError(f"Give a list with one {noun} for each row, not {excerpt(values)}.")
-    given = list(islice(values, limit + 1))
     limits.check(len(given), limit, "The number of rows")
     numbers = tuple(exact(x, f"The {noun} in row {i}") for i, x in enumerate(given, 1))
     for i in (i for i, x in enumerate(numbers) if x.numerator < 0):
@@ -106,8 +110,12 @@ def nonnegative(values: Any, noun: str, limit: int) -> tuple[Fraction, ...]:
 def _points(source: Any) -> Points:
     if isinstance(source, Design):
         table, names = [list(row) for row in source.rows], list(source.names)
+    elif isinstance(source, Mapping):
+        table, names = _by_columns(source), list(source)
     else:
         table, names = table_of(source, limits.LISTED_POINTS, "list")
+    if len(set(names)) < len(names):
+        raise InputError(f"The columns are {names_text(names)}. Give each a name of its own.")
     limits.check(len(table) * len(table[0]), limits.LISTED_CELLS, "The number of cells")
     rows = []
     for i, row in enumerate(table, 1):
@@ -121,3 +129,11 @@ def _points(source: Any) -> Points:
             for k, x in enumerate(row, 1):
                 exact(x, cell_place(i, k, names))
     return Points(tuple(rows), (), tuple(names))
+
+
+def _by_columns(source: Mapping[Any, Any]) -> list[list[Any]]:
+    most = limits.LISTED_POINTS
+    columns = [list(islice(x, most + 1)) if is_sequence(x) else [] for x in source.values()]
+    if len(set(map(len, columns))) != 1 or not all(isinstance(name, str) for name in source):
+        raise InputError("Give each factor's name a list of numbers, all of one length.")
+    return table_of(zip(*columns, strict=True), most, "list")[0]

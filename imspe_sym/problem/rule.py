@@ -21,7 +21,7 @@ SIZE = 2048
 
 _MOST_DRAWN = 2**21  # coordinates
 _LEVELS, _MOVES, _LAST_MOVES = 200, 20, 300
-_NARROWEST = 1e-9
+_NARROWEST, _ROUNDING = 1e-9, 1e-14  # of a region, and of an inequality's excess
 
 
 @lru_cache(maxsize=8)
@@ -74,7 +74,7 @@ def _by_subsets(levels: Floats, worst: Callable[[Floats], Floats]) -> Floats:
     random, values = np.random.default_rng(0), worst(levels)
     for _ in range(_LEVELS):
         bound = max(float(np.median(values)), 0.0)
-        if bound and (bound < _NARROWEST or bound - values.min() < bound / 1000):
+        if bound and (bound < _ROUNDING or bound - values.min() < bound / 1000):
             break
         kept = np.resize(np.flatnonzero(values <= bound), SIZE)
         levels, values = levels[kept], values[kept]

@@ -251,12 +251,13 @@ def _require_trend(system: System) -> None:
         _require_independent(system.exact, _trend_rows(system.exact))
 
 
-def undetermined_trend(system: System) -> InputError:
+def undetermined_trend(system: System, proved: bool = True) -> InputError:
     trend = system.model.trend
     shape = "one line or plane" if trend == "linear" else "one conic, such as two lines"
     return InputError(
         f"The design cannot determine a {trend} trend: its points lie on {shape}"
-        f"{' in the limit δ → 0' if system.blocks else ''}. {_TREND_ADVICE}"
+        f"{' in the limit δ → 0' if system.blocks else ''}"
+        f"{'' if proved else ', as far as balls can tell of their logarithms'}. {_TREND_ADVICE}"
     )
 
 
