@@ -90,10 +90,7 @@ def check(seed):
         try:
             compare(random_case(random.Random(seed)))
         except im.ImspeError as error:
-            for reason in "cannot determine", "is not covered":
-                if reason in str(error):
-                    return f"refused: {reason}"
-            raise
+            return properties.refusal(error)
     return "passed"
 
 

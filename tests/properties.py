@@ -93,7 +93,11 @@ def reference(case, effort, precision=1):
 def contains_the_reference(case, ball):
     if not any(case.model.theta) and not case.model.nugget:
         assert ball.lower == ball.upper == 0
-        return
+    else:
+        matches_the_reference(case, ball)
+
+
+def matches_the_reference(case, ball):
     # The reference is not certified: where it disagrees, it gets a smaller δ and more digits.
     slack = Fraction(1, 10 ** (case.digits + 6))
     efforts = (1, 1), (2, 1), (4, 1), (2, 6)
@@ -137,6 +141,14 @@ def finite_delta_tends_to_the_limit(case, ball):
         assert case.ball(delta=Fraction(1, 10**400)).overlaps(ball)
 
 
+def refusal(error):
+    """The outcome of a case that is rightly refused. Any other error is raised."""
+    for reason in "cannot determine", "is not covered":
+        if reason in str(error):
+            return f"refused: {reason}"
+    raise error
+
+
 def check(seed):
     """Test one case, and say how it ended. A broken property raises."""
     rng = random.Random(seed)
@@ -145,10 +157,7 @@ def check(seed):
         try:
             ball = case.ball()
         except im.ImspeError as error:
-            for reason in "cannot determine", "is not covered":
-                if reason in str(error):
-                    return f"refused: {reason}"
-            raise
+            return refusal(error)
         contains_the_reference(case, ball)
         more_digits_nest(case, ball, rng)
         symmetries_change_nothing(case, ball, rng)
