@@ -95,9 +95,9 @@ def as_points(source: PointsLike, values: object, what: str, noun: str) -> Point
 def nonnegative(values: Any, noun: str, limit: int) -> tuple[Fraction, ...]:
     """One number for each row, from something of shape (N,) or (N, 1)."""
     values = values.to_numpy() if hasattr(values, "to_numpy") else values
-    values = squeezed(values, 1)
-    if not is_sequence(values) or not (given := list(islice(values, limit + 1))):
+    if not is_sequence(values := squeezed(values, 1)):
         raise InputError(f"Give a list with one {noun} for each row, not {excerpt(values)}.")
+    given = list(islice(values, limit + 1))
     limits.check(len(given), limit, "The number of rows")
     numbers = tuple(exact(x, f"The {noun} in row {i}") for i, x in enumerate(given, 1))
     for i in (i for i, x in enumerate(numbers) if x.numerator < 0):

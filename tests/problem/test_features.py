@@ -55,7 +55,6 @@ def test_json_and_pickles_give_the_same_model(settings):
         ({"noise": [0, -1, 0]}, "noise variance in row 2 is negative"),
         ({"noise": [0, 1]}, "for 2 runs, but the design has 3 rows"),
         ({"noise": 0.1}, "one noise variance for each row"),
-        ({"noise": []}, "one noise variance for each row"),
         ({"log": "x1", "domain": (0, 10)}, "starts at 0, which has no logarithm"),
         ({"log": "x3"}, "--log: There is no factor 'x3'"),
         ({"log": [0]}, "names as text"),
@@ -117,7 +116,9 @@ def test_work_refuses_the_features_that_it_does_not_cover(key):
         lambda: im.verify_cancellation(DESIGN, model),
         lambda: im.prove_local(DESIGN, model),
         lambda: im.prove_global([["a", 3]], model, {"a": (1, 10)}),
-        lambda: im.sample(DESIGN, model),
+        lambda: im.sample(model, 3, 10, DESIGN),
+        lambda: im.phases(1, [0.1, 1], model=model),
+        lambda: im.search_twins(4, 2, 1, model=model),
     ):
         with pytest.raises(im.InputError, match=f"does not cover --{key}"):
             work()

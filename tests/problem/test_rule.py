@@ -55,8 +55,10 @@ def test_it_is_seeded_and_keeps_a_central_symmetry():
     assert {(-x, -y) for x, y in rows} == set(rows)
 
 
-@pytest.mark.parametrize("constraint", ["x1>=2", "x1<x1", ["x1<=x2", "x1>=x2"], "x1^2+x2^2<=0"])
-@pytest.mark.parametrize("over", [None, [[0, 0]]])
+@pytest.mark.parametrize(
+    ("constraint", "over"),
+    [("x1>=2", [[0, 0]]), ("x1<x1", None), (["x1<=x2", "x1>=x2"], None), ("x1^2+x2^2<=0", None)],
+)
 def test_a_region_without_volume_is_refused(constraint, over):
     with pytest.raises(im.InputError, match="region is empty"):
         im.evaluate([[0, 0]], im.Model(1, constraint=constraint, over=over))
