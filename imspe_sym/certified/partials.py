@@ -1,6 +1,6 @@
 """Partial derivatives of the kernel and its integrals in one factor, on balls.
 
-SymPy differentiates the formulas of ``symbolic.kernels``. Where the balls leave the branch of a
+They are exact, from the formulas of ``symbolic.kernels``. Where the balls leave the branch of a
 piecewise formula open, the result holds every branch. That encloses a derivative only while the
 one before it is continuous, so a derivative of higher order is nan there.
 """
@@ -15,6 +15,7 @@ from flint import arb, ctx
 from imspe_sym.certified.factors import Bound
 from imspe_sym.certified.printing import BallFunction, to_balls
 from imspe_sym.problem.coding import CodedFactor
+from imspe_sym.symbolic.differentiation import differentiated
 from imspe_sym.symbolic.kernels import formula_of, kernel_named, parameters_of
 from imspe_sym.symbolic.kernels.base import Side
 from imspe_sym.symbolic.symbols import a, b, h
@@ -29,11 +30,10 @@ def _orders(total: int) -> list[Orders]:
     return [(i, j) for i in range(total + 1) for j in range(total + 1 - i)]
 
 
-@cache
 def _derivative(expression: sp.Expr, i: int, j: int) -> sp.Expr:
     if j:
-        return _derivative(expression, i, j - 1).diff(b)
-    return _derivative(expression, i - 1, 0).diff(a) if i else expression
+        return differentiated(_derivative(expression, i, j - 1), b)
+    return differentiated(_derivative(expression, i - 1, 0), a) if i else expression
 
 
 @cache
