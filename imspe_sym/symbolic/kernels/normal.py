@@ -39,8 +39,8 @@ class NormalMatern(Matern):
         total = sp.S.Zero
         for start, end, polynomial, distance in self.pieces(weight, points):
             if start != end:
-                primitive = _primitive(sp.Poly(polynomial, x), distance)
-                total += primitive.xreplace({x: end}) - primitive.xreplace({x: start})
+                piece = primitive(sp.Poly(polynomial, x), distance)
+                total += piece.xreplace({x: end}) - piece.xreplace({x: start})
         return (total / (2 * _HALF_MASS)).xreplace({RATE: self.rate})
 
 
@@ -50,7 +50,7 @@ def under_normal(kernel: Gaussian | Matern) -> Gaussian | Matern:
     return NormalGaussian()
 
 
-def _primitive(polynomial: sp.Poly, distance: sp.Expr) -> sp.Expr:
+def primitive(polynomial: sp.Poly, distance: sp.Expr) -> sp.Expr:
     """Of polynomial·exp(E), where E = −RATE·distance − s·(x − μ)² has its peak at some x = c."""
     exponent, slope = -RATE * distance - s * (x - mu) ** 2, distance.coeff(x)
     peak = mu - RATE * slope / (2 * s)
