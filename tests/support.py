@@ -46,3 +46,27 @@ def assert_encloses(ball, value, digits, slack=0):
 def reference(design, model, delta="1e-60", digits=500):
     """IMSPE from the mpmath reference. The default δ stands in for the limit."""
     return general.imspe(general.context(digits), im.Design(design).points(delta), model)
+
+
+def reference_coefficients(design, model, order):
+    """By interpolating the mpmath reference at tiny positive δ."""
+    mp, step = general.context(60 + 30 * (order + 6)), Fraction(1, 10**30)
+    nodes = range(1, order + 2)
+    values = [general.imspe(mp, im.Design(design).points(n * step), model) for n in nodes]
+    scaled = mp.lu_solve(mp.matrix([[n**k for k in range(order + 1)] for n in nodes]), values)
+    return [fraction(c) / step**k for k, c in enumerate(scaled)]
+
+
+def with_twins(others, centre, direction):
+    rows = (
+        [f"{c}+({sign * u})*δ" for c, u in zip(centre, direction, strict=True)] for sign in (1, -1)
+    )
+    return [*others, *rows]
+
+
+def ratio(twins, u):
+    top, bottom = (
+        sum(x.mid * u[i] * u[j] for i, row in enumerate(form) for j, x in enumerate(row))
+        for form in (twins.numerator, twins.denominator)
+    )
+    return top / bottom

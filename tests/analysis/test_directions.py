@@ -8,25 +8,19 @@ import imspe_sym as im
 from imspe_sym.analysis.directions import rayleigh
 from imspe_sym.certified.precision import working
 from imspe_sym.problem.notices import collect_notices
-from tests.support import FIG1, FIG1_MODEL, FIG5, FIG5_MODEL, assert_encloses, named
+from tests.support import (
+    FIG1,
+    FIG1_MODEL,
+    FIG5,
+    FIG5_MODEL,
+    assert_encloses,
+    named,
+    ratio,
+    with_twins,
+)
 
 OTHERS = [[-0.6, 0.5, 0.1], [0.7, 0.6, -0.3], [-0.5, -0.7, 0.8], [0.6, -0.4, 0.2]]
 CENTRE = ["0.1", "-0.2", "0.3"]
-
-
-def with_twins(others, centre, direction):
-    rows = (
-        [f"{c}+({sign * u})*δ" for c, u in zip(centre, direction, strict=True)] for sign in (1, -1)
-    )
-    return [*others, *rows]
-
-
-def ratio(twins, u):
-    top, bottom = (
-        sum(x.mid * u[i] * u[j] for i, row in enumerate(form) for j, x in enumerate(row))
-        for form in (twins.numerator, twins.denominator)
-    )
-    return top / bottom
 
 
 def test_fig5():

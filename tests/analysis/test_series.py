@@ -4,8 +4,15 @@ from fractions import Fraction
 import pytest
 
 import imspe_sym as im
-from imspe_sym.reference import general
-from tests.support import FIG1, FIG1_MODEL, FIG5, FIG5_MODEL, assert_encloses, fraction, named
+from tests.support import (
+    FIG1,
+    FIG1_MODEL,
+    FIG5,
+    FIG5_MODEL,
+    assert_encloses,
+    named,
+    reference_coefficients,
+)
 
 ALONG_X1 = named("Fig. 5, twins along x1")[0]
 
@@ -13,15 +20,6 @@ ALONG_X1 = named("Fig. 5, twins along x1")[0]
 def exact_zeros(design, model, order=6):
     balls = im.expand(design, model, order, digits=5).coefficients
     return [k for k, ball in enumerate(balls) if ball.lower == ball.upper == 0]
-
-
-def reference_coefficients(design, model, order):
-    """By interpolating the mpmath reference at tiny positive δ."""
-    mp, step = general.context(60 + 30 * (order + 6)), Fraction(1, 10**30)
-    nodes = range(1, order + 2)
-    values = [general.imspe(mp, im.Design(design).points(n * step), model) for n in nodes]
-    scaled = mp.lu_solve(mp.matrix([[n**k for k in range(order + 1)] for n in nodes]), values)
-    return [fraction(c) / step**k for k, c in enumerate(scaled)]
 
 
 @pytest.mark.parametrize(

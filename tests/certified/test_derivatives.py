@@ -15,6 +15,7 @@ PLAIN = [[0.1, 0.2], [-0.5, 0.7], [0.8, -0.3], [-0.7, -0.8]]
 TWINS = [["0.3+δ", "-0.6+0.4δ"], ["0.3-δ", "-0.6-0.4δ"]]
 ANCHORED = [[-0.2, 0.5], [-0.2, "0.5+δ"]]
 APART = im.Design(PLAIN + TWINS).at("0.1")
+NORMAL = {"x1": (0.4, 0.5), "x2": (-1.2, 0.7)}
 
 CASES = {
     "gaussian twins": (PLAIN + TWINS + ANCHORED, {"trend": "quadratic"}, [6], []),
@@ -26,6 +27,12 @@ CASES = {
     "matern32 shared": ([[0.1, 0.2], [0.1, -0.5], [0.6, 0.2]], {"kernel": "matern32"}, [], []),
     "exponential": (APART, {"kernel": "exponential", "trend": "linear", "nugget": 1}, [], []),
     "outside": ([*PLAIN, [1.5, -2]], {"kernel": "exponential", "allow_outside": True}, [4], []),
+    "normal twins": (PLAIN[:2] + TWINS, {"normal": NORMAL, "trend": "linear"}, [], []),
+    "normal idle": (PLAIN, {"normal": NORMAL, "theta": [0, 1], "trend": "linear"}, [], []),
+    "normal matern52": (PLAIN[:1] + TWINS, {"normal": NORMAL, "kernel": "matern52"}, [], []),
+    "normal exponential": (PLAIN[:3], {"normal": NORMAL, "kernel": "exponential"}, [], []),
+    "noise beside twins": (TWINS + PLAIN[:2] + PLAIN[:1], {"noise": [0, 0, 1, 0.1, 0]}, [2, 4], []),
+    "noise in one twin": (PLAIN[:1] + ANCHORED + TWINS, {"noise": [1, 0, 2, 0.3, 0]}, [1], []),
 }
 
 

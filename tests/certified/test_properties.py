@@ -7,7 +7,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import imspe_sym as im
-from tests import properties
+from tests import feature_properties, properties
 from tests.support import FIG5, FIG5_MODEL
 
 
@@ -40,3 +40,20 @@ def test_each_property_accepts_the_true_ball_and_rejects_a_wrong_one(check):
 def test_a_wide_ball_does_not_pass_for_containing_the_reference():
     with pytest.raises(AssertionError, match="too wide"):
         properties.contains_the_reference(CASE, im.Ball(Fraction(0), Fraction(1)))
+
+
+def test_random_cases_with_features_have_every_property():
+    outcomes = list(map(feature_properties.check, range(len(feature_properties.KINDS))))
+    assert outcomes.count("passed") > len(outcomes) / 2
+
+
+@pytest.mark.parametrize("check", feature_properties.PROPERTIES)
+def test_each_property_of_features_rejects_a_wrong_ball(check, monkeypatch):
+    model = im.Model(1, over=[0.1, 0.7], noise=[0, 1])
+    case = properties.Case(im.Design(["δ", 0.5]), model, Fraction(0), 10)
+    ball = case.ball()
+    check(case, ball, random.Random(0))
+    wrong = replace(ball, lower=ball.lower / 2, upper=ball.upper / 2)
+    monkeypatch.setattr(im, "predict", lambda *_, **__: [wrong])
+    with pytest.raises(AssertionError):
+        check(case, wrong, random.Random(0))
