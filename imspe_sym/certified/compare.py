@@ -6,11 +6,10 @@ from fractions import Fraction
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
-from imspe_sym.problem.coding import model_for
 from imspe_sym.problem.design import Design, DesignLike, as_design, require_same_order
 from imspe_sym.problem.documents import Record
 from imspe_sym.problem.errors import InputError
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, as_model
 from imspe_sym.problem.names import default_names
 
 
@@ -35,10 +34,16 @@ def compare(
 ) -> list[Standing]:
     """Evaluate the designs, and list them best first."""
     given = [as_design(design) for design in designs]
-    if named := [x for x in given if x.names != default_names(x.dim)]:
-        # Otherwise a design without names could match the model's lists in another order.
-        model = model_for(named[0], model)
+    model = model_for_all(given, model)
     return standings(given, [evaluate(design, model, delta, digits) for design in given])
+
+
+def model_for_all(designs: Sequence[Design], model: Model) -> Model:
+    """With the factors named once, so that no design matches a list's columns in another order."""
+    named = [x for x in designs if x.names != default_names(x.dim)]
+    if not named or as_model(model).is_plain:
+        return model
+    return model.for_factors(named[0].dim, named[0].names)
 
 
 def standings(designs: list[Design], balls: list[Ball]) -> list[Standing]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple, TypedDict
 
@@ -156,7 +157,8 @@ def all_inequalities(constraints: Iterable[str], names: Sequence[str]) -> Iterat
     return (one for text in constraints for one in inequalities(text, names))
 
 
-def require_obeyed(rule: Points, constraints: Iterable[Inequality]) -> None:
+@lru_cache(maxsize=4)  # A plan has dozens of models with one rule.
+def require_obeyed(rule: Points, constraints: tuple[Inequality, ...]) -> None:
     """A stored rule outlives a change to its constraints, and would hide that change."""
     for one in constraints:
         if not all(map(one.holds, rule.rows)):

@@ -35,7 +35,7 @@ def command(
       imspe eval fig5.csv --theta 0.128,0.00016
       imspe eval a.csv b.csv --lengthscale 20 --kernel matern52 --domain 0:100
     """
-    from imspe_sym.certified.compare import standings
+    from imspe_sym.certified.compare import model_for_all, standings
     from imspe_sym.certified.evaluate import evaluate
 
     separation = exact(delta, "--delta")
@@ -44,12 +44,13 @@ def command(
         for file in files:
             with _about(file, files):
                 sheets.append(read.sheet(file))
-        model = model.replace(**features.keywords(sheets))
+        designs = [sheet.design for sheet in sheets]
+        model = model_for_all(designs, model.replace(**features.keywords(sheets)))
         for file, sheet in zip(files, sheets, strict=True):
             with _about(file, files):
                 models.append(model.replace(**features.noise(sheet)))
                 balls.append(evaluate(sheet.design, models[-1], separation, digits))
-    ranking = standings([sheet.design for sheet in sheets], balls)
+    ranking = standings(designs, balls)
     best = ranking[0]
     model = models[best.index].for_factors(best.design.dim, best.design.names)
     if as_json:
