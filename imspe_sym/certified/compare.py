@@ -1,6 +1,6 @@
 """Several designs under one model, ranked only as far as their balls prove."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
