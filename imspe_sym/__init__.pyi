@@ -4,6 +4,7 @@ from . import plots as plots
 from .analysis.closed_forms.closed_form import closed_form as closed_form
 from .analysis.expansion import expand as expand
 from .analysis.verification.verify import verify_cancellation as verify_cancellation
+from .bounds.bound import lower_bound as lower_bound
 from .certified.ball import Ball as Ball
 from .certified.compare import compare as compare
 from .certified.evaluate import evaluate as evaluate

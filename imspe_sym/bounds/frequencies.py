@@ -1,0 +1,57 @@
+"""A kernel's variance in bands of frequency, which bounds its eigenvalues with no matrix."""
+
+from itertools import pairwise
+
+from flint import arb
+
+from imspe_sym.bounds.spectrum import Spectrum, spectrum
+from imspe_sym.certified.precision import to_arb, working
+from imspe_sym.certified.printing import to_balls
+from imspe_sym.problem.coding import CodedFactor
+from imspe_sym.symbolic.kernels import kernel_named
+from imspe_sym.symbolic.kernels.matern import Matern
+from imspe_sym.symbolic.symbols import theta
+
+
+def matern_order(factor: CodedFactor) -> int | None:
+    """q, if the kernel's spectral density is a multiple of (rate² + ω²)^−q."""
+    kernel = kernel_named(factor.kernel)
+    if not isinstance(kernel, Matern):
+        return None
+    degree = kernel.polynomial(theta).as_poly(theta).degree()
+    return kernel.smoothness + 1 if degree == kernel.smoothness else None
+
+
+def matern_rate(factor: CodedFactor) -> arb:
+    kernel = kernel_named(factor.kernel)
+    assert isinstance(kernel, Matern)
+    rate: arb = to_balls(kernel.rate, [], [theta])(to_arb(factor.theta))()
+    return rate
+
+
+def has_bands(factor: CodedFactor) -> bool:
+    return factor.kernel == "gaussian" or matern_order(factor) is not None
+
+
+def bands(factor: CodedFactor, first: int, count: int, peak: arb) -> tuple[list[arb], arb]:
+    """The variance in ``count`` bands of width π/(2·peak) from the ``first``, and beyond them."""
+    octaves = factor.theta.numerator.bit_length() - factor.theta.denominator.bit_length()
+    # For a sharp kernel each band is a small difference of two numbers near 1.
+    with working(128 + 2 * max(octaves, 0)):
+        edges = [j * arb.pi() / (2 * peak) for j in range(first, first + count + 1)]
+        if order := matern_order(factor):
+            rate, half = matern_rate(factor), arb(1) / 2
+            shares = [1 / (1 + (edge / rate) * (edge / rate)) for edge in edges]
+            above = [share.beta_lower(order - half, half, regularized=1) for share in shares]
+        else:
+            above = [(edge / (2 * to_arb(factor.theta).sqrt())).erfc() for edge in edges]
+        return [low - high for low, high in pairwise(above)], above[-1]
+
+
+def band_spectrum(factor: CodedFactor, count: int, peak: arb) -> Spectrum:
+    """For a density of at most peak/2, the first j eigenvalues sum to at most the first j bands.
+
+    That is Berezin's inequality. It is close for a sharp kernel, and does not say how close.
+    """
+    with working(128):
+        return spectrum(*bands(factor, 0, count, peak), missing=arb(1))
