@@ -14,14 +14,15 @@ from imspe_sym.bounds.spectrum import Spectrum, spectrum
 from imspe_sym.certified.entries import Entries
 from imspe_sym.certified.precision import working
 from imspe_sym.problem.coding import CodedModel
+from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.problem.trends import trend_size
 
-_MOST_MODES = 640
+_MOST_MODES, _MOST_NODES = 640, 200
 
 
 @lru_cache(maxsize=1024)
-def factor_spectrum(model: CodedModel, size: int, kinds: int) -> Spectrum:
-    """For a model of one factor and no noise, which shares the work with others, ``kinds`` in all.
+def factor_spectrum(model: CodedModel, size: int, share: float) -> Spectrum:
+    """For a model of one factor and no noise, with a ``share`` of the work that a floor may take.
 
     If it has a ``rest``, then it lists at least ``size`` eigenvalues.
     """
@@ -29,10 +30,12 @@ def factor_spectrum(model: CodedModel, size: int, kinds: int) -> Spectrum:
     if not factor.theta:
         return _constant(model)
     if matern_order(factor):
-        solved = min(size, max(_MOST_MODES * 2 // max(kinds, 2), 16))
+        solved = min(size, max(16, round(_MOST_MODES * share**0.7)))
         return matern_spectrum(factor, solved, size, trend_size(model.trend, 1))
-    most = next((n for n in range(200, 1, -1) if is_affordable(n, _bits(model, n), 1 / kinds)), 1)
-    if has_bands(factor) and 14 * factor.theta > max(most, 8) ** 2:
+    counts = range(_MOST_NODES, 1, -1)
+    most = next((n for n in counts if is_affordable(n, _bits(model, n), share)), 1)
+    # Nodes are of no use unless each is within about a lengthscale of the next.
+    if has_bands(factor) and 11 * factor.theta > max(most, 8) ** 2:
         return band_spectrum(factor, size, arb(1))
     return _from_nodes(model, min(size, most))
 
@@ -47,6 +50,8 @@ def _constant(model: CodedModel) -> Spectrum:
 @lru_cache(maxsize=1024)
 def _from_nodes(model: CodedModel, count: int) -> Spectrum:
     found = nystrom_spectrum(model, [[x] for x in _nodes(model, count)], _bits(model, count))
+    if not found and count == 1:
+        raise UndecidedError("A floor for this model needs too much precision.")
     return found or _from_nodes(model, count // 2)
 
 
@@ -60,12 +65,13 @@ def _bits(model: CodedModel, count: int) -> int:
 
 def _nodes(model: CodedModel, count: int) -> list[Fraction]:
     """Chebyshev's for a flat kernel, and more even for a sharp one. They are in Leja's order."""
-    evenness = 0.1 + 0.89 * float(model.theta[0] / (model.theta[0] + count))
-    left = np.arcsin(evenness * np.cos((np.arange(count) + 0.5) * np.pi / count))
-    left /= np.arcsin(evenness)
-    nodes, distances = [], -np.abs(left)
+    (theta,) = model.theta
+    evenness = 0.01 + 0.989 * float(theta / (theta + Fraction(count, 22)))
+    places = np.arcsin(evenness * np.cos((np.arange(count) + 0.5) * np.pi / count))
+    places /= np.arcsin(evenness)
+    nodes, distances = [], np.zeros(count)
     for _ in range(count):
-        node = left[np.argmax(distances)]
+        node = places[np.argmax(distances)]
         nodes.append(Fraction(round(node * 2**20), 2**20))
-        distances = distances * (len(nodes) > 1) + np.log(np.abs(left - node) + 1e-300)
+        distances += np.log(np.abs(places - node) + 1e-300)
     return nodes

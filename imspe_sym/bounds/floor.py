@@ -24,9 +24,8 @@ TOLERANCE = 0.005
 DIGITS = 7
 
 _AIM = 0.002  # for each of two losses: the factors' spectra, and the projection
-_FIRST_SIZE, _LAST_SIZE = 8, 640
+_FIRST_SIZE = 4
 _MOST_BITS = 2**14
-_MOST_ROWS, _MOST_TERMS, _MOST_PRODUCTS = 1_200, 250, 4_000_000
 
 
 class Floor(NamedTuple):
@@ -36,11 +35,11 @@ class Floor(NamedTuple):
     is_tight: bool
 
 
-def floor_of(model: CodedModel, n: int) -> Floor:
-    """For n runs, which are at least as many as the trend's terms."""
+def floor_of(model: CodedModel, n: int, effort: float = 1.0) -> Floor:
+    """For n runs, at least as many as the trend's terms. Less ``effort`` can only loosen it."""
     noise, terms = model.noise.common, trend_size(model.trend, model.dim)
     exact = replace(model, noise=Noise(Fraction(0)))
-    factors = _Factors([exact.restricted([k]) for k in range(model.dim)], n)
+    factors = _Factors([exact.restricted([k]) for k in range(model.dim)], n, effort)
     while True:
         products = factors.largest(n + 1)
         with working(_bits(products)):
@@ -55,7 +54,7 @@ def floor_of(model: CodedModel, n: int) -> Floor:
         mean = to_arb(noise / n if terms else 0)
         lower, upper = filled.max(tail + mean), filled.max(tail + mean + sum(values[n - terms :]))
         rows = 2 * n + 20
-        while upper > lower * (1 + _AIM / 100) and _is_affordable(rows, terms, model.dim):
+        while upper > lower * (1 + _AIM / 100) and _is_affordable(rows, terms, model.dim, effort):
             powers = list(zip(*trend_powers(model.trend, model.dim), strict=True))
             products = factors.largest(rows)
             try:
@@ -75,13 +74,14 @@ def floor_of(model: CodedModel, n: int) -> Floor:
 class _Factors:
     """The factors' spectra, each as long as the floor has needed it to be."""
 
-    def __init__(self, models: Sequence[CodedModel], n: int) -> None:
+    def __init__(self, models: Sequence[CodedModel], n: int, effort: float) -> None:
         self._models, self._ample = models, n + 4
         self._sizes = dict.fromkeys(models, _FIRST_SIZE)
+        self._share = effort / len(self._sizes)
 
     @property
     def spectra(self) -> list[Spectrum]:
-        return [factor_spectrum(m, self._sizes[m], len(self._sizes)) for m in self._models]
+        return [factor_spectrum(m, self._sizes[m], self._share) for m in self._models]
 
     def largest(self, count: int) -> Products:
         """The largest products of all, listed or not."""
@@ -93,20 +93,23 @@ class _Factors:
 
     def improve(self, allowed: arb) -> bool:
         """Work more on the factors that lose most, if all lose more than is ``allowed``."""
-        losses = [s.missing.mid() for s in self.spectra]
-        growing = [self._sizes[m] < _LAST_SIZE for m in self._models]
-        pairs = list(zip(losses, growing, strict=True))
-        if not sum(loss for loss, grows in pairs if grows) > allowed.mid():
+        pairs = zip(self._models, self.spectra, strict=True)
+        # A factor with far fewer eigenfunctions than it was asked for has no more to give.
+        losses = [s.missing.mid() * int(2 * len(s.moments) > self._sizes[m]) for m, s in pairs]
+        if not sum(losses) > allowed.mid():
             return False
-        return self._lengthen(
-            [grows and loss * len(pairs) > allowed.mid() for loss, grows in pairs]
-        )
+        least = (allowed / len(losses)).max(max(losses) / 100).mid()
+        return self._lengthen([loss > least for loss in losses])
 
     def _lengthen(self, chosen: Sequence[bool]) -> bool:
         for model in {m for m, is_chosen in zip(self._models, chosen, strict=True) if is_chosen}:
             size = self._sizes[model]
             # A smooth kernel needs few eigenvalues beyond the nth, and each costs more than the last.
-            self._sizes[model] = self._ample if size < self._ample < 2 * size else size * 3 // 2
+            self._sizes[model] = (
+                self._ample
+                if size < self._ample < 2 * size
+                else size + size // (2 if size < 64 else 4)
+            )
         return any(chosen)
 
 
@@ -116,8 +119,10 @@ def _bits(products: Products) -> int:
     return min(192 + depth, _MOST_BITS)
 
 
-def _is_affordable(rows: int, terms: int, dim: int) -> bool:
-    return rows <= _MOST_ROWS and terms <= _MOST_TERMS and rows * terms * dim <= _MOST_PRODUCTS
+def _is_affordable(rows: int, terms: int, dim: int, effort: float) -> bool:
+    """By a rough count of the seconds: in floats, for the moments, and in matrices of balls."""
+    seconds = 6e-10 * rows**3 + 5e-7 * rows * terms * (dim + 20) + 2e-7 * rows * terms**2
+    return seconds <= 2 * effort
 
 
 def _water_filling(values: Sequence[arb], noise: Fraction, n: int) -> arb:

@@ -18,12 +18,14 @@ from imspe_sym.certified.precision import accuracy, working
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.trends import trend_size
 
-_WORK = 6e11  # nodes³·bits^1.5: a few seconds
+_SECONDS = 8
 _FLOAT_OCTAVES = 1800
 
 
 def is_affordable(nodes: int, bits: int, share: float = 1.0) -> bool:
-    return bool((nodes + 4) ** 3 * bits**1.5 <= _WORK * share)
+    """By a rough count of the seconds for products of matrices, and for their entries."""
+    size = nodes + 4
+    return bool(2.5e-11 * size**3 * bits**1.5 + 4e-11 * (size * bits) ** 2 <= _SECONDS * share)
 
 
 def nystrom_spectrum(
@@ -89,14 +91,11 @@ def _approx_eigenvectors(matrix: arb_mat) -> arb_mat:
     from scipy.linalg.lapack import dgejsv
 
     depths = _octaves(matrix) / 2
-    roots = [matrix[i, i].sqrt() for i in range(matrix.nrows())]
-    rows = zip(matrix.tolist(), roots, strict=True)
-    scaled = [[float(x / r / s) for x, s in zip(row, roots, strict=True)] for row, r in rows]
-    values, vectors = np.linalg.eigh(scaled)
+    cholesky = (matrix * approx_orthonormalising(matrix).transpose()).tolist()
+    rows = [[float(x / matrix[i, i].sqrt()) for x in row] for i, row in enumerate(cholesky)]
     # Scales that are far apart hardly mix, so their steps may shrink to fit the range of floats.
-    most = min(60, _FLOAT_OCTAVES / len(roots))
+    most = min(60, _FLOAT_OCTAVES / len(rows))
     depths = np.cumsum(np.diff(depths, prepend=depths[0]).clip(-most, most))
     scales = np.exp2((depths.max() + depths.min()) / 2 - depths)
-    factor = (vectors * np.sqrt(np.abs(values))).T * scales
-    turn = dgejsv(factor, joba=0, jobu=3, jobv=0, jobr=0, jobp=0)[2]
+    turn = dgejsv(np.transpose(rows) * scales, joba=0, jobu=3, jobv=0, jobr=0, jobp=0)[2]
     return arb_mat(turn.T.tolist())
