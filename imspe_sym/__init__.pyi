@@ -32,5 +32,6 @@ from .reproduction.reproduce import reproduce_paper as reproduce_paper
 from .search.optimize import optimize as optimize
 from .studies.census import sample as sample
 from .studies.phases import phases as phases
+from .studies.run_count import runs_needed as runs_needed
 from .studies.twins import search_twins as search_twins
 from .symbolic.symbols import delta as delta

@@ -149,6 +149,10 @@ def refusal(error):
     raise error
 
 
+def the_floor_is_below(case, ball):
+    assert im.lower_bound(case.model, case.design.n, dim=case.design.dim) <= ball.upper
+
+
 def check(seed):
     """Test one case, and say how it ended. A broken property raises."""
     rng = random.Random(seed)
@@ -163,6 +167,7 @@ def check(seed):
         symmetries_change_nothing(case, ball, rng)
         a_point_never_hurts(case, ball, rng)
         finite_delta_tends_to_the_limit(case, ball)
+        the_floor_is_below(case, ball)
     return "passed"
 
 

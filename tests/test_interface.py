@@ -19,6 +19,8 @@ SIGNATURES = {
     "lambdify": "symbols expression",
     "verify_cancellation": "design model digits",
     "optimize": "model n dim method start fixed starts seed digits max_time",
+    "lower_bound": "model n dim",
+    "runs_needed": "model target dim search",
     "prove_local": "design model fixed digits",
     "prove_global": "design model ranges tol above max_time max_boxes",
     "sample": "model n count against seed certify digits",

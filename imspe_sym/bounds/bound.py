@@ -1,19 +1,136 @@
-"""The public floor."""
+"""The floor in the user's terms, and what it says of a design."""
 
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
-from imspe_sym.bounds.floor import floor_of
+from imspe_sym.bounds.floor import TOLERANCE, floor_of
+from imspe_sym.certified.ball import Ball
 from imspe_sym.problem import limits
 from imspe_sym.problem.coding import code_model
+from imspe_sym.problem.decimals import decimal_text, exact_text, rounded
+from imspe_sym.problem.display import Block, Shown
+from imspe_sym.problem.documents import Record
 from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.model import Model, as_model
 from imspe_sym.problem.trends import trend_size
 
+_QUICK = 0.03
 
-def lower_bound(model: Model, n: int) -> Fraction:
-    """A number that the IMSPE of no design of ``n`` points is below."""
-    n = limits.whole_number(n, "n", 1, limits.POINTS)
-    coded = code_model(model, as_model(model).dim or 1)
-    if n < (terms := trend_size(coded.trend, coded.dim)):
-        raise InputError(f"{counted(n, 'point')} cannot determine a trend of {terms:,} terms.")
-    return floor_of(coded, n).lower
+
+@dataclass(frozen=True)
+class Bound(Record, Shown):
+    """No design of ``n`` points has an IMSPE below ``lower``.
+
+    ``is_tight`` if it is estimated to be within 0.5% of the exact spectral floor.
+    """
+
+    n: int
+    lower: Fraction
+    is_tight: bool
+
+    def _blocks(self) -> Iterator[Block]:
+        points, lower = counted(self.n, "point"), exact_text(self.lower)
+        yield f"No design of {points} has an IMSPE below {lower}  (certified)"
+        if not self.is_tight:
+            yield f"For this model it may be more than {TOLERANCE:.1%} below the exact floor."
+
+
+@dataclass(frozen=True)
+class Efficiency(Shown):
+    """What a ``bound`` says of a design whose value is ``imspe``.
+
+    Fixed rows, steps and candidates leave fewer designs, so it holds among those too.
+    """
+
+    bound: Bound
+    imspe: Ball
+    is_restricted: bool = False
+
+    @property
+    def at_least(self) -> Fraction:
+        """The least IMSPE of any design, divided by this one's, is at least this."""
+        ratio = self.bound.lower / self.imspe.upper if self.imspe.upper else Fraction(1)
+        return rounded(ratio, 3, math.floor)
+
+    def to_json(self) -> dict[str, Any]:
+        return self.bound.to_json() | {"efficiency": exact_text(self.at_least)}
+
+    def _blocks(self) -> Iterator[Block]:
+        points = (
+            counted(self.bound.n, "point") + ", even with every point free," * self.is_restricted
+        )
+        yield (
+            f"No design of {points} is below {decimal_text(self.bound.lower, 4, math.floor)}, "
+            f"so this one is at least {exact_text(100 * self.at_least)}% efficient."
+        )
+
+
+def lower_bound(model: Model, n: int, *, dim: int | None = None) -> Fraction:
+    """A certified floor under the IMSPE of every design of ``n`` points, twins included.
+
+    Parameters
+    ----------
+    model : Model
+        Any model with a number for each θ.
+    n : int
+        The number of runs, from the number of the trend's terms to 5,000.
+    dim : int, optional
+        The number of factors. It is needed only if the model fits any number, and is otherwise 1.
+
+    Returns
+    -------
+    Fraction
+        A decimal of seven digits, rounded down. No design need come near it.
+
+    Raises
+    ------
+    InputError
+        If so few runs cannot determine the trend, or ``dim`` disagrees with the model.
+    UndecidedError
+        If an extreme density would need too much precision.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> f"{float(im.lower_bound(im.Model([0.128, 0.00016]), 4)):.3e}"
+    '6.535e-05'
+    """
+    return bound_of(with_factors(model, dim), n).lower
+
+
+def with_factors(model: Model, dim: int | None) -> Model:
+    """The model with one θ for each factor."""
+    own = as_model(model).dim
+    count = (own or 1) if dim is None else limits.whole_number(dim, "dim", 1, limits.FACTORS)
+    if own not in (None, count):
+        raise InputError(
+            f"--dim asks for {counted(count, 'factor')}, but the model is for {own:,}. "
+            "Give one θ for each factor, or one for all."
+        )
+    return model.for_factors(count)
+
+
+def bound_of(model: Model, n: int, effort: float = 1.0) -> Bound:
+    """For a model from ``for_factors``."""
+    n, dim = limits.whole_number(n, "n", 1, limits.POINTS), len(model.theta)
+    if n < (terms := trend_size(model.trend, dim)):
+        raise InputError(
+            f"No design of {counted(n, 'point')} can determine a {model.trend} trend in "
+            f"{counted(dim, 'factor')}: that has {terms:,} terms. "
+            "Give more points or a lower --trend."
+        )
+    return Bound(n, *floor_of(code_model(model, dim, exactly=True), n, effort))
+
+
+def floor_beside(model: Model, n: int) -> Bound | None:
+    """A quick floor to go with other work. None if it is 0, or cannot be had for any reason."""
+    with suppress(Exception):  # That work must never fail for the sake of a floor.
+        bound = bound_of(model, n, _QUICK)
+        return bound if bound.lower else None
+    return None

@@ -5,9 +5,11 @@ from itertools import pairwise
 from flint import arb
 
 from imspe_sym.bounds.spectrum import Spectrum, spectrum
-from imspe_sym.certified.precision import to_arb, working
+from imspe_sym.certified.factors import parameters
+from imspe_sym.certified.precision import working
 from imspe_sym.certified.printing import to_balls
 from imspe_sym.problem.coding import CodedFactor
+from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.symbolic.kernels import kernel_named
 from imspe_sym.symbolic.kernels.matern import Matern
 from imspe_sym.symbolic.symbols import theta
@@ -25,34 +27,54 @@ def matern_order(factor: CodedFactor) -> int | None:
 def matern_rate(factor: CodedFactor) -> arb:
     kernel = kernel_named(factor.kernel)
     assert isinstance(kernel, Matern)
-    rate: arb = to_balls(kernel.rate, [], [theta])(to_arb(factor.theta))()
+    rate: arb = to_balls(kernel.rate, [], [theta])(parameters(factor)[0])()
     return rate
 
 
 def has_bands(factor: CodedFactor) -> bool:
-    return factor.kernel == "gaussian" or matern_order(factor) is not None
+    is_known = factor.kernel == "gaussian" or matern_order(factor) is not None
+    return is_known and factor.density in ("uniform", "normal")
 
 
-def bands(factor: CodedFactor, first: int, count: int, peak: arb) -> tuple[list[arb], arb]:
-    """The variance in ``count`` bands of width π/(2·peak) from the ``first``, and beyond them."""
+def bands(factor: CodedFactor, first: int, count: int) -> tuple[list[arb], arb]:
+    """The variance in ``count`` bands from the ``first``, and beyond them.
+
+    A band's width is π times the greatest density, which is ½ for a uniform factor.
+    """
     octaves = factor.theta.numerator.bit_length() - factor.theta.denominator.bit_length()
     # For a sharp kernel each band is a small difference of two numbers near 1.
     with working(128 + 2 * max(octaves, 0)):
-        edges = [j * arb.pi() / (2 * peak) for j in range(first, first + count + 1)]
+        width = arb.pi() * _peak(factor)
+        edges = [j * width for j in range(first, first + count + 1)]
         if order := matern_order(factor):
             rate, half = matern_rate(factor), arb(1) / 2
             shares = [1 / (1 + (edge / rate) * (edge / rate)) for edge in edges]
             above = [share.beta_lower(order - half, half, regularized=1) for share in shares]
         else:
-            above = [(edge / (2 * to_arb(factor.theta).sqrt())).erfc() for edge in edges]
+            above = [(edge / (2 * parameters(factor)[0].sqrt())).erfc() for edge in edges]
         return [low - high for low, high in pairwise(above)], above[-1]
 
 
-def band_spectrum(factor: CodedFactor, count: int, peak: arb) -> Spectrum:
-    """For a density of at most peak/2, the first j eigenvalues sum to at most the first j bands.
+def band_spectrum(factor: CodedFactor, count: int) -> Spectrum:
+    """The first j eigenvalues sum to at most the first j bands.
 
     That is Berezin's inequality. Under the uniform density it is out by less than about one band.
     """
     with working(128):
-        values, rest = bands(factor, 0, count, peak)
+        values, rest = bands(factor, 0, count)
         return spectrum(values, rest, values[0] / 2 if factor.density == "uniform" else arb(1))
+
+
+def _peak(factor: CodedFactor) -> arb:
+    """At least the greatest value of the density."""
+    if not factor.normal:
+        return arb(1) / 2
+    _, mean, rate = parameters(factor)
+    near, far = (rate.sqrt() * (abs(mean) + end) for end in (-1, 1))
+    mass = (arb.pi() / rate).sqrt() / 2 * (near.erfc() - far.erfc())
+    peak = (-near.max(0) * near.max(0)).exp() / mass
+    if not peak < 2**40:
+        raise UndecidedError(
+            "A floor does not cover a --normal that is so narrow, wide or far out."
+        )
+    return peak.upper()

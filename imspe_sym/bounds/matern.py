@@ -28,7 +28,7 @@ Mode = tuple[arb, list[arb]]
 
 
 def matern_spectrum(factor: CodedFactor, solved: int, listed: int, terms: int) -> Spectrum:
-    """About ``solved`` eigenfunctions, and bounds for the other eigenvalues, of ``listed`` in all."""
+    """About ``solved`` eigenfunctions, and bounds for further eigenvalues up to ``listed``."""
     order = matern_order(factor)
     assert order
     with working(64):
@@ -40,7 +40,7 @@ def matern_spectrum(factor: CodedFactor, solved: int, listed: int, terms: int) -
         modes.sort(key=lambda mode: -mode[0].mid())
         # Sines that vanish smoothly at both ends show that eigenvalue j is above band j + shift.
         first = len(modes) + 1 + order // 2 * 2
-        others, rest = bands(factor, first, max(listed - len(modes), 1), arb(1))
+        others, rest = bands(factor, first, max(listed - len(modes), 1))
         values = [eigenvalue for eigenvalue, _ in modes] + others
         powers = range(terms)
         gram = [[arb(1 - (a + b) % 2) / (a + b + 1) for a in powers] for b in powers]

@@ -5,7 +5,6 @@ of the difference is the IMSPE of the nodes. So the L and R of that design are a
 """
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 from flint import arb, arb_mat
@@ -16,26 +15,32 @@ from imspe_sym.certified.algebra import restricted, submatrix
 from imspe_sym.certified.matrices import plain_tables
 from imspe_sym.certified.precision import accuracy, working
 from imspe_sym.problem.coding import CodedModel
+from imspe_sym.problem.measure import PointMeasure
+from imspe_sym.problem.points import Point
 from imspe_sym.problem.trends import trend_size
 
-_SECONDS = 8
+_LONGEST = 30
 _FLOAT_OCTAVES = 1800
 
 
-def is_affordable(nodes: int, bits: int, share: float = 1.0) -> bool:
-    """By a rough count of the seconds for products of matrices, and for their entries."""
-    size = nodes + 4
-    return bool(2.5e-11 * size**3 * bits**1.5 + 4e-11 * (size * bits) ** 2 <= _SECONDS * share)
+def seconds_for(model: CodedModel, nodes: int, bits: int) -> float:
+    """A rough count, for the products of matrices and for their entries."""
+    size = nodes + trend_size(model.trend, model.dim)
+    if isinstance(model.measure, PointMeasure):
+        entries = len(model.measure.points) * size * (1e-8 * model.dim + 4e-10 * size) * bits
+    else:
+        entries = (size + 3) ** 2 * (4e-11 * bits**2 + 1e-4 * (not model.measure.is_uniform))
+    return float(2.5e-11 * size**3 * bits**1.5 + entries)
 
 
 def nystrom_spectrum(
-    model: CodedModel, nodes: Sequence[Sequence[Fraction]], bits: int
+    model: CodedModel, nodes: Sequence[Point], bits: int, seconds: float
 ) -> Spectrum | None:
     """From a first guess at the ``bits``, for a model without noise. None if it costs too much.
 
-    It is tightest if each node is far from those before it.
+    It is tightest if each node is far from those before it. One node is always worth a try.
     """
-    while is_affordable(len(nodes), bits):
+    while seconds_for(model, len(nodes), bits) < (seconds if len(nodes) > 1 else _LONGEST):
         with working(bits):
             try:
                 return _spectrum(model, *map(arb_mat, plain_tables(model, nodes)))
@@ -51,13 +56,13 @@ def _spectrum(model: CodedModel, left: arb_mat, right: arb_mat) -> Spectrum:
     newton = approx_orthonormalising(correlations)
     graded = newton * overlaps * newton.transpose()
     unit = newton * correlations * newton.transpose()
-    moments = newton * submatrix(right, nodes, terms)
+    borders = newton * submatrix(right, nodes, terms)
     missing, depth = 1 - graded.trace(), round(_octaves(graded).max())
     # The cancellation is over. What is left must resolve the last eigenvalue beside the first.
     with working(192 + depth):
         turn = _approx_eigenvectors(graded)
         basis = orthonormalising(turn * graded * turn.transpose(), 80 + depth) * turn
-        moments = (basis * moments).tolist()
+        moments = (basis * borders).tolist()
     # The rows of basis·newton make orthonormal ψ of v, and then v·V⁻¹·vᵀ = ψ·norms⁻¹·ψᵀ.
     with working(128):
         norms = (basis * unit * basis.transpose()).tolist()

@@ -6,7 +6,9 @@ rows, and that of the other part is at least its trace less c for each eigenvalu
 """
 
 from collections.abc import Sequence
+from functools import reduce
 from math import prod
+from operator import mul
 
 import numpy as np
 from flint import arb, arb_mat
@@ -30,7 +32,7 @@ def projected_tail(
     """A lower bound on the sum after the first n − p eigenvalues, and an estimate from above.
 
     ``columns[k][t]`` is the part that factor k has in term t, as a column of its ``moments``.
-    There must be more than n ``products``, or all of them. ``ZeroDivisionError`` means too few bits.
+    ``ZeroDivisionError`` means too few bits, or terms that are dependent under the measure.
     """
     known = np.all(
         [row < len(s.moments) for s, row in zip(spectra, products.indices, strict=True)], 0
@@ -42,9 +44,9 @@ def projected_tail(
     if known.all() and len(known) == prod(len(s.levels) for s in spectra):
         values, cut = [*values, cut], arb(0)
     parts = list(zip(spectra, columns, products.indices[:, : len(values)], strict=True))
-    moments = prod(s.moments[np.ix_(rows, c)] for s, c, rows in parts)
-    gram = arb_mat(prod(s.gram[np.ix_(c, c)] for s, c, _ in parts).tolist())
-    on_trend = arb_mat(prod(_on_trend(s)[np.ix_(c, c)] for s, c, _ in parts).tolist())
+    moments = reduce(mul, (s.moments[np.ix_(rows, c)] for s, c, rows in parts))
+    gram = arb_mat(reduce(mul, (s.gram[np.ix_(c, c)] for s, c, _ in parts)).tolist())
+    on_trend = arb_mat(reduce(mul, (_on_trend(s)[np.ix_(c, c)] for s, c, _ in parts)).tolist())
     whole, free = trace(spectra), n - gram.nrows()
 
     def tail(lowering: arb) -> arb:
@@ -63,7 +65,7 @@ def _on_trend(spectrum: Spectrum) -> Balls:
     # The eigenvalues without moments are at most the first of them.
     others = values[known] if len(values) > known else arb(0)
     explained = _weighted(spectrum.moments, values[:known] - others)
-    return balls(explained.tolist()) + spectrum.gram * others
+    return balls(explained.tolist() + spectrum.gram * others)
 
 
 def _weighted(moments: Balls, weights: Balls) -> arb_mat:
@@ -112,4 +114,4 @@ def _eigenvalue_ceilings(diagonal: Balls, update: Balls) -> Floats:
     if not skew + error < 0.01:
         raise ZeroDivisionError("the eigenvectors are not orthonormal")
     # The theorems of Ostrowski and Weyl.
-    return np.minimum(values + skew + error, 1.0)
+    return np.asarray(np.minimum(values + skew + error, 1.0))

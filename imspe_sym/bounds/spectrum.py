@@ -1,5 +1,6 @@
 """What a floor needs to know of one factor's covariance operator K."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 import numpy as np
 from flint import arb
 from numpy.typing import NDArray
+
+from imspe_sym.certified.ball import ends
 
 Levels = NDArray[np.int64]
 Balls = NDArray[Any]
@@ -63,6 +66,4 @@ def balls(rows: Sequence[Any]) -> Balls:
 
 def _level(eigenvalue: arb) -> int:
     depth = -eigenvalue.log() * OCTAVE / arb.const_log2()
-    if not depth.is_finite():
-        raise AssertionError("an eigenvalue was not shown to be positive")
-    return int(depth.upper().ceil().unique_fmpz())
+    return math.ceil(ends(depth)[1])

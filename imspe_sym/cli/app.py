@@ -26,6 +26,7 @@ _COMMANDS = (
     "expand",
     "verify",
     "optimize",
+    "bound",
     "sample",
     "phases",
     "twins",

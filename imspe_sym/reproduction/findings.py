@@ -49,6 +49,14 @@ def _standing(success: Support, holds: bool, fails: bool) -> Support:
     return Support.CONTRADICTED if fails else success if holds else Support.UNDECIDED
 
 
+def part_of_range(holds: bool, part: str) -> str:
+    """For a verdict that rests on some of the data, which is weaker evidence."""
+    return (
+        f"The claim {'holds' if holds else 'is judged'} on part of the range only, {part}, and we "
+        "chose that part after seeing the data."
+    )
+
+
 def theta_text(model: Model) -> str:
     values = model.to_json()["theta"]
     return f"θ = {values[0]}" if len(values) == 1 else f"θ = ({', '.join(values)})"

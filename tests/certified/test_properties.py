@@ -7,6 +7,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import imspe_sym as im
+from imspe_sym.bounds import bound
 from tests import feature_properties, properties
 from tests.support import FIG5, FIG5_MODEL
 
@@ -25,6 +26,7 @@ CASE = properties.Case(FIG5, FIG5_MODEL, Fraction(0), 10)
     [
         properties.contains_the_reference,
         properties.finite_delta_tends_to_the_limit,
+        properties.the_floor_is_below,
         lambda case, ball: properties.more_digits_nest(case, ball, random.Random(0)),
         lambda case, ball: properties.symmetries_change_nothing(case, ball, random.Random(0)),
         lambda case, ball: properties.a_point_never_hurts(case, ball, random.Random(0)),
@@ -57,3 +59,18 @@ def test_each_property_of_features_rejects_a_wrong_ball(check, monkeypatch):
     monkeypatch.setattr(im, "predict", lambda *_, **__: [wrong])
     with pytest.raises(AssertionError):
         check(case, wrong, random.Random(0))
+
+
+def test_a_floor_that_is_3_percent_too_high_is_caught(monkeypatch):
+    true = im.lower_bound
+    monkeypatch.setattr(im, "lower_bound", lambda *a, **k: true(*a, **k) * Fraction("1.03"))
+    with pytest.raises(AssertionError):
+        properties.the_floor_is_below(CASE, CASE.ball())
+
+
+def test_the_campaign_catches_a_floor_that_leaves_out_an_eigenvalue(monkeypatch):
+    true = bound.floor_of
+    monkeypatch.setattr(bound, "floor_of", lambda model, n, _: true(model, max(n - 1, 1)))
+    with pytest.raises(AssertionError) as caught:
+        list(map(properties.check, range(50)))
+    assert caught.traceback[-1].name == "the_floor_is_below"

@@ -180,6 +180,13 @@ def test_a_false_claim_is_disproved_with_a_witness(claim):
     assert all(0 <= cell.constant <= 1 for cell in proof.values.values())
 
 
+def test_the_proof_starts_from_the_floor():
+    floor = im.lower_bound(FIG5_MODEL, 4)
+    assert prove("rhombus", FIG5_MODEL, UNIT, max_boxes=0).lower == floor
+    proof = prove("rhombus", FIG5_MODEL, UNIT, above="6.5e-5")
+    assert (proof.verdict, proof.boxes) == ("proved", 0)
+
+
 def test_a_claim_just_below_the_infimum_is_proved():
     assert prove("rhombus", FIG5_MODEL, UNIT, above="6.68211429428e-5").verdict == "proved"
 

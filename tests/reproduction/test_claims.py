@@ -136,7 +136,12 @@ def test_another_diagram_would_not():
 
 @pytest.mark.parametrize(
     ("sizes", "verdict"),
-    [([0.1, 0.2, 0.3], "supported"), ([0.3, 0.2, 0.1], "contradicted"), ([0.1], "undecided")],
+    [
+        ([0.1, 0.2, 0.3], "supported"),
+        ([0.1, 0.3, 0.2], "supported"),
+        ([0.3, 0.2, 0.1], "contradicted"),
+        ([0.1], "undecided"),
+    ],
 )
 def test_the_birds_beak(sizes, verdict):
     widths = [
@@ -144,7 +149,11 @@ def test_the_birds_beak(sizes, verdict):
         for side in ("below", "above")
         for k, size in enumerate(sizes, 1)
     ]
-    assert diagram.birds_beak(widths).verdict == verdict
+    finding = diagram.birds_beak(widths)
+    assert finding.verdict == verdict
+    assert ("holds on part of the range only" in finding.ours) == (verdict == "supported")
+    assert ("chose that part after seeing the data" in finding.ours) == (len(sizes) > 1)
+    assert ("narrows again" in finding.ours) == (sizes[-1] < max(sizes))
 
 
 def test_the_page_is_self_contained_and_escapes_its_text():

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Unpack
 
+from imspe_sym.bounds.bound import floor_beside
 from imspe_sym.jobs.deadline import Deadline, OutOfTime
 from imspe_sym.jobs.pools import WorkersLost
 from imspe_sym.jobs.runner import Runner, RunOptions, Salvage, running
@@ -65,7 +66,9 @@ def prove_global(
         DEFAULT_BOXES if max_boxes is None else max_boxes, "max_boxes", 0
     )
     deadline: Deadline[None] = Deadline(float(seconds))
-    search = _BranchAndBound(family, first_member(family), [Part(Region.of_box(family.box))])
+    first, floor = first_member(family), floor_beside(family.model, family.design.n)
+    parts = [Part(Region.of_box(family.box))]
+    search = _BranchAndBound(family, first, parts, floor.lower if floor else Fraction(0))
     settings = {"model": family.model.to_json(), **family.to_json()}
     with running("prove global", settings, **options) as runner:
         try:
@@ -82,11 +85,15 @@ def prove_global(
 
 @dataclass
 class _BranchAndBound:
-    """At every moment, IMSPE outside the ``parts`` is above that of ``best``."""
+    """At every moment, IMSPE outside the ``parts`` is above that of ``best``.
+
+    No design of the family's size is below the ``floor``.
+    """
 
     family: Family
     best: Member
     parts: list[Part]
+    floor: Fraction
     boxes: int = 0
     regions: int = 0
     pins: dict[Ranges, list[list[int]]] = field(default_factory=dict)
@@ -101,7 +108,7 @@ class _BranchAndBound:
 
     def open_parts(self) -> list[Part]:
         goal = self.family.goal(self.upper)
-        return [part for part in self.parts if part.lower < goal]
+        return [part for part in self.parts if max(part.lower, self.floor) < goal]
 
     def run(self, runner: Runner, most_boxes: int, deadline: Deadline[None]) -> None:
         if self.family.design.has_delta and not self.family.coded.noise.replicates and self.upper:
@@ -168,7 +175,8 @@ class _BranchAndBound:
 
     def result(self, stop: str | None) -> GlobalProof:
         family = self.family
-        lower = rounded(min(part.lower for part in self.parts), family.digits, math.floor)
+        least = max(min(part.lower for part in self.parts), self.floor)
+        lower = rounded(least, family.digits, math.floor)
         upper = rounded(self.upper, family.digits, math.ceil)
         boxes = [_on_faces(box, self.pins.get(box, [])) for box in self._minimisers()]
         gap = separation(family, boxes)

@@ -10,7 +10,13 @@ from imspe_sym.problem.errors import counted
 from imspe_sym.reproduction import published
 from imspe_sym.reproduction.claims.proofs import least_bound
 from imspe_sym.reproduction.families import Contest
-from imspe_sym.reproduction.findings import Finding, supported_if, theta_option, theta_text
+from imspe_sym.reproduction.findings import (
+    Finding,
+    part_of_range,
+    supported_if,
+    theta_option,
+    theta_text,
+)
 from imspe_sym.studies.diagram import PhaseDiagram, RectangleWidth
 from imspe_sym.studies.symmetry import INVERSION, MIRROR_1, Phase
 
@@ -150,9 +156,15 @@ def birds_beak(widths: Sequence[RectangleWidth]) -> Finding:
             f"decades of θ₂, and {'falls' if falls[-1] else 'does not fall'} steadily to "
             f"{narrow:.4f} at {low:.2g}."
         )
+        if widest < len(pairs) - 1:
+            texts.append(
+                f"Above the greatest it narrows again, to {pairs[-1][1]:.4f} at {pairs[-1][0]:.2g}."
+            )
         levelled.append(abs(second / narrow - 1) < _LEVELLED_OFF)
     if levelled and all(levelled):
         texts.append("But it levels off: the beak does not close.")
+    if falls:
+        texts.append(part_of_range(falls == [True, True], "below the greatest width"))
     return Finding(
         "conjecture-4",
         "Conjecture 4",

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from imspe_sym.reproduction import published
-from imspe_sym.reproduction.findings import Finding, supported_if, theta_option
+from imspe_sym.reproduction.findings import Finding, part_of_range, supported_if, theta_option
 from imspe_sym.studies.census_result import Census
 from imspe_sym.studies.landscapes.separation import Separation
 from imspe_sym.studies.landscapes.surface import Surface
@@ -47,7 +47,8 @@ def separation_matters_little(wide: Sequence[Separation]) -> Iterator[Finding]:
         f"(Read as below {_LITTLE:.0%} of the angle's effect, while they are the inner pair.)",
         f"Turning them to x₁ raises IMSPE by {turning / limits[1]:.0%}. Opening them there changes "
         f"it by at most {inside / limits[0]:.1%} up to the other two points, but by "
-        f"{across / limits[0]:.0%} out to the edge ({count} separations).",
+        f"{across / limits[0]:.0%} out to the edge ({count} separations). "
+        + part_of_range(inside < _LITTLE * turning, "up to the other two points"),
         supported_if(inside < _LITTLE * turning, inside > turning),
         f"imspe plot separation fig5.csv {_THETA} --along 1 --largest 1 -o curve.png",
     )

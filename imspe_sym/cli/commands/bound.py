@@ -1,0 +1,55 @@
+"""``imspe bound``."""
+
+from typing import Annotated
+
+from typer import Option
+
+from imspe_sym.cli.options import AsJson, ModelOptions
+from imspe_sym.cli.output import say, say_json
+from imspe_sym.cli.progress import show_progress
+from imspe_sym.problem.documents import document
+from imspe_sym.problem.errors import InputError
+
+
+def command(
+    *,
+    n: Annotated[int | None, Option("--n", metavar="N", help="The number of points.")] = None,
+    target: Annotated[
+        str | None, Option(metavar="X", help="An IMSPE: find the least N that could reach it.")
+    ] = None,
+    dim: Annotated[
+        int | None, Option(metavar="D", help="The number of factors, if one θ serves them all.")
+    ] = None,
+    model: ModelOptions,
+    search: Annotated[
+        bool, Option("--search", help="With --target, also find an N at which a search reaches it.")
+    ] = False,
+    seed: Annotated[int | None, Option(metavar="S", help="The seed of each search.")] = None,
+    max_time: Annotated[
+        float | None, Option(metavar="SECONDS", help="The time for each search.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Certify a floor under the IMSPE of every design of N points.
+
+    \b
+    Examples:
+      imspe bound --n 4 --theta 0.128,0.00016
+      imspe bound --target 1e-4 --theta 0.5 --dim 2 --search
+    """
+    from imspe_sym.bounds.bound import bound_of, with_factors
+    from imspe_sym.studies.run_count import runs_needed
+
+    if (n is None) == (target is None):
+        raise InputError("Give exactly one of --n and --target, such as --n 20 or --target 0.01.")
+    if search and target is None:
+        raise InputError("--search goes with --target. For N points, use imspe optimize.")
+    if not search and (seed, max_time) != (None, None):
+        raise InputError("--seed and --max-time are for --search. The floor needs neither.")
+    model = with_factors(model, dim)
+    if n is not None:
+        bound = bound_of(model, n)
+        return say_json(document(model, bound.to_json())) if as_json else say(bound)
+    options = {"seed": seed or 0, "max_time": max_time, "progress": show_progress} if search else {}
+    count = runs_needed(model, target, dim=dim, search=search, **options)
+    return say_json(count.to_json()) if as_json else say(count)

@@ -1,0 +1,126 @@
+"""How many runs a target for IMSPE needs: at least, by the floor, and at most, by a search."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from imspe_sym.bounds.bound import Bound, bound_of, with_factors
+from imspe_sym.problem import limits
+from imspe_sym.problem.decimals import exact_text
+from imspe_sym.problem.display import Block, Shown, imspe_line
+from imspe_sym.problem.documents import attributes, document
+from imspe_sym.problem.errors import InputError, LimitError, counted, excerpt
+from imspe_sym.problem.model import Model
+from imspe_sym.problem.numbers import exact
+from imspe_sym.problem.trends import trend_size
+
+if TYPE_CHECKING:
+    from imspe_sym.search.result import BestFound
+
+
+@dataclass(frozen=True)
+class RunCount(Shown):
+    """No design of fewer than ``n`` points has an IMSPE of ``target`` or less.
+
+    ``bound`` is the floor for ``n`` points. ``fewer`` is that for one less, which is the proof,
+    unless one less cannot determine the trend. ``found`` is a design that does reach the target.
+    """
+
+    model: Model
+    target: Fraction
+    bound: Bound
+    fewer: Bound | None
+    found: BestFound | None
+
+    @property
+    def n(self) -> int:
+        return self.bound.n
+
+    def to_json(self) -> dict[str, Any]:
+        found = self.found and attributes(self.found, "design.n imspe design design.names")
+        names = "n bound.lower bound.is_tight target fewer found"
+        return document(self.model, attributes(self, names, found=found))
+
+    def _blocks(self) -> Iterator[Block]:
+        yield f"An IMSPE of {exact_text(self.target)} needs at least {counted(self.n, 'point')}."
+        yield self.fewer or self.bound
+        if found := self.found:
+            yield f"A search reaches it with {counted(found.design.n, 'point')}:"
+            yield imspe_line(found.imspe, found.design)
+
+
+def runs_needed(
+    model: Model,
+    target: object,
+    *,
+    dim: int | None = None,
+    search: bool = False,
+    **searching: Any,
+) -> RunCount:
+    """The least number of runs that could have an IMSPE of ``target`` or less.
+
+    Parameters
+    ----------
+    model : Model
+        Any model with a number for each θ.
+    target : number or str
+        The IMSPE to reach, above 0.
+    dim : int, optional
+        The number of factors, as for ``lower_bound``.
+    search : bool
+        Also find a number of runs with which ``optimize`` reaches the target, and with one fewer
+        does not. That takes several searches.
+    **searching
+        Keywords for each search, such as ``seed`` and ``max_time``.
+
+    Returns
+    -------
+    RunCount
+        ``.n`` is certified to be necessary. ``.found`` is the search's result, or None.
+
+    Raises
+    ------
+    LimitError
+        If the floor, or the search, needs more than 5,000 runs.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.runs_needed(im.Model([0.5, 0.5]), "1e-4").n
+    17
+    """
+    model, level = with_factors(model, dim), exact(target, "The target")
+    if level <= 0:
+        raise InputError(f"The target is {excerpt(target)}. Give an IMSPE above 0.")
+    if searching and not search:
+        raise InputError(f"{next(iter(searching))} is for a search, which was not asked for.")
+    fewest = max(trend_size(model.trend, len(model.theta)), 1)
+    bound = cache(lambda n: bound_of(model, n))
+    # A further run never hurts, so a floor above the target rules out all smaller designs too.
+    n = _first(lambda n: bound(n).lower <= level, fewest, fewest)
+    found = _searched(model, level, n, searching) if search else None
+    return RunCount(model, level, bound(n), bound(n - 1) if n > fewest else None, found)
+
+
+def _searched(model: Model, level: Fraction, least: int, searching: dict[str, Any]) -> BestFound:
+    from imspe_sym.search.optimize import optimize
+
+    best = cache(lambda n: optimize(model, n, **searching))
+    return best(_first(lambda n: best(n).imspe.upper <= level, least, max(least // 8, 1)))
+
+
+def _first(holds: Callable[[int], bool], start: int, step: int) -> int:
+    """An n at which it holds, and which is ``start`` or follows one at which it fails."""
+    low, high = start - 1, start
+    while not holds(high):
+        if high >= limits.POINTS:
+            raise LimitError(f"The target needs more than the limit of {limits.POINTS:,} points.")
+        low, high, step = high, min(high + step, limits.POINTS), 2 * step
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return high

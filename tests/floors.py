@@ -1,0 +1,53 @@
+"""The exact floor in floats, from dense matrices that share nothing with the package."""
+
+from functools import reduce
+from itertools import product
+
+import numpy as np
+from numpy.polynomial import legendre
+
+DEGREES = {"none": -1, "constant": 0, "linear": 1, "quadratic": 2}
+
+
+def correlation(kernel, theta, h):
+    if kernel in ("gaussian", "exponential"):
+        return np.exp(-theta * np.abs(h) ** (2 if kernel == "gaussian" else 1))
+    r = np.sqrt((3 if kernel == "matern32" else 5) * theta) * np.abs(h)
+    return (1 + r + (kernel == "matern52") * r * r / 3) * np.exp(-r)
+
+
+def galerkin(kernel, theta, size):
+    """K among Legendre's polynomials. The rule is on the triangle y < x, where k is smooth."""
+    x, w = legendre.leggauss(size + 40)
+
+    def basis(z):
+        return legendre.legvander(z, size - 1) * np.sqrt(2 * np.arange(size) + 1)
+
+    y = np.outer(x + 1, x + 1) / 2 - 1
+    weights = np.outer(w * (x + 1), w) / 8 * correlation(kernel, theta, x[:, None] - y)
+    half = basis(x).T @ np.einsum("ij,ijk->ik", weights, basis(y))
+    return half + half.T
+
+
+def uniform_floor(kernel, theta, trend, n, size):
+    """The trace less the largest Ritz values, so it tends to the exact floor from above."""
+    matrix = reduce(np.kron, [galerkin(kernel, t, size) for t in theta])
+    is_term = np.array([sum(p) <= DEGREES[trend] for p in product(range(size), repeat=len(theta))])
+    values = np.linalg.eigvalsh(matrix[~is_term][:, ~is_term])[::-1]
+    return 1 - matrix.diagonal()[is_term].sum() - values[: n - is_term.sum()].sum()
+
+
+def eigenvalues(kernel, theta, trend, points, weights):
+    """Under weighted points, with the trend projected out, and the number of its terms."""
+    roots = np.sqrt(weights / weights.sum())
+    gaps = points.T[:, :, None] - points.T[:, None, :]
+    matrix = np.prod([correlation(kernel, t, h) for t, h in zip(theta, gaps, strict=True)], axis=0)
+    powers = [p for p in product(range(3), repeat=len(theta)) if sum(p) <= DEGREES[trend]]
+    terms = np.array([roots * np.prod(points**p, axis=1) for p in powers]).reshape(-1, len(roots)).T
+    away = np.diag(roots) - terms @ np.linalg.pinv(terms) * roots
+    return np.linalg.eigvalsh(away @ matrix @ away.T)[::-1], len(powers)
+
+
+def weighted_floor(kernel, theta, trend, n, points, weights):
+    values, terms = eigenvalues(kernel, theta, trend, points, weights)
+    return values[n - terms :].sum()
