@@ -7,7 +7,7 @@ import os
 import platform
 import sys
 
-from benchmarks import estimates, fits, growth, plans, searches, values
+from benchmarks import estimates, fits, floors, growth, plans, searches, values
 
 RATIOS = {"values": values, "estimates": estimates, "searches": searches}
 
@@ -35,7 +35,7 @@ def ratio_lines(modules):
 
 
 def main():
-    everything = [*RATIOS, "gains", "plans", "fits", "growth"]
+    everything = [*RATIOS, "gains", "plans", "fits", "floors", "growth"]
     parts = sys.argv[1:] or everything
     if unknown := set(parts) - set(everything):
         sys.exit(f"There is no part {min(unknown)}. Choose from {', '.join(everything)}.")
@@ -45,6 +45,7 @@ def main():
     tables += [searches.gain_lines()] if "gains" in parts else []
     tables += [plans.lines()] if "plans" in parts else []
     tables += [fits.lines()] if "fits" in parts else []
+    tables += [floors.lines()] if "floors" in parts else []
     tables += [growth.lines()] if "growth" in parts else []
     for table in tables:
         print()

@@ -3,6 +3,7 @@
 Weighted points are no product, so there all the factors together count as one.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 
@@ -18,10 +19,11 @@ from imspe_sym.certified.precision import working
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.problem.measure import PointMeasure
-from imspe_sym.problem.trends import trend_powers, trend_size
+from imspe_sym.problem.trends import trend_powers
 
 _MOST_MODES, _MOST_NODES = 640, 200
 _SECONDS = 8
+_GRAM_BITS = 2048
 
 
 def factors_of(model: CodedModel) -> list[tuple[CodedModel, list[int]]]:
@@ -38,32 +40,46 @@ def factor_spectrum(model: CodedModel, size: int, share: float) -> Spectrum:
 
     If it has a ``rest``, then it lists at least ``size`` eigenvalues.
     """
-    factor = model.factors[0]
+    factor, count = model.factors[0], min(size, most_eigenfunctions(model, share))
     if not model.active:
-        return _constant(model)
-    if factor.density == "uniform" and matern_order(factor):
-        solved = min(size, max(16, round(_MOST_MODES * share**0.7)))
-        return matern_spectrum(factor, solved, size, trend_size(model.trend, 1))
+        # The one eigenfunction is 1, which is also the first of the trend's terms.
+        with working(_GRAM_BITS):
+            return spectrum([arb(1)], arb(0), arb(0), _gram(model)[:1] or [[]], _gram(model))
+    if _is_solved(model):
+        return matern_spectrum(factor, count, size, _gram(model))
+    if not count or _is_too_sharp(model, count):
+        return band_spectrum(factor, size, _gram(model))
+    return _from_nodes(model, count, 2 * _SECONDS * share)
+
+
+@lru_cache(maxsize=1024)
+def most_eigenfunctions(model: CodedModel, share: float) -> int:
+    """The size beyond which a spectrum loses no less."""
+    if not model.active:
+        return 1
+    if _is_solved(model):
+        return max(16, round(_MOST_MODES * share**0.7))
     # Nodes never catch up with a rough kernel, so there the last of the work would buy little.
-    seconds = _SECONDS * share / (4 if matern_order(factor) else 1)
-    most = _most_nodes(model, seconds)
-    # Nodes are of no use unless each is within about a lengthscale of the next.
-    if has_bands(factor) and 11 * sharpness(factor, most) > max(most, 8) ** 2:
-        return band_spectrum(factor, size)
-    return _from_nodes(model, min(size, most), 2 * seconds)
-
-
-@lru_cache(maxsize=256)
-def _most_nodes(model: CodedModel, seconds: float) -> int:
+    seconds = _SECONDS * share / (4 if matern_order(model.factors[0]) else 1)
     counts = range(_MOST_NODES, 1, -4)
-    return next((n for n in counts if seconds_for(model, n, bits_for_nodes(model, n)) < seconds), 1)
+    most = next((n for n in counts if seconds_for(model, n, bits_for_nodes(model, n)) < seconds), 1)
+    return 0 if _is_too_sharp(model, most) else most
 
 
-def _constant(model: CodedModel) -> Spectrum:
-    """With θ = 0, the one eigenfunction is 1, which is the correlation with any point."""
-    with working(2048):
-        *corner, border = plain_tables(model, [[Fraction(0)] * model.dim])[1]
-        return spectrum([arb(1)], arb(0), arb(0), [border[:-1]], [row[:-1] for row in corner])
+def _is_solved(model: CodedModel) -> bool:
+    return model.measure.is_uniform and matern_order(model.factors[0]) is not None
+
+
+def _is_too_sharp(model: CodedModel, count: int) -> bool:
+    """Bands do better than nodes unless each node is within about a lengthscale of the next."""
+    factor = model.factors[0]
+    return has_bands(factor) and 11 * sharpness(factor, count) > max(count, 8) ** 2
+
+
+def _gram(model: CodedModel) -> list[list[arb]]:
+    """The mean products of the trend's terms: the corner of R."""
+    with working(_GRAM_BITS):
+        return plain_tables(replace(model, theta=(Fraction(0),) * model.dim), [])[1]
 
 
 @lru_cache(maxsize=1024)

@@ -8,7 +8,7 @@ from itertools import accumulate, compress
 
 from flint import arb
 
-from imspe_sym.bounds.factors import factor_spectrum, factors_of
+from imspe_sym.bounds.factors import factor_spectrum, factors_of, most_eigenfunctions
 from imspe_sym.bounds.products import Products, is_too_short, largest_products, trace
 from imspe_sym.bounds.projection import projected_tail
 from imspe_sym.bounds.spectrum import OCTAVE, Spectrum, value
@@ -82,8 +82,10 @@ class _Factors:
     def improve(self, allowed: arb) -> bool:
         """Work more on the factors that lose most, if together they lose more than ``allowed``."""
         pairs = zip(self._models, self.spectra, strict=True)
-        # A factor with far fewer eigenfunctions than it was asked for has no more to give.
-        losses = [s.missing.mid() * int(2 * len(s.moments) > self._sizes[m]) for m, s in pairs]
+        losses = [
+            s.missing.mid() if self._sizes[m] < most_eigenfunctions(m, self._share) else arb(0)
+            for m, s in pairs
+        ]
         if not sum(losses) > allowed.abs_upper():
             return False
         least = (allowed / len(losses)).max(max(losses) / 100).mid()

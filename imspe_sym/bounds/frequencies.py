@@ -1,12 +1,13 @@
 """A kernel's variance in bands of frequency, which bounds its eigenvalues with no matrix."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 from flint import arb
 
 from imspe_sym.bounds.spectrum import Spectrum, spectrum
 from imspe_sym.certified.factors import parameters
-from imspe_sym.certified.precision import working
+from imspe_sym.certified.precision import accuracy, working
 from imspe_sym.certified.printing import to_balls
 from imspe_sym.problem.coding import CodedFactor
 from imspe_sym.problem.errors import UndecidedError
@@ -55,14 +56,15 @@ def bands(factor: CodedFactor, first: int, count: int) -> tuple[list[arb], arb]:
         return [low - high for low, high in pairwise(above)], above[-1]
 
 
-def band_spectrum(factor: CodedFactor, count: int) -> Spectrum:
-    """The first j eigenvalues sum to at most the first j bands.
-
-    That is Berezin's inequality. Under the uniform density it is out by less than about one band.
-    """
+def band_spectrum(factor: CodedFactor, count: int, gram: Sequence[Sequence[arb]]) -> Spectrum:
+    """By Berezin's inequality, the first j eigenvalues sum to at most the first j bands."""
     with working(128):
         values, rest = bands(factor, 0, count)
-        return spectrum(values, rest, values[0] / 2 if factor.density == "uniform" else arb(1))
+        if accuracy(values[0]) < 40:
+            raise UndecidedError("A floor for this model would take too many bits.")
+        # Eigenvalues lag the bands by part of one, and the trend's terms do not fade at the ends.
+        missing = (values[0] - values[-1]) / 4 + 3 * values[0] * values[0]
+        return spectrum(values, rest, arb(1) if factor.normal else missing, gram=gram)
 
 
 def _peak(factor: CodedFactor) -> arb:

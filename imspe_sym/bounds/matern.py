@@ -7,7 +7,7 @@ with (ρ² − z²)^q = c/λ. One wave has z = iω, and ω is a zero of the cond
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -27,14 +27,16 @@ Mode = tuple[arb, list[arb]]
 """An eigenvalue, and the mean products of its normalised eigenfunction with 1, x and x²."""
 
 
-def matern_spectrum(factor: CodedFactor, solved: int, listed: int, terms: int) -> Spectrum:
+def matern_spectrum(
+    factor: CodedFactor, solved: int, listed: int, gram: Sequence[Sequence[arb]]
+) -> Spectrum:
     """About ``solved`` eigenfunctions, and bounds for further eigenvalues up to ``listed``."""
     order = matern_order(factor)
     assert order
     with working(64):
         flatness = max(0, -int(float(matern_rate(factor).log_base(2))))
     bits = 160 + 32 * -(-flatness * order * order // 16)
-    steps = range(solved // 4 if bits <= _MOST_BITS else 0)
+    steps = range(-(-solved // 4) if bits <= _MOST_BITS else 0)
     modes = [mode for step in steps for mode in _modes(factor, order, bits, step)]
     with working(min(bits, _MOST_BITS)):
         modes.sort(key=lambda mode: -mode[0].mid())
@@ -42,9 +44,7 @@ def matern_spectrum(factor: CodedFactor, solved: int, listed: int, terms: int) -
         first = len(modes) + 1 + order // 2 * 2
         others, rest = bands(factor, first, max(listed - len(modes), 1))
         values = [eigenvalue for eigenvalue, _ in modes] + others
-        powers = range(terms)
-        gram = [[arb(1 - (a + b) % 2) / (a + b + 1) for a in powers] for b in powers]
-        moments = [row[:terms] for _, row in modes]
+        moments = [row[: len(gram)] for _, row in modes]
         return spectrum(values, rest, 1 - sum(values) - rest, moments, gram)
 
 

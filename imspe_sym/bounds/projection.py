@@ -34,20 +34,23 @@ def projected_tail(
     ``columns[k][t]`` is the part that factor k has in term t, as a column of its ``moments``.
     ``ZeroDivisionError`` means too few bits, or terms that are dependent under the measure.
     """
-    known = np.all(
-        [row < len(s.moments) for s, row in zip(spectra, products.indices, strict=True)], 0
-    )
-    count = int(np.argmin([*known[:-1], False]))
-    if count < n - len(columns[0]) or not count:
-        return arb(0), arb(1)
-    *values, cut = map(value, products.levels[: count + 1])
-    if known.all() and len(known) == prod(len(s.levels) for s in spectra):
-        values, cut = [*values, cut], arb(0)
-    parts = list(zip(spectra, columns, products.indices[:, : len(values)], strict=True))
-    moments = reduce(mul, (s.moments[np.ix_(rows, c)] for s, c, rows in parts))
+    parts = list(zip(spectra, columns, products.indices, strict=True))
     gram = arb_mat(reduce(mul, (s.gram[np.ix_(c, c)] for s, c, _ in parts)).tolist())
     on_trend = arb_mat(reduce(mul, (_on_trend(s)[np.ix_(c, c)] for s, c, _ in parts)).tolist())
-    whole, free = trace(spectra), n - gram.nrows()
+    whole, terms, free = trace(spectra), gram.nrows(), n - gram.nrows()
+    values = list(map(value, products.levels))
+    known = np.all([rows < len(s.moments) for s, _, rows in parts], axis=0)
+    if known.all() and len(known) == prod(len(s.levels) for s in spectra):
+        count, cut = len(values), arb(0)
+    else:
+        count = int(np.argmin([*known[:-1], False]))
+        cut = values[count]
+    if count < max(free, 1):
+        # With too few eigenfunctions, Q·K·Q is known by its trace and by interlacing.
+        projected = whole - solve(gram, on_trend).trace()
+        return projected - sum(values[:free]), projected - sum(values[terms:n])
+    values = values[:count]
+    moments = reduce(mul, (s.moments[np.ix_(rows[:count], c)] for s, c, rows in parts))
 
     def tail(lowering: arb) -> arb:
         head = balls([(x - lowering).upper() for x in values])
@@ -61,6 +64,9 @@ def projected_tail(
 def _on_trend(spectrum: Spectrum) -> Balls:
     """At least the operator's matrix between the trend's terms, in the order of matrices."""
     known = len(spectrum.moments)
+    if not known:
+        # The first level may be a band that was rounded down, and K is at most the band itself.
+        return balls(list(spectrum.gram * value(spectrum.levels[0] - 2)))
     values = balls([value(level) for level in spectrum.levels[: known + 1]])
     # The eigenvalues without moments are at most the first of them.
     others = values[known] if len(values) > known else arb(0)

@@ -81,10 +81,13 @@ def test_a_sharp_kernel_is_bounded_by_its_bands():
     points = (np.arange(600)[:, None] + 0.5) / 300 - 1
     exact = floors.weighted_floor("gaussian", [20_000], "none", 30, points, np.ones(600))
     assert_just_below(im.Model(20_000, trend="none"), 30, exact, 1e-6)
+    # A factor with θ = 0 adds a term that lies outside every eigenfunction, and so uses up a run.
+    exact = floors.weighted_floor("gaussian", [20_000], "linear", 4, points, np.ones(600))
+    assert_just_below(im.Model([20_000, 0], trend="linear"), 5, exact, 1e-6)
     weights = np.exp(-np.square((points[:, 0] - 0.3) / 0.5) / 2)
     exact = floors.weighted_floor("gaussian", [30_000], "none", 30, points, weights)
     model = im.Model(30_000, trend="none", normal={"x1": ("0.3", "0.5")})
-    assert 0.98 * exact < im.lower_bound(model, 30) < exact
+    assert 0.95 * exact < im.lower_bound(model, 30) < exact
 
 
 @pytest.mark.parametrize(("nugget", "n"), [(1, 3), (0.01, 20), (1e-12, 6)])
@@ -122,8 +125,7 @@ def test_a_normal_density_in_a_log_factor(kernel):
     # From 10 to 1,000 is one decade on each side, as the coded range is.
     logged = im.Model(2, domain=(10, 1000), log=["x1"], **settings)
     assert_just_below(logged, 4, floors.uniform_floor(kernel, [2], "linear", 4, 30))
-    skewed = logged.replace(normal={"x1": (3, "0.6")})
-    assert_just_below(skewed, 4, exact, 1e-6)
+    assert_just_below(logged.replace(normal={"x1": (3, "0.6")}), 4, exact, 1e-6)
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def test_a_list_is_too_short_if_its_rest_could_matter():
 @pytest.mark.parametrize("solved", [0, 12])
 def test_matern_eigenvalues_are_from_below(kernel, theta, solved):
     (factor,) = code_model(im.Model(theta, kernel=kernel), 1).factors
-    found = matern.matern_spectrum(factor, solved, 20, 3)
+    found = matern.matern_spectrum(factor, solved, 20, [[arb(1)]])
     values, vectors = np.linalg.eigh(floors.galerkin(kernel, theta, 70))
     ratios = [float(value(x)) / y for x, y in zip(found.levels, values[::-1], strict=False)]
     known = len(found.moments)

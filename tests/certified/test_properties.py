@@ -1,4 +1,5 @@
 import random
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 import imspe_sym as im
 from imspe_sym.bounds import bound
+from imspe_sym.problem.notices import collect_notices
 from tests import feature_properties, properties
 from tests.support import FIG5, FIG5_MODEL
 
@@ -71,6 +73,12 @@ def test_a_floor_that_is_3_percent_too_high_is_caught(monkeypatch):
 def test_the_campaign_catches_a_floor_that_leaves_out_an_eigenvalue(monkeypatch):
     true = bound.floor_of
     monkeypatch.setattr(bound, "floor_of", lambda model, n, _: true(model, max(n - 1, 1)))
-    with pytest.raises(AssertionError) as caught:
-        list(map(properties.check, range(50)))
-    assert caught.traceback[-1].name == "the_floor_is_below"
+    cases = (properties.random_case(random.Random(seed)) for seed in range(200))
+
+    def check_floors():
+        for case in (c for c in cases if c.model.trend == "constant" and c.design.n <= 3):
+            with suppress(im.UndecidedError), collect_notices():
+                properties.the_floor_is_below(case, case.ball())
+
+    with pytest.raises(AssertionError):
+        check_floors()

@@ -33,7 +33,7 @@ FAMILIES = {
     ),
     "four names, with noise": (
         [["a", "b"], ["c", "d"]],
-        im.Model(["0.3", "0.05"], nugget="0.01"),
+        im.Model(["0.3", "0.05"], trend="none", nugget="0.01"),
         ["-0.6:-0.5", "0:0.05", "0.5:0.6", "-0.05:0"],
     ),
 }
