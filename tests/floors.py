@@ -1,6 +1,6 @@
 """The exact floor in floats, from dense matrices that share nothing with the package."""
 
-from functools import reduce
+from collections import defaultdict
 from itertools import product
 
 import numpy as np
@@ -29,12 +29,24 @@ def galerkin(kernel, theta, size):
     return half + half.T
 
 
-def uniform_floor(kernel, theta, trend, n, size):
-    """The trace less the largest Ritz values, so it tends to the exact floor from above."""
-    matrix = reduce(np.kron, [galerkin(kernel, t, size) for t in theta])
-    is_term = np.array([sum(p) <= DEGREES[trend] for p in product(range(size), repeat=len(theta))])
-    values = np.linalg.eigvalsh(matrix[~is_term][:, ~is_term])[::-1]
-    return 1 - matrix.diagonal()[is_term].sum() - values[: n - is_term.sum()].sum()
+def uniform_floor(kernel, theta, trend, n, size, most=None):
+    """The trace less the largest Ritz values, so it tends to the exact floor from above.
+
+    Each degree is below ``size``, and their sum is at ``most`` so much. Parities do not mix.
+    """
+    degrees, most = [()], most or size * len(theta)
+    for _ in theta:
+        degrees = [(*d, k) for d in degrees for k in range(min(size, most + 1 - sum(d)))]
+    blocks = defaultdict(list)
+    for d in degrees:
+        blocks[tuple(k % 2 for k in d)].append(d)
+    factors, on_trend, values = [galerkin(kernel, t, size) for t in theta], [], []
+    for block in map(np.array, blocks.values()):
+        matrix = np.prod([f[np.ix_(k, k)] for f, k in zip(factors, block.T, strict=True)], axis=0)
+        is_term = block.sum(axis=1) <= DEGREES[trend]
+        on_trend += list(matrix.diagonal()[is_term])
+        values += list(np.linalg.eigvalsh(matrix[~is_term][:, ~is_term]))
+    return 1 - sum(on_trend) - sum(sorted(values, reverse=True)[: n - len(on_trend)])
 
 
 def eigenvalues(kernel, theta, trend, points, weights):

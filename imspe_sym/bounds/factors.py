@@ -21,7 +21,7 @@ from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.problem.measure import PointMeasure
 from imspe_sym.problem.trends import trend_powers
 
-_MOST_MODES, _MOST_NODES = 640, 200
+_MOST_MODES, _MOST_NODES = 1200, 200
 _SECONDS = 8
 _GRAM_BITS = 2048
 
@@ -57,10 +57,11 @@ def most_eigenfunctions(model: CodedModel, share: float) -> int:
     """The size beyond which a spectrum loses no less."""
     if not model.active:
         return 1
-    if _is_solved(model):
-        return max(16, round(_MOST_MODES * share**0.7))
+    order = matern_order(model.factors[0])
+    if order and _is_solved(model):
+        return round(_MOST_MODES * (share / order) ** 0.5)
     # Nodes never catch up with a rough kernel, so there the last of the work would buy little.
-    seconds = _SECONDS * share / (4 if matern_order(model.factors[0]) else 1)
+    seconds = _SECONDS * share / (4 if order else 1)
     counts = range(_MOST_NODES, 1, -4)
     most = next((n for n in counts if seconds_for(model, n, bits_for_nodes(model, n)) < seconds), 1)
     return 0 if _is_too_sharp(model, most) else most

@@ -48,7 +48,7 @@ def floor_of(model: CodedModel, n: int, effort: float = 1.0) -> tuple[Fraction, 
         # Projecting out p terms moves no eigenvalue by more than p places.
         lower, upper = filled.max(tail + mean), filled.max(tail + mean + sum(values[n - terms :]))
         rows, aim = 2 * n + 20, _AIM / 100
-        while upper > lower * (1 + aim) and _seconds(rows, terms, model.dim) < 2 * effort:
+        while upper > lower * (1 + aim) and _seconds(rows, terms, model.dim) < 2 * effort**0.5:
             products = factors.largest(rows)
             try:
                 with working(_bits(products)):

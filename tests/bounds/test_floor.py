@@ -51,6 +51,12 @@ def test_every_kernel_and_trend(kernel, theta, trend, n):
     assert_just_below(im.Model(theta, kernel=kernel, trend=trend), n, exact)
 
 
+def test_a_quadratic_trend_in_ten_factors():
+    theta = [k / 10 for k in range(1, 11)]
+    exact = floors.uniform_floor("gaussian", theta, "quadratic", 100, 8, most=7)
+    assert_just_below(im.Model(theta, trend="quadratic"), 100, exact)
+
+
 @pytest.mark.parametrize(("theta", "n"), [(1, 100), (300, 100), (1e-3, 1), (2, 300)])
 def test_the_exponential_kernel_against_its_known_eigenvalues(theta, n):
     def phase(w, j):
