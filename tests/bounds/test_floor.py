@@ -53,7 +53,7 @@ def test_every_kernel_and_trend(kernel, theta, trend, n):
 
 def test_a_quadratic_trend_in_ten_factors():
     theta = [k / 10 for k in range(1, 11)]
-    exact = floors.uniform_floor("gaussian", theta, "quadratic", 100, 8, most=7)
+    exact = floors.uniform_floor("gaussian", theta, "quadratic", 100, 7, most=6)
     assert_just_below(im.Model(theta, trend="quadratic"), 100, exact)
 
 

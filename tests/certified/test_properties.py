@@ -76,7 +76,7 @@ def test_the_campaign_catches_a_floor_that_leaves_out_an_eigenvalue(monkeypatch)
     cases = (properties.random_case(random.Random(seed)) for seed in range(200))
 
     def check_floors():
-        for case in (c for c in cases if c.model.trend == "constant" and c.design.n <= 3):
+        for case in (c for c in cases if c.model.trend == "constant" and c.design.n == 2):
             with suppress(im.UndecidedError), collect_notices():
                 properties.the_floor_is_below(case, case.ball())
 

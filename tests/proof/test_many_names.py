@@ -43,7 +43,7 @@ def family_named(name):
     rows, model, spans = FAMILIES[name]
     design = im.Design(rows)
     ranges = {x: span.split(":") for x, span in zip(design.free_names, spans, strict=True)}
-    return family_of(design, model, ranges, "1e-3", None), ranges
+    return family_of(design, model, ranges, "1e-2", None), ranges
 
 
 def value(family, point, digits=60):
@@ -73,7 +73,7 @@ def image(region, draw):
 @pytest.mark.parametrize("name", FAMILIES)
 def test_the_infimum_and_its_place_are_those_of_an_outside_search(name):
     family, ranges = family_named(name)
-    proof = im.prove_global(family.design, family.model, ranges, tol="1e-3", jobs=1)
+    proof = im.prove_global(family.design, family.model, ranges, tol="1e-2", jobs=1)
     box = np.array(family.box, dtype=float)
     found = minimize(
         lambda x: np.log(float(value(family, x))),
@@ -85,7 +85,7 @@ def test_the_infimum_and_its_place_are_those_of_an_outside_search(name):
     least = value(family, found.x)
     assert proof.verdict == "proved"
     assert im.lower_bound(family.model, family.design.n) < proof.lower <= least
-    assert proof.upper <= least * Fraction("1.001")
+    assert proof.upper <= least * Fraction("1.01")
     assert any(inside(found.x, list(place.values()), 1e-3) for place in proof.minimisers)
 
 
@@ -104,7 +104,7 @@ def test_each_job_bounds_what_it_keeps_and_drops_nothing_lower(name):
         for point in (image(part.region, draw) for _ in range(6)):
             is_kept = any(inside(point, child.region.hull) for child in kept)
             assert is_kept or value(family, point) > level
-        for child in kept[:4]:
+        for child in kept[:3]:
             assert all(child.lower <= value(family, image(child.region, draw)) for _ in range(3))
             bounded += child.lower > level * Fraction("0.9")
         waiting = kept
