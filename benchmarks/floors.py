@@ -1,12 +1,20 @@
 """The time of a floor, beside that of one certified value of a design of the same size."""
 
+import time
+
 import numpy as np
 
 import imspe_sym as im
-from benchmarks.harness import seconds
 from imspe_sym.problem.model import KERNELS
 
 SHAPES = [(20, 2), (100, 1), (100, 2), (100, 10)]
+
+
+def seconds(function, *arguments):
+    """Of processor time."""
+    started = time.process_time()
+    function(*arguments)
+    return time.process_time() - started
 
 
 def lines():
