@@ -21,6 +21,7 @@ from imspe_sym.problem.model import Model, as_model
 from imspe_sym.problem.trends import trend_size
 
 _QUICK = 0.03
+_LOOSE = f"That floor is safe, but may be more than {TOLERANCE:.1%} below the exact one."
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Bound(Record, Shown):
         points, lower = counted(self.n, "point"), exact_text(self.lower)
         yield f"No design of {points} has an IMSPE below {lower}  (certified)"
         if not self.is_tight:
-            yield f"For this model it may be more than {TOLERANCE:.1%} below the exact floor."
+            yield _LOOSE
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,8 @@ class Efficiency(Shown):
             f"No design of {points} is below {decimal_text(self.bound.lower, 4, math.floor)}, "
             f"so this one is at least {exact_text(100 * self.at_least)}% efficient."
         )
+        if not self.bound.is_tight:
+            yield _LOOSE
 
 
 def lower_bound(model: Model, n: int, *, dim: int | None = None) -> Fraction:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -68,8 +68,9 @@ class Opened(Shown):
     imspe: Ball
 
     def to_json(self) -> dict[str, Any]:
-        """It replaces the search's ``design`` and ``imspe`` with those of the saved file."""
-        return attributes(self, "delta imspe design", limit=attributes(self.limit, "imspe design"))
+        """It replaces the search's ``design``, ``imspe`` and efficiency with the saved file's."""
+        limit, bound = attributes(self.limit, "imspe design"), replace(self.limit, imspe=self.imspe)
+        return attributes(self, "delta imspe design", limit=limit, bound=bound.efficiency)
 
     def _blocks(self) -> Iterator[Block]:
         from imspe_sym.search.result import marks_of

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import time
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
 
+from imspe_sym.bounds.bound import Bound, floor_beside
 from imspe_sym.certified.evaluate import evaluate
 from imspe_sym.fast.arrays.rules import thinned
 from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt, seconds_of
@@ -37,6 +39,7 @@ _FEWEST_PLACES = 8
 _STARTS_SHARE = 0.7
 _FEWEST_NODES, _MOST_NODES = 512, 4096
 _RIVALS = 6
+_SECONDS_FOR_A_FLOOR = 2  # A search with less has no time to spare for one.
 
 
 class Options(RunOptions, Features):
@@ -93,10 +96,14 @@ def optimize(
     )
     source = _starts(asked, Method(method), seed)
     source.load()
+    # The floor comes first, so that it can never stand between the user and a finished search.
+    started, size = time.monotonic(), len(asked.fixed) + asked.free
+    floor = floor_beside(asked.model, size) if seconds >= _SECONDS_FOR_A_FLOOR else None
     # Certifying the result comes last and cannot be cut short, so its time is set aside.
-    seconds = max(seconds - 2 * costs.evaluation(asked.setting), seconds / 4)
+    aside = time.monotonic() - started + 2 * costs.evaluation(asked.setting)
+    seconds = max(seconds - aside, seconds / 4)
     for_all: Deadline[Rows] = Deadline(seconds, options.get("progress"))
-    search = _Search(asked, source, digits)
+    search = _Search(asked, source, digits, floor)
     try:
         search.explore(starts, Deadline(_STARTS_SHARE * seconds), run_options)
         search.polish(for_all)
@@ -136,8 +143,8 @@ def _starts(asked: Request, method: Method, seed: int) -> Starts:
 class _Search:
     """The state of one search. It can give a result at any stage."""
 
-    def __init__(self, asked: Request, starts: Starts, digits: int) -> None:
-        self._asked, self._starts, self._digits = asked, starts, digits
+    def __init__(self, asked: Request, starts: Starts, digits: int, floor: Bound | None) -> None:
+        self._asked, self._starts, self._digits, self._floor = asked, starts, digits, floor
         self._setting = asked.setting
         self.ending = Ending.FINISHED
         self._ends: list[End] = []
@@ -227,4 +234,5 @@ class _Search:
             converged_places=found.places,
             sweeps=sweeps,
             ending=self.ending,
+            bound=self._floor,
         )

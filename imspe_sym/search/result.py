@@ -6,6 +6,7 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
+from imspe_sym.bounds.bound import Bound, Efficiency
 from imspe_sym.certified.ball import Ball
 from imspe_sym.problem.decimals import exact_text, rounded
 from imspe_sym.problem.design import Design, Row
@@ -59,6 +60,7 @@ class BestFound(Shown):
     ``starts`` that were completed ended at the best value, by the float estimates. The coordinates
     have converged to about ``converged_places`` decimal places of each factor's half-width; that
     is an estimate too. At ``largest_delta``, IMSPE is certified to be within 0.1% of the limit.
+    ``bound`` is a floor under every design of this size, if a quick one is above 0.
     """
 
     design: Design
@@ -74,6 +76,13 @@ class BestFound(Shown):
     converged_places: int
     sweeps: int
     ending: Ending
+    bound: Bound | None = None
+
+    @property
+    def efficiency(self) -> Efficiency | None:
+        """What the floor says of this design."""
+        is_restricted = bool(self.new_rows[0] or self.model.step or self.model.candidates)
+        return self.bound and Efficiency(self.bound, self.imspe, is_restricted)
 
     @property
     def clusters(self) -> list[list[int]]:
@@ -83,7 +92,7 @@ class BestFound(Shown):
     def to_json(self) -> dict[str, Any]:
         found = "imspe design design.names clusters twins largest_delta new_rows"
         work = "method seed starts reached converged_places sweeps ending"
-        return document(self.model, attributes(self, f"{found} {work}"))
+        return document(self.model, attributes(self, f"{found} {work}", bound=self.efficiency))
 
     def __repr__(self) -> str:
         return f"BestFound(imspe={self.imspe!r}, clusters={self.clusters}, design={self.design!r})"
@@ -92,7 +101,7 @@ class BestFound(Shown):
         design = self.design
         yield f"Best found: {counted(design.n, 'point')} in {counted(design.dim, 'factor')}"
         yield from ("", design_table(design, marks_of(self)), "", imspe_line(self.imspe, design))
-        yield from (*measure_lines(self.model), "")
+        yield from (*measure_lines(self.model), *filter(None, [self.efficiency]), "")
         for twin in self.twins:
             yield from _twin_lines(twin)
         if self.largest_delta:

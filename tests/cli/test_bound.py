@@ -3,6 +3,7 @@ from fractions import Fraction
 import pytest
 
 import imspe_sym as im
+from imspe_sym.bounds import bound
 from tests.support import FIG5_MODEL
 
 FIG5 = "--theta", "0.128,0.00016"
@@ -34,6 +35,40 @@ def test_a_search_may_need_more_than_the_floor(imspe):
     found = imspe("bound", "--target", "0.103", "--theta", 1, "--search", "--json").json
     assert (found["n"], found["found"]["n"]) == (2, 3)
     assert im.evaluate(found["found"]["design"], im.Model(1)) < Fraction("0.103")
+
+
+def test_the_options_of_a_measure_reach_the_floor(imspe, saved):
+    points = saved("x,y,w\n0,0,1\n1,0,2\n0,1,1\n-1,1,5\n", "map.csv")
+    for options in ["--over", points, "--weight-column", "w"], ["--normal", "x2=0:0.3"]:
+        found = imspe("bound", "--n", 2, "--theta", "1,2", *options, "--json").json
+        floor = im.lower_bound(im.Model(**found["model"]), 2)
+        assert 0 < Fraction(found["lower"]) == floor < im.lower_bound(im.Model([1, 2]), 2)
+    assert "that of all designs" in imspe("bound", "--n", 2, *FIG5, "--step", "0.5").err
+
+
+def test_eval_gives_the_efficiency_on_request(imspe, saved):
+    path = saved("-0.767117,0\n0.767117,0\n0,δ\n0,-δ\n")
+    line = "No design of 4 points is below 6.534e-5, so this one is at least 97.7% efficient."
+    assert line in imspe("eval", path, *FIG5, "--bound").out
+    assert line in imspe("eval", saved("0,0\n", "one.csv"), path, *FIG5, "--bound").out
+    assert imspe("eval", path, *FIG5, "--bound", "--json").json["bound"]["efficiency"] == "0.977"
+    assert "bound" not in imspe("eval", path, *FIG5, "--json").json
+
+
+def test_a_search_gives_its_efficiency_among_all_designs(imspe, saved):
+    options = "optimize", "--n", 2, "--theta", "0.1", "--starts", 1, "--fixed", saved("0\n")
+    assert "No design of 2 points, even with every point free, is below" in imspe(*options).out
+    found = imspe(*options, "--delta", "0.5", "--json").json
+    lower, efficiency = (Fraction(found["bound"][key]) for key in ("lower", "efficiency"))
+    assert lower == im.lower_bound(im.Model("0.1"), 2)
+    assert 0 < lower / Fraction(found["imspe"]["mid"]) - efficiency < 0.001
+
+
+def test_a_search_does_without_a_floor_that_fails(monkeypatch):
+    monkeypatch.setattr(bound, "floor_of", lambda *_: 1 / 0)
+    found = im.optimize(im.Model(1), 1, starts=1)
+    assert found.to_json()["bound"] is None
+    assert "efficient" not in found._repr_html_()
 
 
 @pytest.mark.parametrize(

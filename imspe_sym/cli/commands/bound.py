@@ -4,11 +4,16 @@ from typing import Annotated
 
 from typer import Option
 
-from imspe_sym.cli.options import AsJson, ModelOptions
+from imspe_sym.cli.features import FeatureOptions
+from imspe_sym.cli.lists import listed
+from imspe_sym.cli.options import AsJson, BaseModel
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.progress import show_progress
+from imspe_sym.cli.searches import search_model
+from imspe_sym.problem.display import measure_lines
 from imspe_sym.problem.documents import document
 from imspe_sym.problem.errors import InputError
+from imspe_sym.problem.notices import notice
 
 
 def command(
@@ -20,7 +25,11 @@ def command(
     dim: Annotated[
         int | None, Option(metavar="D", help="The number of factors, if one θ serves them all.")
     ] = None,
-    model: ModelOptions,
+    names: Annotated[
+        str | None, Option(metavar="LIST", help="The factors' names, for --normal and the like.")
+    ] = None,
+    model: BaseModel,
+    features: FeatureOptions,
     search: Annotated[
         bool, Option("--search", help="With --target, also find an N at which a search reaches it.")
     ] = False,
@@ -46,10 +55,15 @@ def command(
         raise InputError("--search goes with --target. For N points, use imspe optimize.")
     if not search and (seed, max_time) != (None, None):
         raise InputError("--seed and --max-time are for --search. The floor needs neither.")
+    model = search_model(model, features, n, None if names is None else listed(names), None, None)
     model = with_factors(model, dim)
-    if n is not None:
-        bound = bound_of(model, n)
-        return say_json(document(model, bound.to_json())) if as_json else say(bound)
+    if model.step or model.candidates:
+        notice("The floor is that of all designs. Steps and candidates can only do worse.")
     options = {"seed": seed or 0, "max_time": max_time, "progress": show_progress} if search else {}
-    count = runs_needed(model, target, dim=dim, search=search, **options)
-    return say_json(count.to_json()) if as_json else say(count)
+    result = (
+        runs_needed(model, target, search=search, **options) if n is None else bound_of(model, n)
+    )
+    if as_json:
+        say_json(document(model, result.to_json()))
+    else:
+        say(result, *measure_lines(model))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from imspe_sym.cli.features import MeasureOptions
 from imspe_sym.cli.options import AsJson, BaseModel, Delta, Digits
@@ -26,6 +26,9 @@ def command(
     read: Reader,
     delta: Delta = "0",
     digits: Digits = 20,
+    bound: Annotated[
+        bool, Option("--bound", help="Compare with a floor under every design of the same size.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Certify the IMSPE of a design, or rank several designs.
@@ -53,13 +56,16 @@ def command(
     ranking = standings(designs, balls)
     best = ranking[0]
     model = models[best.index].for_factors(best.design.dim, best.design.names)
+    floors = [Efficiency(bound_of(model, best.design.n), best.imspe)] if bound else []
     if as_json:
         content = attributes(best, "imspe design design.names", delta=separation, notes=notes)
+        content |= {"bound": floor for floor in floors}
         if len(files) > 1:
             content["ranking"] = [{"file": files[s.index], **s.to_json()} for s in ranking]
         say_json(document(model, content))
     elif len(files) == 1:
-        say(imspe_line(balls[0], best.design, delta if separation else None), *measure_lines(model))
+        line = imspe_line(balls[0], best.design, delta if separation else None)
+        say(line, *measure_lines(model), *floors)
     else:
         ranks = [s.rank for s in ranking]
         rows = [
@@ -78,6 +84,8 @@ def command(
         )
         if len(set(ranks)) < len(ranks):
             say("", "= marks designs whose order the balls do not prove. More --digits may.")
+        if floors:
+            say("", f"For {files[best.index]}:", *floors)
 
 
 @contextmanager
