@@ -3,6 +3,7 @@
 Weighted points are no product, so there all the factors together count as one.
 """
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -59,7 +60,7 @@ def most_eigenfunctions(model: CodedModel, share: float) -> int:
         return 1
     order = matern_order(model.factors[0])
     if order and _is_solved(model):
-        return round(_MOST_MODES * (share / order) ** 0.5)
+        return round(_MOST_MODES * math.sqrt(share / order))
     # Nodes never catch up with a rough kernel, so there the last of the work would buy little.
     seconds = _SECONDS * share / (4 if order else 1)
     counts = range(_MOST_NODES, 1, -4)

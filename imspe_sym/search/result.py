@@ -82,7 +82,7 @@ class BestFound(Shown):
     def efficiency(self) -> Efficiency | None:
         """What the floor says of this design."""
         is_restricted = bool(self.new_rows[0] or self.model.step or self.model.candidates)
-        return self.bound and Efficiency(self.bound, self.imspe, is_restricted)
+        return Efficiency(self.bound, self.imspe, is_restricted) if self.bound else None
 
     @property
     def clusters(self) -> list[list[int]]:
@@ -101,7 +101,10 @@ class BestFound(Shown):
         design = self.design
         yield f"Best found: {counted(design.n, 'point')} in {counted(design.dim, 'factor')}"
         yield from ("", design_table(design, marks_of(self)), "", imspe_line(self.imspe, design))
-        yield from (*measure_lines(self.model), *filter(None, [self.efficiency]), "")
+        yield from measure_lines(self.model)
+        if efficiency := self.efficiency:
+            yield efficiency
+        yield ""
         for twin in self.twins:
             yield from _twin_lines(twin)
         if self.largest_delta:

@@ -61,7 +61,9 @@ def command(
         notice("The floor is that of all designs. Steps and candidates can only do worse.")
     options = {"seed": seed or 0, "max_time": max_time, "progress": show_progress} if search else {}
     result = (
-        runs_needed(model, target, search=search, **options) if n is None else bound_of(model, n)
+        runs_needed(model, target, dim=dim, search=search, **options)
+        if n is None
+        else bound_of(model, n)
     )
     if as_json:
         say_json(document(model, result.to_json()))

@@ -56,10 +56,15 @@ def command(
     ranking = standings(designs, balls)
     best = ranking[0]
     model = models[best.index].for_factors(best.design.dim, best.design.names)
-    floors = [Efficiency(bound_of(model, best.design.n), best.imspe)] if bound else []
+    floors = []
+    if bound:
+        from imspe_sym.bounds.bound import Efficiency, bound_of  # Only this needs NumPy.
+
+        floors.append(Efficiency(bound_of(model, best.design.n), best.imspe))
     if as_json:
         content = attributes(best, "imspe design design.names", delta=separation, notes=notes)
-        content |= {"bound": floor for floor in floors}
+        if floors:
+            content["bound"] = floors[0].to_json()
         if len(files) > 1:
             content["ranking"] = [{"file": files[s.index], **s.to_json()} for s in ranking]
         say_json(document(model, content))
