@@ -47,8 +47,15 @@ def expansion_latex(expansion: Expansion) -> str:
     return f"{remarks}\\begin{{align*}}\n\\mathrm{{IMSPE}} = {{}} &{body}\n\\end{{align*}}"
 
 
+def over_pages(latex: str) -> str:
+    """TeX keeps an ``align*`` on one page, and what does not fit there is lost."""
+    is_long = latex.count("\n") > 12
+    return f"\\begingroup\\allowdisplaybreaks\n{latex}\n\\endgroup" if is_long else latex
+
+
 def _signed_latex(ball: Ball) -> str:
-    text = _number(str(ball))
+    """With at most 40 digits on a line."""
+    text = _number(re.sub(r"(\d{40})(?=\d)", r"\1 \\\\\n&\\qquad ", str(ball)))
     return f"- {text[1:]}" if text.startswith("-") else f"+ {text}"
 
 

@@ -51,11 +51,22 @@ def test_expand_explains_special_cases(imspe, write, text, options, words):
     assert words in imspe("expand", write(text), "--theta", 1, *options).out
 
 
+def test_latex_continues_a_long_number_on_the_next_line(imspe, write):
+    arguments = ("expand", write("x\nδ\n-δ\n"), "--theta", 1, "--order", 0, "--digits", 100)
+    latex = imspe(*arguments, "--latex").out
+    assert latex.startswith(r"\begin{align*}")
+    assert max(map(len, latex.splitlines())) < 70
+    digits = latex.replace(" \\\\\n&\\qquad ", "").split("&")[1].split()[0]
+    assert len(digits) > 100
+    assert digits in imspe(*arguments).out
+
+
 def test_expand_symbolic(imspe, write):
     arguments = ("expand", write("x\nc+δ\nc-δ\n"), "--theta", "t1")
     assert "IMSPE_c2 = " in imspe(*arguments, "--symbolic").out
     latex = imspe(*arguments, "--latex").out
-    assert latex.startswith(r"\begin{align*}")
+    assert latex.startswith("\\begingroup\\allowdisplaybreaks\n\\begin{align*}")
+    assert latex.endswith("\\end{align*}\n\\endgroup\n")
     assert latex.isascii()
     assert latex.count("{") == latex.count("}")
     document = imspe(*arguments, "--symbolic", "--latex", "--json").json

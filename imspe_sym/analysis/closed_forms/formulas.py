@@ -13,6 +13,7 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter, greek_letters_set
 from sympy.printing.str import StrPrinter
 
+from imspe_sym.analysis.closed_forms.line_breaks import broken
 from imspe_sym.analysis.closed_forms.subexpressions import Definition
 from imspe_sym.certified.divided_differences import Quotient
 from imspe_sym.symbolic.symbols import delta
@@ -23,8 +24,8 @@ _NOTATION = (
     "erf_k(x, h) for erf. Both are entire, so that δ = 0 can be put in every formula.",
 )
 _NOTATION_IN_LATEX = (
-    r"X^{(k)} &= \text{the coefficient of } \delta^k \text{ in } X, \qquad "
-    r"X^{[k]} = \delta^{-k} \Bigl(X - \sum_{j<k} X^{(j)} \delta^j\Bigr)",
+    r"X^{(k)} &= \text{the coefficient of } \delta^k \text{ in } X",
+    r"X^{[k]} &= \delta^{-k} \Bigl(X - \sum_{j<k} X^{(j)} \delta^j\Bigr)",
     r"f_k(x, h) &= h^{-k} \Bigl(f(x + h) - \sum_{j<k} \frac{d^j f}{dx^j} \frac{h^j}{j!}\Bigr), "
     r"\qquad f = \exp, \operatorname{erf}",
 )
@@ -54,12 +55,12 @@ class Formulas:
         write = _Latex({d.name: d.latex for d in self.definitions}).doprint
         lines = [*_NOTATION_IN_LATEX] if self._has_notation() else []
         lines += [rf"0 &\le {write(condition)}" for condition in self.conditions]
-        lines += [f"{d.latex} &= {_broken(d.value, write)}" for d in self.definitions]
+        lines += [f"{d.latex} &= {broken(d.value, write)}" for d in self.definitions]
         lines += [f"L &= {write(self.left)}", f"R &= {write(self.right)}"]
-        result = "" if self.imspe is None else f" = {write(self.imspe)}"
-        lines.append(r"\mathrm{IMSPE} &= 1 - \operatorname{tr}(L^{-1} R)" + result)
+        lines.append(r"\mathrm{IMSPE} &= 1 - \operatorname{tr}(L^{-1} R)")
+        lines += [] if self.imspe is None else [f"&= {broken(self.imspe, write)}"]
         lines += [
-            rf"\mathrm{{IMSPE}}^{{({k})}} &= {_broken(value, write)}"
+            rf"\mathrm{{IMSPE}}^{{({k})}} &= {broken(value, write)}"
             for k, value in enumerate(self.coefficients)
         ]
         return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
@@ -141,17 +142,6 @@ def _name_in_latex(name: str) -> str:
             stem = letter if letter.isascii() else rf"\{greek}"
             return f"{stem}_{{{number}}}" if number else stem
     return r"\text{" + name.replace("_", r"\_") + "}"
-
-
-def _broken(value: sp.Expr, write: Any) -> str:
-    """A long sum over several lines."""
-    lines = [""]
-    for term in value.as_ordered_terms():
-        text = write(term)
-        if len(lines[-1]) + len(text) > 240 and lines[-1]:
-            lines.append("")
-        lines[-1] += f" {text}" if text.startswith("-") or lines == [""] else f" + {text}"
-    return " \\\\\n&\\qquad".join(lines).strip()
 
 
 def _text(value: sp.Expr) -> str:

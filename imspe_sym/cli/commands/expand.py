@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from imspe_sym.cli.expansions import expansion_blocks, expansion_latex
+from imspe_sym.cli.expansions import expansion_blocks, expansion_latex, over_pages
 from imspe_sym.cli.features import MeasureOptions
 from imspe_sym.cli.options import AsJson, BaseModel, Digits, File
 from imspe_sym.cli.output import say, say_json
@@ -67,14 +67,15 @@ def command(
         parts.append(formulas.latex() if latex else str(formulas))
     if expansion and (latex or not as_json):
         parts.append(expansion_latex(expansion) if latex else as_text(*expansion_blocks(expansion)))
+    text = "\n\n".join(map(over_pages, parts) if latex else parts)
     if not as_json:
-        say("\n\n".join(parts))
+        say(text)
         return
     content: dict[str, Any] = expansion.to_json() if expansion else {"design": design}
     if formulas:
         content["symbolic"] = formulas
     if latex:
-        content["latex"] = "\n\n".join(parts)
+        content["latex"] = text
     say_json(document(model.for_factors(design.dim, design.names), content))
 
 
