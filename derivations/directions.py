@@ -32,8 +32,10 @@ def derive():
     )
     yield r"Eliminating $L_0$, with $W = L_0^{-1} L_1$, leaves a ratio of quadratic forms:"
     yield display(
-        r"\mathrm{IMSPE}(u) = \mathrm{IMSPE}_{\text{merged}} - \frac{u^\top P u}{u^\top Q u}, "
-        r"\qquad Q = L_2 - L_1^\top W, \qquad P = R_2 - R_1^\top W - W^\top R_1 + W^\top R_0 W ."
+        r"\mathrm{IMSPE}(u) = \mathrm{IMSPE}_{\text{merged}} - \frac{u^\top P u}{u^\top Q u},"
+    )
+    yield display(
+        r"Q = L_2 - L_1^\top W, \qquad P = R_2 - R_1^\top W - W^\top R_1 + W^\top R_0 W ."
     )
     yield (
         "$Q$ is the covariance of the gradient, given the merged design. The ratio does not depend "

@@ -7,6 +7,7 @@ from pathlib import Path
 import sympy as sp
 
 import imspe_sym as im
+from imspe_sym.analysis.closed_forms.line_breaks import broken
 
 FOLDER = Path(__file__).parent
 NAMES = sorted(path.stem for path in FOLDER.glob("[!_]*.py") if path.stem != "page")
@@ -33,8 +34,11 @@ def display(text: str) -> str:
     return f"$$\n{text}\n$$"
 
 
-def equation(name: str, value: sp.Basic) -> str:
-    return display(f"{name} = {latex(value)}")
+def equation(name: str, value: sp.Basic, end: str = "") -> str:
+    """A formula too long for the page is broken over lines."""
+    if len(text := latex(value)) < 300:
+        return display(f"{name} = {text}{end}")
+    return display(f"\\begin{{aligned}}\n{name} &= {broken(value, latex)}{end}\n\\end{{aligned}}")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

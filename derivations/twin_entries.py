@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from derivations.page import display, is_zero, latex
+from derivations.page import equation, is_zero, latex
 from imspe_sym import delta
 from imspe_sym.analysis.closed_forms.simplify import tidied
 from imspe_sym.symbolic.kernels import kernel_named
@@ -48,7 +48,7 @@ def derive():
             assert is_zero(g.diff(delta, order).subs(delta, 0))
         limit = tidied(g.diff(delta, pole).subs(delta, 0) / sp.factorial(pole))
         yield f"## In {title}"
-        yield display(rf"\frac{{{name}}}{{{latex(delta**pole)}}} = {latex(limit)} + O(\delta^2)")
+        yield equation(rf"\frac{{{name}}}{{{latex(delta**pole)}}}", limit, r" + O(\delta^2)")
     yield "## More factors"
     yield (
         "Each entry is a product over the factors, so Leibniz's rule gives its coefficients from "

@@ -32,7 +32,11 @@ def _pieces(value: sp.Expr, write: Writer) -> list[str]:
     if value.is_Mul:
         if value.as_coeff_Mul()[0] < 0:
             return _after("-", _factor(-value, write))
-        first, *rest = (_factor(factor, write) for factor in value.as_ordered_factors())
+        factors = value.as_ordered_factors()
+        sums, others = sp.sift(factors, lambda factor: factor.is_Add, binary=True)
+        if sums and others:
+            factors = [sp.Mul(*others), *sums]
+        first, *rest = (_factor(factor, write) for factor in factors)
         return first + [piece for factor in rest for piece in _after(r"\cdot", factor)]
     if value.is_Pow and value.base.is_Add:
         *most, last = _factor(value.base, write)
