@@ -14,7 +14,7 @@ test: $(VENV)/.dev
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy --strict imspe_sym
+	$(BIN)/mypy --strict imspe_sym docs/site/conf.py
 	$(BIN)/lint-imports
 
 # From scratch each time, since Sphinx does not warn again about a page that it has cached.

@@ -1,14 +1,15 @@
-"""Sphinx's settings for ``make docs``. The source is the top folder, so links work as in git."""
+"""Sphinx's settings for ``make docs``. Its source is the top folder, so links work as in git."""
 
-import inspect
 from pathlib import Path
+from types import FunctionType
 
+from docutils.nodes import document
+from sphinx.addnodes import pending_xref
 from sphinx.application import Sphinx
 
 import imspe_sym
 
 project = html_title = "imspe_sym"
-release = imspe_sym.__version__
 extensions = [
     "myst_nb",
     "sphinx.ext.autosummary",
@@ -19,23 +20,24 @@ extensions = [
 ]
 
 include_patterns = ["README.md", "docs/**", "derivations/*.md", "notebooks/*"]
+exclude_patterns = ["**/.ipynb_checkpoints"]
 external_toc_path = "docs/site/toc.yml"
-exclude_patterns = ["docs/site", "**/.ipynb_checkpoints"]
 myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 6
 nb_execution_mode = "off"
-smartquotes = False  # It would turn --flag into a dash.
+smartquotes_action = "D"  # Dashes alone: a quoted value must stay as Python reads it.
 
-autosummary_generate = False
-# scikit-learn adds these methods to Kriging, with docstrings that link into its own manual.
-_ADDED = "set_predict_request, set_score_request, set_fit_request"
-autodoc_default_options = {"members": True, "exclude-members": _ADDED}
+autodoc_default_options = {
+    "members": True,
+    # scikit-learn adds these to Kriging, with docstrings that link into its own manual.
+    "exclude-members": "set_fit_request, set_predict_request, set_score_request",
+}
 autodoc_inherit_docstrings = False
 autodoc_member_order = "bysource"
-napoleon_use_ivar = True
-napoleon_use_rtype = False
-python_maximum_signature_line_length = 80
-python_use_unqualified_type_names = True
+autodoc_typehints = "none"  # The docstrings give each type, in plainer words.
+autosummary_generate = False
+napoleon_custom_sections = [("Attributes", "params_style")]
+napoleon_use_param = napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
@@ -44,18 +46,29 @@ html_css_files = ["style.css"]
 html_copy_source = html_show_copyright = html_use_index = False
 
 
-def setup(app: Sphinx) -> None:
-    """Write the API's pages: each is a table of public names, and then their docstrings."""
-    folder = Path(app.srcdir, "docs", "api")
+def write_api_pages(folder: Path) -> None:
+    """Each page is a table of public names, and then their docstrings."""
     folder.mkdir(exist_ok=True)
-    for page, title, module, kind in [
-        ("functions", "Python functions", imspe_sym, "function"),
-        ("classes", "Python classes", imspe_sym, "class"),
-        ("plots", "Python plots", imspe_sym.plots, "function"),
+    for page, module, kind, base in [
+        ("functions", imspe_sym, "function", FunctionType),
+        ("classes", imspe_sym, "class", type),
+        ("plots", imspe_sym.plots, "function", FunctionType),
     ]:
-        is_wanted = inspect.isclass if kind == "class" else inspect.isfunction
-        names = [name for name, _ in inspect.getmembers(module, is_wanted)]
-        lines = [title, "=" * len(title), "", f".. currentmodule:: {module.__name__}"]
+        names = [name for name in dir(module) if isinstance(getattr(module, name), base)]
+        lines = [f"Python {page}", "=" * 40, "", f".. currentmodule:: {module.__name__}"]
         lines += [".. autosummary::", "   :nosignatures:", "", *(f"   {name}" for name in names)]
         lines += [f"\n.. auto{kind}:: {name}" for name in names]
         (folder / f"{page}.rst").write_text("\n".join(lines), encoding="utf-8")
+
+
+def unlink_folders(app: Sphinx, page: document) -> None:
+    """A link to a file becomes a download. A folder cannot, so its link becomes plain text."""
+    here = Path(page["source"]).parent
+    for link in list(page.findall(pending_xref)):
+        if link["reftype"] == "myst" and (here / link["reftarget"]).is_dir():
+            link.replace_self(link.children)
+
+
+def setup(app: Sphinx) -> None:
+    write_api_pages(Path(app.srcdir, "docs", "api"))
+    app.connect("doctree-read", unlink_folders)

@@ -22,6 +22,7 @@ subtrees:
         entries: [glob: notebooks/*]
   - caption: Concepts
     entries:
+      - file: docs/concepts
       - file: docs/guarantees
   - caption: Reference
     entries:
