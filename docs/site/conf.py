@@ -25,6 +25,7 @@ external_toc_path = "docs/site/toc.yml"
 myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 6
 nb_execution_mode = "off"
+nb_merge_streams = True
 smartquotes_action = "D"  # Dashes alone: a quoted value must stay as Python reads it.
 
 autodoc_default_options = {
@@ -37,6 +38,7 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # The docstrings give each type, in plainer words.
 autosummary_generate = False
 napoleon_custom_sections = [("Attributes", "params_style")]
+napoleon_preprocess_types = True
 napoleon_use_param = napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
