@@ -15,6 +15,7 @@ subtrees:
       - file: docs/twins
       - file: docs/local-proofs
       - file: docs/global-proofs
+      - file: docs/bounds
       - file: docs/studies
       - file: docs/pictures
       - file: docs/clusters
