@@ -27,6 +27,7 @@ from .problem.notices import ImspeNotice as ImspeNotice
 from .problem.version import __version__ as __version__
 from .proof.family import prove_global as prove_global
 from .proof.local import prove_local as prove_local
+from .proof.optimal import prove_optimal as prove_optimal
 from .proof.verdict import Verdict as Verdict
 from .reproduction.reproduce import reproduce_paper as reproduce_paper
 from .search.optimize import optimize as optimize

@@ -130,24 +130,35 @@ def family_of(
 ) -> Family:
     """Check the arguments of ``prove_global``."""
     design = as_design(design)
-    model = covered(model, "A global proof").for_factors(design.dim)
-    if model.kernel != "gaussian":
-        raise InputError(
-            f"Global proofs cover the gaussian kernel only, not {model.kernel}: they need a kernel "
-            "that is analytic where points meet. For one design, use prove local."
-        )
+    model = gaussian_model(model, design.dim)
     _require_size(design)
     for number in (*code_model(model, design.dim).theta, model.nugget):
         limits.check(bits(number), NUMBER_BITS, "The size in bits of θ or the nugget")
     least = None if above is None else _number(above, "above")
-    relative = (DEFAULT_TOL if least is None else None) if tol is None else _number(tol, "tol")
-    if relative is not None and not LEAST_TOL <= relative <= 1:
-        raise InputError(f"tol is {excerpt(tol)}. Give a relative width from 1e-60 to 1.")
+    relative = None if tol is None and least is not None else tolerance(tol)
     family = Family(
         Design(design.to_json(), design.names), model, _box(design, ranges), relative, least
     )
     _require_inside(family)
     return family
+
+
+def gaussian_model(model: Model, dim: int) -> Model:
+    """The model for so many factors, if global proofs cover it."""
+    model = covered(model, "A global proof").for_factors(dim)
+    if model.kernel != "gaussian":
+        raise InputError(
+            f"Global proofs cover the gaussian kernel only, not {model.kernel}: they need a kernel "
+            "that is analytic where points meet. For one design, use prove local."
+        )
+    return model
+
+
+def tolerance(tol: object) -> Fraction:
+    relative = DEFAULT_TOL if tol is None else _number(tol, "tol")
+    if not LEAST_TOL <= relative <= 1:
+        raise InputError(f"tol is {excerpt(tol)}. Give a relative width from 1e-60 to 1.")
+    return relative
 
 
 def _require_size(design: Design) -> None:

@@ -11,13 +11,11 @@ from imspe_sym.bounds.bound import floor_beside
 from imspe_sym.jobs.deadline import Deadline, OutOfTime
 from imspe_sym.jobs.pools import WorkersLost
 from imspe_sym.jobs.runner import Runner, RunOptions, Salvage, running
-from imspe_sym.problem import limits
 from imspe_sym.problem.decimals import exact_text, rounded
 from imspe_sym.problem.design import DesignLike
-from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.model import Model
-from imspe_sym.problem.numbers import exact
 from imspe_sym.problem.trends import trend_size
+from imspe_sym.proof.budget import INTERRUPTED, LARGEST_ROUND, Budget, Unfinished
 from imspe_sym.proof.family.coincidences import exceptions
 from imspe_sym.proof.family.examination import STUCK, Part, examine
 from imspe_sym.proof.family.members import Member, first_member
@@ -26,17 +24,6 @@ from imspe_sym.proof.family.problem import Family, family_of
 from imspe_sym.proof.family.regions import Ranges, Region
 from imspe_sym.proof.family.result import GlobalProof
 from imspe_sym.proof.verdict import Verdict
-
-DEFAULT_SECONDS = 600
-DEFAULT_BOXES = 100_000_000
-_MOST_SECONDS = 10**9
-# The jobs of a round share one upper bound, so the result cannot depend on who finishes first.
-_LARGEST_ROUND = 64
-_INTERRUPTED = "The search was interrupted."
-
-
-class _Unfinished(Exception):
-    """The search stops short. The argument is the reason."""
 
 
 def prove_global(
@@ -59,28 +46,14 @@ def prove_global(
     on Ctrl-C, the verdict is ``undecided`` and the bounds still hold.
     """
     family = family_of(design, model, ranges, tol, above)
-    seconds = exact(DEFAULT_SECONDS if max_time is None else max_time, "max_time")
-    if not 0 <= seconds <= _MOST_SECONDS:
-        raise InputError(f"max_time is {excerpt(max_time)}. Give seconds, from 0 to 1e9.")
-    most_boxes = limits.whole_number(
-        DEFAULT_BOXES if max_boxes is None else max_boxes, "max_boxes", 0
-    )
-    deadline: Deadline[None] = Deadline(float(seconds))
+    budget = Budget(max_time, max_boxes)
     first, floor = first_member(family), floor_beside(family.model, family.design.n)
     parts = [Part(Region.of_box(family.box))]
     search = _BranchAndBound(family, first, parts, floor.lower if floor else Fraction(0))
     settings = {"model": family.model.to_json(), **family.to_json()}
-    with running("prove global", settings, **options) as runner:
-        try:
-            search.run(runner, most_boxes, deadline)
-            stop = None
-        except (_Unfinished, WorkersLost) as cause:
-            stop = str(cause)
-        except OutOfTime:
-            stop = f"The budget of {exact_text(seconds)} s ran out. Raise --max-time."
-        except KeyboardInterrupt:
-            stop = _INTERRUPTED
-    return search.result(stop)
+    with running("prove global", settings, **options) as runner, budget.spending():
+        search.run(runner, budget)
+    return search.result(budget.stop)
 
 
 @dataclass
@@ -110,43 +83,40 @@ class _BranchAndBound:
         goal = self.family.goal(self.upper)
         return [part for part in self.parts if max(part.lower, self.floor) < goal]
 
-    def run(self, runner: Runner, most_boxes: int, deadline: Deadline[None]) -> None:
+    def run(self, runner: Runner, budget: Budget) -> None:
+        deadline = budget.deadline
         if self.family.design.has_delta and not self.family.coded.noise.replicates and self.upper:
             self.parts += _exceptional(self.family, deadline)
         while not self.is_refuted and (waiting := self.open_parts()):
             batch = [part for part in waiting if part.depth < STUCK]
             if not batch:
-                raise _Unfinished(
+                raise Unfinished(
                     "Some regions cannot be bounded well enough. In them L may be singular or too "
                     "ill-conditioned for the precision, or points may meet at values of the names "
                     "that could not be solved for exactly."
                 )
             # Small rounds at first, while the upper bound is still poor.
-            batch = batch[: min(1 + self.regions // 2, _LARGEST_ROUND)]
+            batch = batch[: min(1 + self.regions // 2, LARGEST_ROUND)]
             label = f"{self.regions:,} regions done, {len(waiting):,} open; this round"
-            self._round(runner, batch, label, most_boxes, deadline)
+            self._round(runner, batch, label, budget)
         if self.family.tol and not self.is_refuted and self.upper:
             self._pin(runner, deadline)
 
-    def _round(
-        self, runner: Runner, batch: list[Part], label: str, budget: int, deadline: Deadline[None]
-    ) -> None:
+    def _round(self, runner: Runner, batch: list[Part], label: str, budget: Budget) -> None:
         tasks = [
             (f"region {number}", (self.family, part.to_json(), self.upper))
             for number, part in enumerate(batch, self.regions)
         ]
-        salvage = Salvage()
-        results = runner.map(examine, tasks, label, deadline=deadline, salvage=salvage)
+        most, salvage = budget.boxes, Salvage()
+        results = runner.map(examine, tasks, label, deadline=budget.deadline, salvage=salvage)
         try:
             with closing(results):
                 for part in batch:
-                    if self.boxes >= budget or not self._take(part, next(results), budget):
-                        raise _Unfinished(
-                            f"The budget of {budget:,} boxes ran out. Raise --max-boxes."
-                        )
+                    if self.boxes >= most or not self._take(part, next(results), most):
+                        raise budget.out_of_boxes()
         except (OutOfTime, KeyboardInterrupt, WorkersLost):
             for index, result in salvage.finished.items():
-                self._take(batch[index], result, budget)
+                self._take(batch[index], result, most)
             raise
 
     def _take(self, part: Part, result: dict[str, Any], most_boxes: int) -> bool:
@@ -164,7 +134,7 @@ class _BranchAndBound:
         return True
 
     def _pin(self, runner: Runner, deadline: Deadline[None]) -> None:
-        boxes = [box for box in self._minimisers() if faces(self.family, box)][:_LARGEST_ROUND]
+        boxes = [box for box in self._minimisers() if faces(self.family, box)][:LARGEST_ROUND]
         infimum = min(part.lower for part in self.parts), self.upper
         tasks = [(f"faces {i}", (self.family, b, infimum)) for i, b in enumerate(boxes)]
         results = runner.map(pinned, tasks, "monotonicity tests", deadline=deadline)
@@ -198,7 +168,7 @@ class _BranchAndBound:
             boxes=self.boxes,
             regions=self.regions,
             regions_left=len(waiting),
-            interrupted=stop == _INTERRUPTED,
+            interrupted=stop == INTERRUPTED,
             _family=family,
         )
 
