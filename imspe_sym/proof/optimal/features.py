@@ -20,7 +20,7 @@ from imspe_sym.proof.optimal.taylor import Floats, Taylor, up
 Powers = tuple[int, ...]
 
 BITS = 128
-MOST_FEATURES = 300
+MOST_FEATURES = 400
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.proof.budget import INTERRUPTED, Budget, Unfinished
 from imspe_sym.proof.family import prove_global
-from imspe_sym.proof.family.problem import gaussian_model, tolerance
+from imspe_sym.proof.family.problem import DEFAULT_TOL, gaussian_model, tolerance
 from imspe_sym.proof.local import prove_local
 from imspe_sym.proof.optimal.examination import Setting
 from imspe_sym.proof.optimal.features import monomials_for
@@ -149,7 +149,7 @@ class _Prover:
         if not 0 < n * len(theta) <= MOST_FREEDOMS:
             return None
         goal = min(self._goal, self._given.upper / (1 + tol))
-        monomials = monomials_for(theta, n, float(goal * min(tol, 100 * _FINEST) / 1_000))
+        monomials = monomials_for(theta, n, float(goal * min(tol, DEFAULT_TOL) ** 2 / 1_000))
         return monomials and Setting(
             theta, n, monomials, up(float(self.imspe.upper)), up(float(goal))
         )
