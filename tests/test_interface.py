@@ -23,6 +23,7 @@ SIGNATURES = {
     "runs_needed": "model target dim search",
     "prove_local": "design model fixed digits",
     "prove_global": "design model ranges tol above max_time max_boxes",
+    "prove_optimal": "design model tol max_time max_boxes",
     "sample": "model n count against seed certify digits",
     "phases": "theta1 theta2 n model per_decade starts seed digits",
     "search_twins": "n dim theta model starts seed digits",

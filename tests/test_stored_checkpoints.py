@@ -16,6 +16,7 @@ COMMANDS = {
     "phases": ["phases", "--theta1", 0.128, "--theta2", "4e-4:6e-4", "--starts", 3],
     "twins": ["twins", "--n", 2, "--grid", 1, "--starts", 2],
     "prove-global": ["prove", "global", FAMILY, "--theta", 1, "--range", "a=-1:0,b=0:1"],
+    "prove-optimal": ["prove", "optimal", DESIGNS / "two-points.csv", "--theta", 1],
     "plot-variance": ["plot", "variance", *FIG5, "--steps", 4, "-o", "out.png"],
     "plot-hue": ["plot", "hue", *FIG5, "--steps", 4, "-o", "out.png"],
     "plot-separation": ["plot", "separation", *FIG5, "--steps", 4, "-o", "out.png"],

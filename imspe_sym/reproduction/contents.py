@@ -19,8 +19,8 @@ def sections_of(results: Results) -> list[Section]:
     searches = results.twin_searches
     conjectures = (
         proofs.no_twins("1", searches["1"]),
-        proofs.is_optimal(fig5, "Conjecture 2a", results.census),
-        proofs.no_twins("2b", searches["2b"]),
+        proofs.is_optimal(fig5, "Conjecture 2a", results.census, results.fig5_optimal),
+        proofs.no_twins("2b", searches["2b"], results.smaller_optimal),
         proofs.no_twins("2c", searches["2c"]),
         diagram.no_missing_phase(sweep, results.gap_contest),
         diagram.birds_beak(sweep.rectangle_widths),

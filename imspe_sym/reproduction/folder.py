@@ -18,7 +18,7 @@ _NAMES = (
     "report.json",
     *(f"fig[1-8].{suffix}" for suffix in ("png", "pdf", "csv")),
     "fig3-*.csv",
-    *(f"proofs/{stem}-*.json" for stem in ("fig[15]", "gap", "level", "one-factor")),
+    *(f"proofs/{stem}-*.json" for stem in ("fig[15]", "gap", "level", "one-factor", "smaller")),
 )
 
 

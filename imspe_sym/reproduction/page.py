@@ -95,7 +95,7 @@ def _opening(sections: Sequence[Section], quick: bool) -> Iterator[str]:
         "of this page.</p>"
     )
     if quick:
-        yield "<p><b>This was a quick run</b>, with coarse grids and without the longest proof.</p>"
+        yield "<p><b>This was a quick run</b>, with coarse grids and without the long proofs.</p>"
     rows = (
         f"<tr><td>{_badge(standing)}</td><td>{counts[standing]}</td><td>{meaning}</td></tr>"
         for standing, meaning in MEANINGS.items()

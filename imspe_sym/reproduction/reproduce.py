@@ -116,6 +116,8 @@ def _proofs(results: Results) -> Iterator[tuple[str, Any]]:
     proofs = {
         "fig1-local": results.fig1.local,
         "fig5-local": results.fig5.local,
+        "fig5-optimal": results.fig5_optimal,
+        "smaller-optimal": results.smaller_optimal,
         "gap-local": results.gap_contest.local,
         **{one_factor_key(*case): proof for case, proof in results.one_factor.items()},
         **{

@@ -6,13 +6,16 @@ from typing import Any, Unpack
 from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.problem.model import Model
 from imspe_sym.proof.family import GlobalProof
+from imspe_sym.proof.optimal import OptimalProof
 from imspe_sym.reproduction import families, level, published
 from imspe_sym.reproduction.families import Contest
 from imspe_sym.reproduction.twin_designs import (
     Rediscovery,
     Threshold,
+    against_all,
     held_point_transition,
     rediscover,
+    settled_twins,
 )
 from imspe_sym.studies import phases
 from imspe_sym.studies.census import sample
@@ -64,6 +67,8 @@ class Results:
     gap_contest: Contest
     one_factor: dict[tuple[int, str], GlobalProof | None]
     twin_searches: dict[str, list[TwinSearch]]
+    fig5_optimal: OptimalProof | None
+    smaller_optimal: OptimalProof | None
 
 
 def compute(effort: Thoroughness, **options: Unpack[RunOptions]) -> Results:
@@ -86,6 +91,8 @@ def _compute(effort: Thoroughness, options: RunOptions) -> Results:
     new = level.model_in_new_phase(
         crossings, published.SLICE_PHASES, published.SLICE_IMSPE, **options
     )
+    searches = conjecture_evidence(effort.quick, **options)
+    smaller = next(iter(settled_twins(searches["2b"])), None)
     return Results(
         quick=effort.quick,
         fig1=fig1,
@@ -109,5 +116,9 @@ def _compute(effort: Thoroughness, options: RunOptions) -> Results:
             else None
             for n, theta in ONE_FACTOR_CASES
         },
-        twin_searches=conjecture_evidence(effort.quick, **options),
+        twin_searches=searches,
+        fig5_optimal=None if effort.quick else against_all(design, model, **options),
+        smaller_optimal=against_all(smaller.design, Model(smaller.theta), **options)
+        if smaller and not effort.quick
+        else None,
     )

@@ -1,5 +1,6 @@
 """The paper's two twin designs, found again and examined, and Hickernell's transition."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Unpack
@@ -10,13 +11,16 @@ from imspe_sym.jobs.runner import RunOptions
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.model import Model
 from imspe_sym.proof.local import LocalProof, prove_local
+from imspe_sym.proof.optimal import OptimalProof, prove_optimal
 from imspe_sym.reproduction.published import Listing
 from imspe_sym.search.optimize import optimize
 from imspe_sym.search.result import BestFound
 from imspe_sym.studies.landscapes.choices import pair_of
 from imspe_sym.studies.landscapes.separation import with_twins
+from imspe_sym.studies.twins import Trial, TwinSearch
 
 _HALVINGS = 40
+_MOST_SECONDS = 3_600
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,17 @@ def rediscover(listing: Listing, starts: int, **options: Unpack[RunOptions]) -> 
         tuple(expand(each, model) for each in turned),
         verify_cancellation(turned[-1], model),
     )
+
+
+def against_all(design: Design, model: Model, **options: Unpack[RunOptions]) -> OptimalProof:
+    proof = prove_optimal(design, model, max_time=_MOST_SECONDS, **options)
+    if proof.interrupted:
+        raise KeyboardInterrupt
+    return proof
+
+
+def settled_twins(searches: Iterable[TwinSearch]) -> list[Trial]:
+    return [trial for search in searches for trial in search.with_twins if trial.converged]
 
 
 @dataclass(frozen=True)

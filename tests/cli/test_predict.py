@@ -171,7 +171,15 @@ def test_every_command_with_a_theta_or_a_survey_takes_a_model():
 
 
 @pytest.mark.parametrize(
-    "name", ["design-eval-1", "local-proof-1", "global-proof-1", "fit-1", "predictions-1"]
+    "name",
+    [
+        "design-eval-1",
+        "local-proof-1",
+        "global-proof-1",
+        "optimal-proof-1",
+        "fit-1",
+        "predictions-1",
+    ],
 )
 def test_stored_documents_give_their_model(name):
     document = json.loads((FORMATS / f"{name}.json").read_text(encoding="utf-8"))

@@ -77,6 +77,15 @@ def test_a_search_that_ends_elsewhere_decides_nothing(fig5):
     assert set(verdicts([*findings, proofs.is_optimal(study, "")])) == {"undecided"}
 
 
+def test_only_a_unique_minimiser_of_the_listed_shape_proves_conjecture_2a(fig5):
+    bounds = im.prove_optimal(fig5.design, FIG5_MODEL, max_time=0)
+    unique = replace(bounds, is_unique=True)
+    other = im.Design([[-0.5, 0], [0.5, 0], [0, "δ"], [0, "-δ"]])
+    cases = bounds, unique, replace(unique, design=other), replace(bounds, upper=bounds.lower)
+    found = (proofs.is_optimal(fig5, "", None, case) for case in cases)
+    assert verdicts(found) == ["supported", "proved", "supported", "contradicted"]
+
+
 def test_a_small_census_cannot_support_the_claim_and_a_better_design_refutes_it():
     census = im.sample(FIG5_MODEL, 4, 100, FIG5)
     changes = {}, {"count": 10**6}, {"below": 1}
@@ -111,6 +120,9 @@ def test_twins_in_a_search_would_contradict_a_conjecture():
     twins = replace(search, optima=(replace(search.optima[0], design=im.Design([0, "δ"])),))
     found = (proofs.no_twins("1", [case]) for case in (search, twins))
     assert verdicts(found) == ["supported", "contradicted"]
+    bounds = im.prove_optimal([0, "δ"], im.Model(1), max_time=0)
+    assert "and no proof" in proofs.no_twins("1", [twins], bounds).ours
+    assert "only minimiser" in proofs.no_twins("1", [twins], replace(bounds, is_unique=True)).ours
 
 
 def test_the_papers_own_diagram_would_be_supported(gap):

@@ -14,7 +14,7 @@ def command(
     out: Annotated[str, Option(metavar="DIR", help="The folder to write. It is made if need be.")],
     running: Running,
     quick: Annotated[
-        bool, Option("--quick", help="Coarse grids, and without the longest proof.")
+        bool, Option("--quick", help="Coarse grids, and without the long proofs.")
     ] = False,
     as_json: AsJson = False,
 ) -> None:

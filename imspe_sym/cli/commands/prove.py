@@ -1,11 +1,15 @@
 """``imspe prove``."""
 
-from imspe_sym.cli.commands import prove_global, prove_local
+from imspe_sym.cli.commands import prove_global, prove_local, prove_optimal
 
-HELP = """Prove that a design is a local minimum, or bound a whole family.
+HELP = """Prove that a design is a local minimum or the best of all, or bound a family.
 
 \b
 Example:
   imspe prove local fig5.csv --theta 0.128,0.00016
 """
-SUBCOMMANDS = {"local": prove_local.command, "global": prove_global.command}
+SUBCOMMANDS = {
+    "local": prove_local.command,
+    "global": prove_global.command,
+    "optimal": prove_optimal.command,
+}

@@ -4,16 +4,19 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from imspe_sym.cli.certificates import deliver_proof
+from imspe_sym.cli.certificates import (
+    CertificateFile,
+    MaxBoxes,
+    MaxTime,
+    deliver_bounds,
+    read_certificate,
+)
 from imspe_sym.cli.lists import listed, span
 from imspe_sym.cli.options import AsJson, OptionalModel, Running
 from imspe_sym.cli.overwriting import require_apart, rewrites
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.status import STATUS_OF_VERDICT
-from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, excerpt
-from imspe_sym.problem.model import Model
-from imspe_sym.problem.notices import notice
 
 
 @rewrites("file")
@@ -35,15 +38,9 @@ def command(
     above: Annotated[
         str | None, Option(metavar="X", help="Prove that the infimum is greater than X.")
     ] = None,
-    max_time: Annotated[
-        str | None, Option(metavar="SECONDS", help="Then answer undecided. 600 by default.")
-    ] = None,
-    max_boxes: Annotated[
-        int | None, Option(metavar="K", help="Answer undecided rather than examine more boxes.")
-    ] = None,
-    output: Annotated[
-        str | None, Option("-o", "--output", metavar="FILE", help="Write a JSON certificate.")
-    ] = None,
+    max_time: MaxTime = None,
+    max_boxes: MaxBoxes = None,
+    output: CertificateFile = None,
     as_json: AsJson = False,
 ) -> None:
     """Bound the IMSPE of a whole family of designs.
@@ -75,13 +72,10 @@ def command(
             "A certificate runs again as it is, without --range, --tol or --above."
         )
     else:
-        recorded, problem = _certificate(file)
+        options = "--theta or --lengthscale, and --range"
+        recorded, problem = read_certificate(file, "global", ["ranges", "tol", "above"], options)
     proof = prove_global(**problem, max_time=max_time, max_boxes=max_boxes, **running)
-    document = proof.to_json()
-    keys = [k for k in ("verdict", "lower", "upper") if recorded.get(k, document[k]) != document[k]]
-    if keys:
-        notice(f"This run does not reproduce the certificate's {', '.join(keys)}.")
-    deliver_proof(document, proof, as_json, output or None, file, recorded)
+    deliver_bounds(proof.to_json(), proof, as_json, output, file, recorded)
     raise Exit(STATUS_OF_VERDICT[proof.verdict])
 
 
@@ -95,27 +89,3 @@ def _ranges(options: list[str]) -> dict[str, tuple[str, str]]:
             raise InputError(f"--range: {excerpt(name)} has two ranges. Give it one.")
         ranges[name] = span(ends, "--range")
     return ranges
-
-
-def _certificate(file: str) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The document, and the arguments of ``prove_global`` that it holds."""
-    from imspe_sym.files.documents import read_json
-
-    advice = "For a design file, give --theta or --lengthscale, and --range."
-    try:
-        document = read_json(file)
-    except InputError:
-        if file.lower().endswith(".json"):
-            raise
-        raise InputError(f"{file} is not a certificate. {advice}") from None
-    if document.get("proof") != "global":
-        raise InputError(f"{file} is not a certificate of prove global. {advice}")
-    try:
-        stated = document["problem"]
-        problem = {key: stated[key] for key in ("ranges", "tol", "above")}
-        design, model = Design(stated["design"], stated["names"]), Model(**document["model"])
-    except (KeyError, TypeError):
-        raise InputError(
-            f'The "problem" or "model" in {file} is damaged. Write the certificate again with -o.'
-        ) from None
-    return document, {"design": design, "model": model, **problem}

@@ -57,7 +57,7 @@ class Site:
         return [[c + e * s * u for c, u in zip(centre, direction, strict=True)] for e in (1, -1)]
 
     def extents(self, weights: Floats) -> Floats:
-        """How far each coordinate moves or turns the site, with weighted factors. It only steers."""
+        """How far each coordinate moves or turns the site, in weighted factors. It only steers."""
         low, high = np.transpose(self.ranges)
         extents = (high - low) * np.resize(weights, len(low))
         if self.axis is not None:
@@ -126,10 +126,13 @@ def charts(n: int, dim: int) -> Iterator[Box]:
 
 
 def trimmed(box: Box, theta: Sequence[Fraction]) -> Box | None:
-    """Without the t at which a pair leaves the domain or is not the closest. None if that is all."""
+    """Without the t at which a pair leaves the domain or is not the closest. None if all is."""
+
+    def squared(vector: list[arb]) -> arb:
+        return sum((to_arb(t) * x * x for t, x in zip(theta, vector, strict=True)), arb(0))
+
     ranges = box.ranges
     with working(BITS):
-        metric = list(map(to_arb, theta))
         points = [site.points() for site in box.sites]
         for i, site in enumerate(box.sites):
             if site.axis is None:
@@ -141,10 +144,10 @@ def trimmed(box: Box, theta: Sequence[Fraction]) -> Box | None:
                 for c, u in zip(centre, slopes, strict=True)
                 if u > 0
             ]
-            length = 4 * sum(w * u * u for w, u in zip(metric, slopes, strict=True))
+            length = 4 * squared(slopes)
             for p, q in combinations((p for later in points[i:] for p in later), 2):
                 gaps = [(x - y).abs_upper() for x, y in zip(p, q, strict=True)]
-                caps.append(sum(w * d * d for w, d in zip(metric, gaps, strict=True)) / length)
+                caps.append(squared(gaps) / length)
             j = (2 * i + 1) * site.dim + site.axis
             low, high = ranges[j]
             high = min(high, *(up(float(cap.upper())) for cap in caps))

@@ -14,7 +14,7 @@ _ALL = slice(None)
 _LEAST_HALF_GAP = 1 / 8
 
 
-@lru_cache(maxsize=1_024)
+@lru_cache(maxsize=64)
 def observed(features: Features, site: Site) -> Taylor:
     """What a site observes of the trend and of each feature, a column for each.
 

@@ -78,9 +78,9 @@ def features_of(
         scales = arb_mat([[s * (a == b) for b in kept] for a, s in zip(kept, sigma, strict=True)])
         means = scales * arb_mat([[_mean(theta, a, 1)] for a in kept])
         products = [[_mean(theta, tuple(np.add(a, b)), 2) for b in kept] for a in kept]
-        gram = scales * arb_mat(products) * scales - means * means.transpose()
-        axes = _principal_axes(gram)
-        gram = Taylor.of_balls(axes.transpose() * gram * axes)
+        covariance = scales * arb_mat(products) * scales - means * means.transpose()
+        axes = _principal_axes(covariance)
+        gram = Taylor.of_balls(axes.transpose() * covariance * axes)
         weights = arb_mat(means.transpose().tolist() + axes.transpose().tolist()) * scales.inv()
         one = Taylor.of_balls(arb_mat([[_of_inverse_w(theta, a)] for a in kept]))
         turned = Taylor.of_balls(scales * axes), Taylor.of_balls(means.transpose() * axes)
@@ -128,7 +128,8 @@ def _of_inverse_w(theta: tuple[Fraction, ...], powers: Powers) -> arb:
 
 def _mean(theta: tuple[Fraction, ...], powers: Powers, times: int) -> arb:
     """The mean of x^α·w^times over the domain."""
-    return prod(_moment(times * t, int(a)) for t, a in zip(theta, powers, strict=True))
+    moments = (_moment(times * t, int(a)) for t, a in zip(theta, powers, strict=True))
+    return prod(moments, start=arb(1))
 
 
 @lru_cache(maxsize=4_096)

@@ -49,7 +49,7 @@ def mirrored(cells: Sequence[Sequence[Ends]], axis: int | None, dim: int) -> Flo
 
 
 def narrowed(box: Box, paving: Paving) -> Box | None:
-    """Each site cut down to the hull of its cells. One that only touches it holds nothing generic."""
+    """Each site cut down to the hull of its cells. A shared face holds no generic design."""
     ranges: list[Ends] = []
     for site in box.sites:
         cells, own = paving[site.axis], np.array(site.ranges)

@@ -11,7 +11,7 @@ from imspe_sym.jobs.runner import Runner, RunOptions, running
 from imspe_sym.problem.coding import code_model, decode
 from imspe_sym.problem.decimals import exact_text, magnitude, rounded
 from imspe_sym.problem.design import Design, DesignLike, as_design
-from imspe_sym.problem.errors import LimitError, UndecidedError, counted
+from imspe_sym.problem.errors import InputError, LimitError, UndecidedError, counted
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.proof.budget import INTERRUPTED, Budget, Unfinished
@@ -76,15 +76,19 @@ def prove_optimal(
     proved
     """
     design = as_design(design)
-    model = gaussian_model(model, design.dim).replace(allow_outside=False)
+    model = gaussian_model(model, design.dim)
+    if model.allow_outside:
+        raise InputError(
+            "A proof of optimality compares the designs in the domain. Leave out --allow-outside, "
+            "and give a --domain that holds the design."
+        )
     design.require_numbers()
     claim = Claim(Design(design.to_json(), design.names), model, tolerance(tol))
     budget = Budget(max_time, max_boxes)
     prover = _Prover(claim, budget)
     settings = {"model": model.to_json(), **claim.to_json()}
     with running("prove optimal", settings, **options) as runner, budget.spending():
-        with collect_notices():  # They would concern designs that the user never gave.
-            prover.run(runner)
+        prover.run(runner)
     return prover.result()
 
 
@@ -125,7 +129,7 @@ class _Prover:
             )
 
     def _offer(self, design: Design) -> None:
-        with suppress(LimitError, UndecidedError):
+        with suppress(LimitError, UndecidedError), collect_notices():
             value = evaluate(design, self._claim.model, digits=self._digits)
             if value < self.imspe:
                 self.best, self.imspe = Design(design.rows, self._claim.design.names), value
@@ -136,7 +140,7 @@ class _Prover:
 
     def _search(self, runner: Runner) -> None:
         claim, seconds = self._claim, self._seconds() / 2
-        with suppress(LimitError, UndecidedError):
+        with suppress(LimitError, UndecidedError), collect_notices():
             found = optimize(claim.model, claim.design.n, max_time=seconds, within=runner)
             self._offer(found.design)
 
@@ -168,7 +172,8 @@ class _Prover:
             self.lower, self.boxes = max(self.lower, Fraction(work.lower)), work.boxes
         boxes = [part.box for part in work.parts]
         if len(coded.active) == coded.dim and holds_one_minimum(setting.features, boxes):
-            local = prove_local(self.best, self._claim.model, digits=self._digits)
+            with collect_notices():
+                local = prove_local(self.best, self._claim.model, digits=self._digits)
             # A local minimum below the level is in those boxes, and so is the global one.
             if local.verdict is Verdict.PROVED and local.imspe and local.imspe < setting.level:
                 self.best, self.imspe, self.is_unique = local.design, local.imspe, True

@@ -1,6 +1,6 @@
 """Branch and bound over all designs: hand out boxes as jobs until each is settled or gone."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing
 
 from imspe_sym.jobs.runner import Runner
@@ -26,7 +26,7 @@ class Subdivision:
         # The best design is below the level, so some part is always left.
         return min(part.lower for part in self.parts)
 
-    def rivals(self, runner: Runner, budget: Budget) -> Iterator[list[list[float]]]:
+    def rivals(self, runner: Runner, budget: Budget) -> Generator[list[list[float]], None, None]:
         """Do the work, and pause at each design that seems to be below the goal."""
         paving, jobs = self._paving(runner, budget), 0
         while waiting := [part for part in self.parts if part.lower < self.setting.goal]:

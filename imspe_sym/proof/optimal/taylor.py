@@ -85,7 +85,7 @@ class Taylor:
     @staticmethod
     def of_balls(balls: arb_mat) -> Taylor:
         parts = [[(float(x.mid()), float(x.rad())) for x in row] for row in balls.tolist()]
-        value, radius = np.moveaxis(parts, 2, 0)
+        value, radius = np.moveaxis(np.array(parts), 2, 0)
         return Taylor.constant(value, up(radius + abs(value) * 2.0**-52))
 
     @staticmethod

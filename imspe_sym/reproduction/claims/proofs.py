@@ -10,6 +10,7 @@ from imspe_sym.problem.design import Design
 from imspe_sym.problem.model import Model
 from imspe_sym.proof.family import GlobalProof
 from imspe_sym.proof.local import prove_local
+from imspe_sym.proof.optimal import OptimalProof
 from imspe_sym.proof.verdict import Verdict
 from imspe_sym.reproduction import families, published
 from imspe_sym.reproduction.families import Contest
@@ -21,7 +22,7 @@ from imspe_sym.reproduction.findings import (
     theta_option,
     theta_text,
 )
-from imspe_sym.reproduction.twin_designs import Rediscovery
+from imspe_sym.reproduction.twin_designs import Rediscovery, settled_twins
 from imspe_sym.studies.census_result import Census
 from imspe_sym.studies.twins import TwinSearch
 
@@ -33,7 +34,7 @@ _TWIN_CLAIMS = {
 }
 
 
-def least_bound(proofs: Iterable[GlobalProof], digits: int = 6) -> str:
+def least_bound(proofs: Iterable[GlobalProof | OptimalProof], digits: int = 6) -> str:
     return decimal_text(min(proof.lower for proof in proofs), digits, math.floor)
 
 
@@ -51,26 +52,42 @@ def _again(key: str) -> str:
     return f"imspe prove global proofs/{key}.json"
 
 
+def _only_minimiser(design: Design) -> str:
+    return (
+        f"the only minimiser over all {design.n * design.dim} degrees of freedom, up to "
+        "reflections, with every meeting of points included"
+    )
+
+
 def one_factor_key(n: int, theta: str) -> str:
     return f"one-factor-n{n}-theta{theta}"
 
 
-def no_twins(name: str, searches: Sequence[TwinSearch]) -> Finding:
+def no_twins(
+    name: str, searches: Sequence[TwinSearch], proof: OptimalProof | None = None
+) -> Finding:
+    """``proof`` is about the first design with twins."""
     trials = [trial for search in searches for trial in search.optima]
     sizes = ", ".join(f"{search.n}×{search.dim}" for search in searches)
     ours = f"Searches at {len(trials):,} choices of θ and size (N×D = {sizes})"
-    found = [trial for search in searches for trial in search.with_twins if trial.converged]
+    found = settled_twins(searches)
     command = ""
     if found:
         design, model = found[0].design, Model(found[0].theta)
-        is_minimum = prove_local(design, model).verdict is Verdict.PROVED
         ours += (
             f" end at twins or a larger cluster in {len(found):,}. One is {_points(design)} at "
-            f"{theta_text(model)}, with IMSPE = {found[0].imspe.shortened(8)}. It is "
-            f"{'' if is_minimum else 'not '}proved to be a local minimum. That it is the best of "
-            "all is evidence from a search, and no proof."
+            f"{theta_text(model)}, with IMSPE = {found[0].imspe.shortened(8)}. "
         )
-        command = f"imspe optimize --n {design.n} {theta_option(model)} --prove"
+        if proof and proof.is_unique and proof.design.clusters:
+            ours += f"It is proved to be {_only_minimiser(design)}."
+            command = "imspe prove optimal proofs/smaller-optimal.json"
+        else:
+            is_minimum = prove_local(design, model).verdict is Verdict.PROVED
+            ours += (
+                f"It is {'' if is_minimum else 'not '}proved to be a local minimum. That it is the "
+                "best of all is evidence from a search, and no proof."
+            )
+            command = f"imspe optimize --n {design.n} {theta_option(model)} --prove"
     else:
         gap = min(trial.gap for trial in trials)
         ours += f" find no twins. The closest points are {gap:.3g} apart."
@@ -101,8 +118,10 @@ def one_factor(n: int, theta: str, proof: GlobalProof | None) -> Finding:
     return Finding(key, "Conjecture 1", claim, ours, proved_if(bool(proof.separation)), _again(key))
 
 
-def is_optimal(study: Rediscovery, source: str, census: Census | None = None) -> Finding:
-    """No proof covers all the degrees of freedom, so the most that this can be is supported."""
+def is_optimal(
+    study: Rediscovery, source: str, census: Census | None = None, proof: OptimalProof | None = None
+) -> Finding:
+    """Without a proof over all the degrees of freedom, the most that this can be is supported."""
     listing, found, design, same = study.listing, study.found, study.design, study.is_the_papers
     better = found.imspe < Fraction(listing.imspe) or bool(census and census.below)
     is_minimum = study.local.verdict is Verdict.PROVED
@@ -111,15 +130,23 @@ def is_optimal(study: Rediscovery, source: str, census: Census | None = None) ->
         if census
         else ""
     )
-    return Finding(
-        f"fig{listing.figure}-optimal",
-        source,
-        f"The design of Fig. {listing.figure} is IMSPE-optimal.",
+    key = f"fig{listing.figure}-optimal"
+    ours = (
         f"The best of {found.starts} free-ranging starts is {'' if same else 'not '}the listed "
-        f"design. It is {'' if is_minimum else 'not '}proved to be a local minimum{random}. No "
-        f"global proof over all {design.n * design.dim} degrees of freedom is attempted.",
-        supported_if(same and is_minimum, better),
+        f"design. It is {'' if is_minimum else 'not '}proved to be a local minimum{random}. "
     )
+    verdict = supported_if(same and is_minimum, better)
+    if proof is None:
+        ours += f"This run attempts no proof over all {design.n * design.dim} degrees of freedom."
+    elif proof.is_unique and listing.lists(listing.nearest_image(proof.design)):
+        ours += f"The listed design is proved to be {_only_minimiser(design)}."
+        verdict = proved_if(True, better)
+    else:
+        ours += f"Every design has IMSPE ≥ {least_bound([proof])}. {proof.reason}"
+        verdict = supported_if(same and is_minimum, better or proof.upper < Fraction(listing.imspe))
+    claim = f"The design of Fig. {listing.figure} is IMSPE-optimal."
+    command = f"imspe prove optimal proofs/{key}.json" if proof else ""
+    return Finding(key, source, claim, ours, verdict, command)
 
 
 def fig5_against_shapes(contest: Contest) -> Iterator[Finding]:
