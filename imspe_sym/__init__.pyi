@@ -7,6 +7,7 @@ from .analysis.verification.verify import verify_cancellation as verify_cancella
 from .bounds.bound import lower_bound as lower_bound
 from .certified.ball import Ball as Ball
 from .certified.compare import compare as compare
+from .certified.enclose import enclose as enclose
 from .certified.evaluate import evaluate as evaluate
 from .certified.functions import lambdify as lambdify
 from .certified.mspe import mspe as mspe

@@ -14,6 +14,7 @@ SIGNATURES = {
     "predict": "x y model at delta digits",
     "compare": "designs model delta digits",
     "estimate": "points model delta gradient",
+    "enclose": "points model",
     "expand": "design model order digits remainder",
     "closed_form": "design model power named",
     "lambdify": "symbols expression",

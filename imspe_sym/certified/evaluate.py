@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from flint import arb, ctx
 
 from imspe_sym.certified.ball import Ball
-from imspe_sym.certified.matrices import imspe
+from imspe_sym.certified.long_solve import stoppable_imspe
 from imspe_sym.certified.nearness import (
     NearLimit,
     as_typed,
@@ -14,13 +14,15 @@ from imspe_sym.certified.nearness import (
     is_spread,
     negligible_gaps,
 )
-from imspe_sym.certified.precision import refine, to_arb, working
+from imspe_sym.certified.precision import accuracy, bits_for, refine, to_arb, working
 from imspe_sym.certified.reduced import (
     enclosing_matrices,
     limit_matrices,
     near_limit_matrices,
     trend_rows,
 )
+from imspe_sym.jobs.deadline import Progress
+from imspe_sym.jobs.progress import one_value, watching
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import bits
 from imspe_sym.problem.coding import (
@@ -41,14 +43,25 @@ from imspe_sym.symbolic.reduction import System, reduce_design, undetermined_tre
 
 # A δ that needs a longer series loses so few bits that the plain quotient is cheaper.
 _LONGEST_SERIES = 16
+# Machine code is tried from this N²·(D + 3), where it repays its loading, up to these digits.
+_LEAST_COMPILED_WORK = 50_000
+_MOST_COMPILED_DIGITS = 24
 
 
-def evaluate(design: DesignLike, model: Model, delta: object = 0, digits: int = 20) -> Ball:
+def evaluate(
+    design: DesignLike,
+    model: Model,
+    delta: object = 0,
+    digits: int = 20,
+    *,
+    progress: Progress | None = None,
+) -> Ball:
     """A ball that contains IMSPE = 1 − tr(L⁻¹R), with ``digits`` significant digits.
 
     ``delta`` is the value of δ in the design's cells, and 0 means the limit δ → 0+. Raises
     ``InputError`` for a design that the model cannot take, and ``UndecidedError``, with the
-    reason, if the digits cannot be certified.
+    reason, if the digits cannot be certified. After a second, ``progress`` is called with a label,
+    the work done and the work in all.
     """
     digits = limits.digits_of(digits)
     design, separation = as_design(design), exact(delta, "delta")
@@ -60,7 +73,10 @@ def evaluate(design: DesignLike, model: Model, delta: object = 0, digits: int = 
     )
     if model.constraint:
         note_broken_constraints(design.at(separation), model_for(design, model))
-    return _certified(system, typed, digits)
+    if progress is None:
+        return _certified(system, typed, digits)
+    with watching(progress):
+        return _certified(system, typed, digits)
 
 
 def evaluate_coded(rows: Rows, model: CodedModel, digits: int) -> Ball:
@@ -99,7 +115,25 @@ def guard_bits(system: System) -> int:
     return 48 if system.size < 16 or system.model.dim > 4 else 80
 
 
+def in_machine_code(system: System, digits: int) -> arb | None:
+    """A ball that may fall short of the digits, if the problem is one for the compiled tier."""
+    work = len(system.still) ** 2 * (system.model.dim + 3)
+    if work < _LEAST_COMPILED_WORK or digits > _MOST_COMPILED_DIGITS or system.blocks:
+        return None
+    from imspe_sym.certified.compiled.enclosures import enclose_system  # NumPy and LLVM are slow.
+
+    return enclose_system(system, bits_for(digits))
+
+
 def _certified(system: System, typed: NearLimit | None, digits: int) -> Ball:
+    with one_value():
+        value = in_machine_code(system, digits)
+        if value is not None and accuracy(value) >= bits_for(digits):
+            return Ball.from_arb(value, digits)
+        return in_arb(system, typed, digits)
+
+
+def in_arb(system: System, typed: NearLimit | None, digits: int) -> Ball:
     """``typed`` has the clusters of a design whose δ was given a value."""
     if system.is_zero_in_limit:
         return Ball.from_arb(arb(0), digits)
@@ -108,14 +142,14 @@ def _certified(system: System, typed: NearLimit | None, digits: int) -> Ball:
 
     def enclosure() -> arb:
         if not spread and (found := negligible_gaps(system, typed, ctx.prec)):
-            return imspe(*enclosing_matrices(*found))
+            return stoppable_imspe(*enclosing_matrices(*found))
         if near is None:
-            return imspe(*limit_matrices(system))
+            return stoppable_imspe(*limit_matrices(system))
         if near.bits_per_term * _LONGEST_SERIES < ctx.prec:
             with working(ctx.prec + near.bits_lost):
-                return imspe(*limit_matrices(system))
+                return stoppable_imspe(*limit_matrices(system))
         terms = math.ceil(ctx.prec / near.bits_per_term)
-        return imspe(*near_limit_matrices(near.system, to_arb(near.delta), terms))
+        return stoppable_imspe(*near_limit_matrices(near.system, to_arb(near.delta), terms))
 
     (value,) = refine(lambda: [enclosure()], digits, guard_bits(system), system.size**2, "IMSPE")
     return Ball.from_arb(value, digits)

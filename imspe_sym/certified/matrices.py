@@ -11,12 +11,13 @@ from imspe_sym.certified.entries import Entries, Point
 from imspe_sym.certified.factors import plain_point
 from imspe_sym.certified.gaussian_taylor import TaylorEntries, windows
 from imspe_sym.certified.point_means import point_means
+from imspe_sym.jobs.progress import report
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.measure import PointMeasure
 
 BallRows = list[list[arb]]
 
-_PAIRS_AT_ONCE = 20_000
+_PAIRS_AT_ONCE = 2_000
 
 
 def plain_tables(
@@ -101,4 +102,5 @@ def _pairs(count: int) -> Iterator[list[tuple[int, int]]]:
     """The pairs j ≤ i, a few rows at a time, to keep the working lists short."""
     step = max(1, _PAIRS_AT_ONCE // max(count, 1))
     for start in range(0, count, step):
+        report("Certifying in Arb, row", start, count)
         yield [(i, j) for i in range(start, min(start + step, count)) for j in range(i + 1)]

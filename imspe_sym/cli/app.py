@@ -13,8 +13,10 @@ from imspe_sym.cli.failures import report_failure
 from imspe_sym.cli.groups import with_groups
 from imspe_sym.cli.output import prepare_streams, say, tell
 from imspe_sym.cli.overwriting import guarded
+from imspe_sym.cli.progress import show_progress
 from imspe_sym.cli.status import STATUS_OF_VERDICT, Status
 from imspe_sym.cli.streams import tolerant
+from imspe_sym.jobs.progress import watching
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.version import __version__
 
@@ -102,6 +104,7 @@ def _invoke(arguments: Sequence[str]) -> int:
         command = typer.main.get_command(build_app(arguments[0] if arguments else None))
         with (
             collect_notices(lambda text: tell(f"note: {text}")),
+            watching(show_progress),
             command.make_context("imspe", list(arguments) or ["--help"]) as context,
         ):
             command.invoke(context)

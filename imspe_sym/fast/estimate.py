@@ -5,7 +5,6 @@ singular, goes by ``exact_input``.
 """
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from fractions import Fraction
 from math import inf
 from typing import Any
@@ -17,7 +16,7 @@ from imspe_sym.fast.codegen.layout import GRADIENT
 from imspe_sym.fast.evaluator import REMEMBERED, TOLERANCE, Evaluator, evaluator_for, fits
 from imspe_sym.fast.exact_input import estimate_exact_input
 from imspe_sym.fast.floats import Floats
-from imspe_sym.fast.inputs import as_bytes, as_numbers, is_batch
+from imspe_sym.fast.inputs import as_bytes, as_numbers, is_batch, naming
 from imspe_sym.fast.result import Estimate
 from imspe_sym.fast.workspace import Workspace
 from imspe_sym.problem.design import DesignLike, as_design
@@ -88,7 +87,7 @@ def _batch(source: Any, model: Model, delta: Fraction, request: int) -> Estimate
         evaluator.release()
         pending = _in_doubt(array, values, errors, evaluator)
     elif count := len(source):
-        with _naming(0):
+        with naming(0):
             first = as_design(source[0])
         n, dim, pending = first.n, first.dim, range(count)
         values, errors = np.empty(count), np.empty(count)
@@ -96,7 +95,7 @@ def _batch(source: Any, model: Model, delta: Fraction, request: int) -> Estimate
     else:
         raise InputError("The batch is empty. Give at least one design.")
     for k in pending:
-        with _naming(k):
+        with naming(k):
             design = as_design(source[k])
             if (design.n, design.dim) != (n, dim):
                 raise InputError(f"Its shape is not ({n}, {dim}), as that of design 1 is.")
@@ -124,11 +123,3 @@ def _in_doubt(designs: Any, values: Floats, errors: Floats, evaluator: Evaluator
             or not evaluator.holds(as_bytes(designs[k]))
         ):
             yield int(k)
-
-
-@contextmanager
-def _naming(index: int) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"Design {index + 1} of the batch: {error}") from None

@@ -1,9 +1,7 @@
 """Runs the machine code for one model and one number of points, from any number of threads."""
 
 import math
-import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from functools import lru_cache
 from typing import Any
 
@@ -13,7 +11,8 @@ from imspe_sym.fast.codegen.layout import BLUR, GRADIENT, LANES, LOWER, UPPER
 from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.machine import Machine, machine_for
 from imspe_sym.fast.tables import tables_for
-from imspe_sym.fast.workspace import WAIT_SECONDS, Workspace
+from imspe_sym.fast.team import in_pieces
+from imspe_sym.fast.workspace import Workspace
 from imspe_sym.problem import limits
 from imspe_sym.problem.coding import CodedModel, code_model, scales_of
 from imspe_sym.problem.model import Model
@@ -101,33 +100,20 @@ class Evaluator:
         """The same for ``count`` designs, on every core. ``points`` gives a slice of them."""
         values, errors = np.empty(count), np.empty(count)
         gradients = np.empty((count, self._n, self.model.dim)) if request & GRADIENT else None
-        starts = iter(range(0, count, self._slice))
 
-        def work() -> None:
-            try:
-                for start in starts:
-                    length = min(self._slice, count - start)
-                    part = slice(start, start + length)
-                    space, arguments = self._workspace(), (points(part), length, request)
-                    if space.run(space.job, *arguments):
-                        space = self._after_refusal(space, *arguments)
-                    values[part], errors[part] = space.outputs[:length].T
-                    if gradients is not None:
-                        gradients[part] = space.gradients[:length]
-                    self.idle.append(space)
-            finally:
-                for _ in starts:  # After an error or Ctrl-C, leave the other threads nothing.
-                    pass
+        def work(piece: int) -> None:
+            start = piece * self._slice
+            length = min(self._slice, count - start)
+            part = slice(start, start + length)
+            space, arguments = self._workspace(), (points(part), length, request)
+            if space.run(space.job, *arguments):
+                space = self._after_refusal(space, *arguments)
+            values[part], errors[part] = space.outputs[:length].T
+            if gradients is not None:
+                gradients[part] = space.gradients[:length]
+            self.idle.append(space)
 
-        helpers = min(cores(), math.ceil(count / self._slice)) - 1
-        # The threads end with the call, so none is lost in a fork or holds up the exit.
-        with ThreadPoolExecutor(max(helpers, 1)) as pool:
-            futures = [pool.submit(work) for _ in range(helpers)]
-            work()
-            while wait(futures, WAIT_SECONDS).not_done:
-                pass
-            for future in futures:
-                future.result()
+        in_pieces(work, math.ceil(count / self._slice))
         return values, errors, gradients
 
     def _strays(self, points: bytes) -> Any:
@@ -145,14 +131,6 @@ class Evaluator:
         if not small:
             self.idle.clear()
         return small
-
-
-def cores() -> int:
-    """The cores that this process may use, or fewer if NUMBA_NUM_THREADS says so."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    available = len(affinity(0)) if affinity else os.cpu_count() or 1
-    asked = os.environ.get("NUMBA_NUM_THREADS", "")
-    return max(1, min(available, int(asked))) if asked.isdecimal() else available
 
 
 def fits(shape: tuple[int, ...], model: Model) -> bool:

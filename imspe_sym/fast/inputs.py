@@ -1,12 +1,14 @@
 """What a caller passes as points, as floats for the machine code where that loses nothing."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.errors import InputError
+from imspe_sym.problem.errors import InputError, UndecidedError
 from imspe_sym.problem.numbers import is_sequence
 
 
@@ -60,3 +62,13 @@ def as_bytes(array: Any) -> bytes:
     """A narrow float means its own shortest decimal, which is not its binary value."""
     narrow = array.dtype.kind == "f" and array.itemsize < 8
     return np.asarray(array.astype(str) if narrow else array, np.float64).tobytes()
+
+
+@contextmanager
+def naming(index: int | None) -> Iterator[None]:
+    """Say in an error which design of a batch it is about, if any."""
+    try:
+        yield
+    except (InputError, UndecidedError) as error:
+        place = "" if index is None else f"Design {index + 1} of the batch: "
+        raise type(error)(f"{place}{error}") from None

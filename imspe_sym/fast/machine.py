@@ -25,8 +25,7 @@ class Machine:
     """
 
     def __init__(self, program: Program) -> None:
-        self._engine = loaded(program.code)
-        self.run: Callable[..., int] = _PROTOTYPE(self._engine.get_function_address(ENTRY))
+        self._engine, self.run = _entry(program)
         setup: dict[str, Any] = {}
         exec(program.setup, setup)
         self.anywhere: bool = setup["anywhere"]
@@ -47,14 +46,44 @@ def machine_for(kernel: str, outside: bool = False) -> Machine:
 
 
 def _program(kernel: str, outside: bool) -> Program:
-    name = f"{kernel}{'-outside' if outside else ''}-{_FINGERPRINT}.bin"
+    def build() -> Program:
+        from imspe_sym.fast.codegen.compiler import compile_program
+
+        return compile_program(engine(), kernel, outside)
+
+    where = " for points outside the domain" if outside else ""
+    return _kept(f"{kernel}{'-outside' if outside else ''}", f"the {kernel} kernel{where}", build)
+
+
+def ball_machine() -> Callable[..., int]:
+    """``codegen.bounds._run``, which serves every kernel."""
+    with _LOCK:
+        return _ball_program()[1]
+
+
+@functools.cache
+def _ball_program() -> tuple[Any, Callable[..., int]]:
+    def build() -> Program:
+        from imspe_sym.fast.codegen.bounds import compile_bounds
+        from imspe_sym.fast.codegen.compiler import compile_alone
+
+        return compile_alone(compile_bounds())
+
+    return _entry(_kept("balls", "the certified arithmetic", build))
+
+
+def _entry(program: Program) -> tuple[Any, Callable[..., int]]:
+    """What holds the code, and its function, which lasts as long."""
+    holder = loaded(program.code)
+    return holder, _PROTOTYPE(holder.get_function_address(ENTRY))
+
+
+def _kept(stem: str, what: str, build: Callable[[], Program]) -> Program:
+    name = f"{stem}-{_FINGERPRINT}.bin"
     if program := cache.load(name):
         return program
-    where = " for points outside the domain" if outside else ""
-    _tell(f"Compiling the {kernel} kernel{where}. This takes some seconds, once per installation.")
-    from imspe_sym.fast.codegen.compiler import compile_program
-
-    program = compile_program(engine(), kernel, outside)
+    _tell(f"Compiling {what}. This takes some seconds, once per installation.")
+    program = build()
     if not cache.store(name, program):
         _tell("The compiled code could not be saved. Set IMSPE_CACHE_DIR to a folder of your own.")
     return program

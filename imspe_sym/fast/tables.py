@@ -101,8 +101,13 @@ def _geometry(scale: Scale) -> list[tuple[float, float]]:
     """``layout.LOWER`` to ``layout.BLUR``. The blur is half a float's spacing, in coded units."""
     low, high, gain = scale.low, scale.high, 1 / scale.half_width
     blur = (max(abs(low), abs(high)) / 2**53 + Fraction(math.ulp(0.0))) * gain
-    ends = (_first_inside(low), 0.0), (-_first_inside(-high), 0.0)
+    ends = [(end, 0.0) for end in float_range(scale)]
     return [*ends, double_double(scale.centre), double_double(gain), double_double(blur)]
+
+
+def float_range(scale: Scale) -> tuple[float, float]:
+    """The first and the last float whose shortest decimal is in the factor's range."""
+    return _first_inside(scale.low), -_first_inside(-scale.high)
 
 
 def _first_inside(low: Fraction) -> float:

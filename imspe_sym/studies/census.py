@@ -66,9 +66,12 @@ def sample(
         notice(f"The given design has {counted(reference.n, 'row')}, and the random ones {n:,}.")
 
     draws.objective()  # compiles here once, and not in every worker
+    if draws.certify_all:
+        draws.bounds(draws.points(0, 1))
     seconds = draws.seconds_each
     wanted = _BALLS_A_JOB_SECONDS if draws.certify_all else _ESTIMATES_A_JOB_SECONDS
     size = max(math.ceil(wanted / seconds), math.ceil(count / _MOST_JOBS))
+    expected = 0 if draws.certify_all else size * seconds  # Machine code does most, far sooner.
     tasks = [(f"from {k}", (draws, k, min(k + size, count))) for k in range(0, count, size)]
     settings = {
         "model": model.to_json(),
@@ -83,7 +86,7 @@ def sample(
     cells: Counter[tuple[int, int]] = Counter()
     lowest: list[Low] = []
     with running("census", settings, **options) as runner:
-        for chunk in runner.map(screen_chunk, tasks, "Census, chunk", size * seconds):
+        for chunk in runner.map(screen_chunk, tasks, "Census, chunk", expected):
             totals.update(chunk["totals"])
             cells.update({(row, column): many for row, column, many in chunk["cells"]})
             lowest = sorted(lowest + [Low(*low) for low in chunk["lowest"]])[:KEPT]

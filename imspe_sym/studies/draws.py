@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from imspe_sym.certified.ball import Ball
+from imspe_sym.certified.compiled.enclosures import coded_balls, enclose_balls
+from imspe_sym.certified.compiled.words import float_ends, outward
 from imspe_sym.certified.evaluate import evaluate
 from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.objective import Objective
@@ -15,6 +17,7 @@ from imspe_sym.problem.coding import code_model, decode
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import ImspeError
 from imspe_sym.problem.model import Model
+from imspe_sym.problem.scale import Scale
 from imspe_sym.studies.census_result import Tornado
 
 KEPT = 20
@@ -51,7 +54,10 @@ class Draws:
 
     @property
     def seconds_each(self) -> float:
-        """Roughly what a design costs. It sets the size of a job, and so must not be a timing."""
+        """Roughly what a design costs. It sets the size of a job, and so must not be a timing.
+
+        With ``certify_all`` it is the cost in Arb, which any design may need.
+        """
         n, dim = self.n, self.against.dim
         if self.certify_all:
             return 2e-4 + 1e-5 * n**2 * dim + 1e-6 * n**3
@@ -66,6 +72,13 @@ class Draws:
         stream.advance(start * self.n * self.against.dim)
         uniform = np.random.Generator(stream).random((stop - start, self.n, self.against.dim))
         return np.rint((2 * uniform - 1) * _GRID) / _GRID
+
+    def bounds(self, points: Floats) -> tuple[Floats, Floats]:
+        """``enclose``'s machine code, on the whole numbers of the grid, which are exact."""
+        model, whole = code_model(self.model, self.against.dim), np.rint(points * _GRID)
+        balls = np.array([whole, 0 * whole, 0 * whole])
+        scales = (Scale(Fraction(-_GRID), Fraction(_GRID)),) * model.dim
+        return float_ends(enclose_balls(model, coded_balls(balls, scales), range(self.n)))
 
     def design(self, number: int) -> Design:
         return self.exact(self.points(number, number + 1)[0])
@@ -121,8 +134,16 @@ def screen_chunk(draws: Draws, start: int, stop: int) -> dict[str, Any]:
         doubts = _ERRORS * errors + _SHARE * np.abs(values)
         excesses = values - level
         certified = ~(np.abs(excesses) > doubts) | draws.certify_all
-        totals["below"] += int(np.count_nonzero(excesses[~certified] < 0))
-        for k in np.flatnonzero(certified).tolist():
+        pending = certified
+        if draws.certify_all:
+            (lower, upper), (floor, ceiling) = draws.bounds(points), outward(judge.reference())
+            done = ((upper < floor) | (lower > ceiling)) & (upper - lower < _SHARE / 100 * lower)
+            totals["by_ball"] += int(np.count_nonzero(done))
+            totals["misestimated"] += int(np.count_nonzero(done & (abs(values - lower) > doubts)))
+            values[done], doubts[done] = lower[done], (upper - lower)[done]
+            excesses, pending = values - level, ~done
+        totals["below"] += int(np.count_nonzero(excesses[~pending] < 0))
+        for k in np.flatnonzero(pending).tolist():
             ball, excess = judge(draws.exact(points[k]))
             totals["undecided" if excess is None else "by_ball"] += 1
             totals["below"] += excess is not None and excess < 0

@@ -6,6 +6,7 @@ It uses no BLAS, whose results can change with its number of threads and which h
 from typing import Any
 
 from imspe_sym.fast.codegen.layout import LANES
+from imspe_sym.fast.codegen.products import add_product
 from imspe_sym.fast.codegen.simd import (
     filled,
     fma,
@@ -21,18 +22,44 @@ from imspe_sym.fast.codegen.stages import compiled
 
 
 @compiled
+def _catch_up(memory: Any, job: Any, k: int, held: int) -> None:
+    """Give row and column k their part of the updates that are held back."""
+    size, stride = job.n + job.terms, job.stride
+    sums, zero = job.column + held * stride, filled(memory, 0.0)
+    for column in range(job.column, sums, stride):
+        scaled = column + job.panel * stride
+        factor = spread(memory, scaled + k)
+        for j in range(0, size, LANES):
+            before = memory[sums + j] if column > job.column else zero
+            memory[sums + j] = fma(factor, memory[column + j], before)
+        put(memory, column + k, zero)
+        put(memory, scaled + k, zero)
+    row = job.left + k * stride
+    for j in range(0, k + 1, LANES):
+        memory[row + j] = memory[row + j] + memory[sums + j]
+    for i in range(k + 1, size):
+        at = job.left + i * stride + k
+        put(memory, at, spread(memory, at) + spread(memory, sums + i))
+
+
+@compiled
 def invert(memory: Any, job: Any, noise: float) -> tuple[float, bool]:
     """Replace the lower triangle of L by that of −L⁻¹, sweeping the points and then the trend.
 
     The inverse is the sum of z·zᵀ/d over the pivots d. Returns the sum of ‖z‖₁²/|d|, by which
     errors in the entries are amplified, and whether every pivot stood clear of ``noise``, the
     error of an entry. A row whose pivot does not is left out, as if it were not in the design.
+
+    The updates of ``job.panel`` pivots are held back and made as one product, which keeps a large
+    matrix out of main memory's way. ``job.column`` has room for their z and their z/d.
     """
-    n, size, stride, left, column = job.n, job.n + job.terms, job.stride, job.left, job.column
+    n, size, stride, left, panel = job.n, job.n + job.terms, job.stride, job.left, job.panel
     zero = filled(memory, 0.0)
-    amplification, regular = 0.0, True
+    amplification, regular, held = 0.0, True, 0
     for k in range(size):
-        row = left + k * stride
+        if held:
+            _catch_up(memory, job, k, held)
+        row, column = left + k * stride, job.column + held * stride
         pivot = spread(memory, row + k)
         norm = rough(zero)
         for j in range(0, k + 1, LANES):
@@ -46,16 +73,23 @@ def invert(memory: Any, job: Any, noise: float) -> tuple[float, bool]:
             put(memory, left + i * stride + k, zero)
         weight = scalar(total(norm)) + 1.0
         height = scalar(pivot) if k < n else -scalar(pivot)
-        if not height > noise * weight * weight:
+        if height > noise * weight * weight:
+            amplification += weight * weight / height
+            scale = -reciprocal(pivot)
+            for j in range(0, size, LANES):
+                scaled = memory[column + j] * scale
+                if panel:
+                    memory[column + panel * stride + j] = scaled
+                    continue
+                for i in range(j, size):
+                    at = left + i * stride + j
+                    memory[at] = fma(spread(memory, column + i), scaled, memory[at])
+            held += panel > 0
+        else:
             regular = False
-            continue
-        amplification += weight * weight / height
-        scale = -reciprocal(pivot)
-        for j in range(0, size, LANES):
-            scaled = memory[column + j] * scale
-            for i in range(j, size):
-                at = left + i * stride + j
-                memory[at] = fma(spread(memory, column + i), scaled, memory[at])
+        if held and (held == panel or k == size - 1):
+            add_product(memory, job, left, job.column, job.column + panel * stride, held, 0)
+            held = 0
     return amplification, regular
 
 
@@ -65,22 +99,3 @@ def mirror(memory: Any, matrix: int, size: int, stride: int) -> None:
     for i in range(size):
         for j in range(i):
             put(memory, matrix + j * stride + i, spread(memory, matrix + i * stride + j))
-
-
-@compiled
-def multiply(memory: Any, job: Any, first: int, second: int, product: int) -> None:
-    """The points' columns of first·second, four rows at a time to keep the multipliers busy."""
-    size, stride = job.n + job.terms, job.stride
-    for j in range(0, job.n, LANES):
-        for i in range(0, size, 4):
-            row = first + i * stride
-            sum0 = sum1 = sum2 = sum3 = filled(memory, 0.0)
-            for k in range(size):
-                entries = memory[second + k * stride + j]
-                sum0 = fma(spread(memory, row + k), entries, sum0)
-                sum1 = fma(spread(memory, row + stride + k), entries, sum1)
-                sum2 = fma(spread(memory, row + 2 * stride + k), entries, sum2)
-                sum3 = fma(spread(memory, row + 3 * stride + k), entries, sum3)
-            at = product + i * stride + j
-            memory[at], memory[at + stride] = sum0, sum1
-            memory[at + 2 * stride], memory[at + 3 * stride] = sum2, sum3

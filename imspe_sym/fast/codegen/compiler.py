@@ -21,6 +21,15 @@ def optimised(engine: bytes, formulas: PrintedKernel) -> Any:
     module, subroutines = llvm.parse_bitcode(engine), llvm.parse_assembly(library(formulas))
     subroutines.triple, subroutines.data_layout = module.triple, module.data_layout
     module.link_in(subroutines)
+    return _optimised(module)
+
+
+def compile_alone(bitcode: bytes) -> Program:
+    """A program that needs no kernel."""
+    return Program(target_machine().emit_object(_optimised(llvm.parse_bitcode(bitcode))))
+
+
+def _optimised(module: Any) -> Any:
     for item in [*module.functions, *module.global_variables]:
         if item.name != ENTRY and not item.is_declaration:
             item.linkage = "internal"

@@ -54,10 +54,10 @@ class Number:
     def like(self, value: Any) -> Any:
         """The value in this precision. A constant is a float or an mpmath number."""
         if isinstance(value, Number):
-            words = [*value.words, ir.Constant(VECTOR, 0.0)]
+            words = list(value.words)
         else:
             words = [ir.Constant(VECTOR, float(x)) for x in (value, value - float(value))]
-        return self.of(words[: self.length])
+        return self.of([*words, *[ir.Constant(VECTOR, 0.0)] * 2][: self.length])
 
     def of(self, words: Sequence[Any]) -> Any:
         return type(self)(self.builder, tuple(words))
@@ -128,6 +128,17 @@ class Float64(Number):
         operands = [self.like(x).words[0] for x in (self, factor, addend)]
         return self.of([self.builder.call(function, operands)])
 
+    def __abs__(self) -> Any:
+        function = declared(self.builder.module, f"llvm.fabs.v{LANES}f64", VECTOR, [VECTOR])
+        return self.of([self.builder.call(function, self.words)])
+
+
+def two_sum(first: Float64, second: Float64) -> tuple[Float64, Float64]:
+    """The rounded sum, and exactly what it lost, by Knuth's six operations."""
+    total = first + second
+    share = total - first
+    return total, (first - (total - share)) + (second - share)
+
 
 class Double(Number):
     """Dekker's arithmetic. A sum is right to about 2⁻¹⁰⁵ of its operands, not of its result."""
@@ -145,9 +156,7 @@ class Double(Number):
 
     def _sum(self, high: Float64, low: Float64, addend: Any) -> Any:
         other, *rest = self._parts(addend)
-        total = high + other
-        share = total - high
-        lost = (high - (total - share)) + (other - share)
+        total, lost = two_sum(high, other)
         return self._normalised(total, lost + sum(rest, low))
 
     def _product(self, factor: Any) -> tuple[Float64, Float64]:
@@ -178,6 +187,12 @@ PRECISIONS: dict[int, type[Number]] = {1: Float64, 2: Double}
 """Each precision by its number of words."""
 
 
+def number_of(builder: Any, words: Iterable[Any]) -> Number:
+    """The kind of number that has so many words: a precision, or a ball."""
+    held = tuple(words)
+    return next(k for k in Number.__subclasses__() if k.length == len(held))(builder, held)
+
+
 @dataclass(frozen=True)
 class Planes:
     """Memory for numbers of one precision: a pointer for each word."""
@@ -192,11 +207,11 @@ class Planes:
         return [self.builder.bitcast(w, element.as_pointer()) for w in self.moved(offset).words]
 
     def _number(self, words: Iterable[Any]) -> Number:
-        return PRECISIONS[len(self.words)](self.builder, tuple(words))
+        return number_of(self.builder, words)
 
     def filled(self, value: Number) -> Any:
         """The value in this memory's precision."""
-        return self._number(()).like(value)
+        return self._number(self.words).like(value)
 
     def load(self, offset: Any) -> Number:
         return self._number(self.builder.load(a, align=8) for a in self._addresses(offset, VECTOR))

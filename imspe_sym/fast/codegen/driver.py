@@ -3,10 +3,8 @@
 import math
 from typing import Any
 
-from numba import cfunc, from_dtype, types
-
 from imspe_sym.fast.codegen import layout
-from imspe_sym.fast.codegen.algebra import invert, mirror, multiply
+from imspe_sym.fast.codegen.algebra import invert, mirror
 from imspe_sym.fast.codegen.borders import (
     add_border_slopes,
     fill_border,
@@ -15,6 +13,7 @@ from imspe_sym.fast.codegen.borders import (
 )
 from imspe_sym.fast.codegen.layout import LANES
 from imspe_sym.fast.codegen.pairs import add_correlation_slopes, fill_left, trace_overlaps
+from imspe_sym.fast.codegen.products import add_product, do_piece, task_words
 from imspe_sym.fast.codegen.simd import (
     double_at,
     filled,
@@ -25,8 +24,7 @@ from imspe_sym.fast.codegen.simd import (
     spread,
     total,
 )
-from imspe_sym.fast.codegen.stages import compiled, compiling, linked
-from imspe_sym.fast.codegen.target import ENTRY
+from imspe_sym.fast.codegen.stages import compiled, exported
 
 _SINGLE_UNIT = 2.0**-53
 _DOUBLE_UNIT = 2.0**-104
@@ -84,7 +82,7 @@ def _finish_gradient(memory: Any, job: Any) -> None:
         (job.right, job.left, job.product),
         (job.left, job.product, job.right),
     ):
-        multiply(memory, job, first, second, product)
+        add_product(memory, job, product, first, second, size, job.n)
     add_correlation_slopes(memory, job, job.right)
     for j in range(0, job.n, LANES):
         tabulate_powers(memory, job, j)
@@ -129,6 +127,12 @@ def _write_gradient(job: Any, start: int, wanted: bool) -> float:
 def _run(job: Any, points: Any, count: int, request: int) -> int:
     """Estimate ``count`` designs, as the flags in ``request`` say. Returns how many it refused."""
     single, double = single_at(job.leading, job.trailing), double_at(job.leading, job.trailing)
+    if request == layout.PIECE:
+        if task_words(job) == 1:
+            do_piece(single, job, count)
+        else:
+            do_piece(double, job, count)
+        return 0
     gradient, two_words = request & layout.GRADIENT != 0, request & layout.TWO_WORDS != 0
     results, refused = floats_at(job.results), 0
     for design in range(count):
@@ -162,11 +166,4 @@ def _run(job: Any, points: Any, count: int, request: int) -> int:
 
 def compile_engine() -> bytes:
     """The LLVM bitcode that every kernel shares. It exports ``_run`` as ``ENTRY``."""
-    signature = types.intc(
-        from_dtype(layout.JOB), types.CPointer(types.float64), types.intc, types.intc
-    )
-    with compiling():
-        function = cfunc(signature, error_model="numpy")(_run)
-    module = linked(function.inspect_llvm())
-    module.get_function(function.native_name).name = ENTRY
-    return bytes(module.as_bitcode())
+    return exported(_run, layout.JOB)

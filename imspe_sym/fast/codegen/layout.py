@@ -15,12 +15,20 @@ SCRATCH_VECTORS = 7
 # What a call asks for.
 GRADIENT = 1
 TWO_WORDS = 2  # The points are followed by what float64 rounded off them.
+PIECE = 4  # The count is the number of a piece of the product that ``task`` describes.
+
+PANEL = 64
+"""How many pivots of a large matrix are applied at once, and the depth of one pass of a product."""
+
+TASK_LENGTH = 7
 
 # The row of ``axes`` for each factor. The constants of the kernel's formulas follow these.
 ACTIVE, LOWER, UPPER, CENTRE, SCALE, BLUR, CONSTANTS = range(7)
 
-_COUNTS = ("n", "dim", "terms", "degree", "stride", "axis_length", "anywhere", "noisy")
-_ADDRESSES = ("leading", "trailing", "powers", "results", "gradients")
+# What ``algebra`` reads. ``team`` is the address of ``team.SHARE``, or 0 to work alone.
+_ALGEBRA = ("n", "terms", "stride", "panel", "team", "task", "leading", "trailing")
+_COUNTS = ("dim", "degree", "axis_length", "anywhere", "noisy")
+_ADDRESSES = ("powers", "results", "gradients")
 
 _BLOCKS = (
     "axes",
@@ -44,7 +52,23 @@ _ERROR_MODEL = (
 )
 
 JOB = np.dtype(
-    [(name, np.int64) for name in (*_COUNTS, *_ADDRESSES, *_BLOCKS, *MATRICES)]
+    [(name, np.int64) for name in (*_ALGEBRA, *_COUNTS, *_ADDRESSES, *_BLOCKS, *MATRICES)]
     + [(name, np.float64) for name in _ERROR_MODEL]
 )
 """One model and one size of design. Each block and matrix is given by its offset in a plane."""
+
+# The program that computes in balls. Its memory has a third plane, for the radii.
+BOUND, REPLAY = 0, 1  # What a call asks for, if not a piece.
+LOAD, STORE, ADD, MULTIPLY, FMA, ABSOLUTE, NODE, OFFSET, LOOK_UP = range(9)
+
+REGISTER = 4 * LANES
+"""How many balls one instruction of a tape works on."""
+
+NODE_REACH = 0.5 + 2.0**-8
+"""How far from its node a row of a table holds."""
+
+BOUND_JOB = np.dtype(
+    [(name, np.int64) for name in (*_ALGEBRA, "column", "left", "product", "entries", "results")]
+    + [("tolerance", np.float64)]
+)
+"""``left`` is where L is inverted. L and R of each design in turn start at ``entries``."""

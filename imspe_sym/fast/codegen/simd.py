@@ -23,6 +23,7 @@ from imspe_sym.fast.codegen.double_double import (
     any_lane,
     broadcast,
     first_lane,
+    number_of,
 )
 from imspe_sym.fast.codegen.layout import LANES
 from imspe_sym.fast.codegen.stages import register
@@ -62,7 +63,7 @@ def _register(key: Intrinsic, result: Intrinsic, body: Intrinsic, *kinds: Any) -
     def lowering(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         def unpacked(kind: Any, value: Any) -> Any:
             if isinstance(kind, Lanes | Memory):
-                holder = Planes if isinstance(kind, Memory) else PRECISIONS[kind.length]
+                holder = Planes if isinstance(kind, Memory) else number_of
                 return holder(builder, tuple(cgutils.unpack_tuple(builder, value, kind.length)))
             if kind == types.float64:
                 return PRECISIONS[1](builder, (broadcast(builder, value),))
@@ -160,11 +161,27 @@ def keep(x: Number, count: Any) -> Any:
     return x.where(x.builder.icmp_signed("<", lanes, broadcast(x.builder, count)), 0.0)
 
 
+@primitive(lambda memory: types.int64)
+def words_of(memory: Planes) -> Any:
+    return ir.IntType(64)(len(memory.words))
+
+
+@primitive(_nothing)
+def call_back(memory: Planes, address: Any, *integers: Any) -> None:
+    """Call the C function at an address."""
+    kind = ir.FunctionType(ir.VoidType(), [integer.type for integer in integers])
+    memory.builder.call(memory.builder.inttoptr(address, kind.as_pointer()), integers)
+
+
 def _memory_at(length: int) -> Intrinsic:
-    """The compiled function that makes a ``Memory`` from the addresses of the two planes."""
+    """The compiled function that makes a ``Memory`` from the addresses of its first two planes.
+
+    A third is as far again.
+    """
 
     def typing(_: Any, leading: Any, trailing: Any) -> Any:
-        def lowering(context: Any, builder: Any, signature: Any, addresses: Any) -> Any:
+        def lowering(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+            addresses = [*given, builder.add(given[1], builder.sub(given[1], given[0]))]
             planes = [builder.inttoptr(address, POINTER) for address in addresses[:length]]
             return cgutils.pack_array(builder, planes)
 
@@ -187,5 +204,5 @@ def _array_at(element: Any) -> Intrinsic:
     return function
 
 
-single_at, double_at = _memory_at(1), _memory_at(2)
+single_at, double_at, balls_at = _memory_at(1), _memory_at(2), _memory_at(3)
 floats_at, integers_at = _array_at(types.float64), _array_at(types.int64)

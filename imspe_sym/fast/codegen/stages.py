@@ -9,9 +9,11 @@ from contextlib import contextmanager
 from typing import Any
 
 import llvmlite.binding as llvm
-from numba import config, njit, types
+from numba import cfunc, config, from_dtype, njit, types
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
+
+from imspe_sym.fast.codegen.target import ENTRY
 
 _OPTIONS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 _LIBRARIES: dict[str, Any] = {}
@@ -61,7 +63,17 @@ def register(key: Any, result: Callable[..., Any], lowering: Any, *kinds: Any) -
     lower_builtin(key, *kinds or [types.VarArg(types.Any)])(lowering)
 
 
-def linked(assembly: str) -> Any:
+def exported(run: Callable[..., int], job: Any) -> bytes:
+    """LLVM bitcode with ``run(job, floats, count, request)`` as ``ENTRY``, for a job's dtype."""
+    signature = types.intc(from_dtype(job), types.CPointer(types.float64), types.intc, types.intc)
+    with compiling():
+        function = cfunc(signature, error_model="numpy")(run)
+    module = _linked(function.inspect_llvm())
+    module.get_function(function.native_name).name = ENTRY
+    return bytes(module.as_bitcode())
+
+
+def _linked(assembly: str) -> Any:
     """The LLVM module with every stage that it calls, directly or not."""
     module = llvm.parse_assembly(assembly)
     while missing := [

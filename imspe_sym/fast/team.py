@@ -1,0 +1,118 @@
+"""Machine code on every core, with the calling thread free to report progress and see Ctrl-C."""
+
+import ctypes
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Any
+
+from imspe_sym.fast.codegen.layout import PIECE
+
+LONG_CALL = 500
+"""From this many rows of L, a call can take long enough to share, and for a user to stop it."""
+
+WAIT_SECONDS = 0.1
+"""The longest wait for a thread: on Windows, Ctrl-C is not seen until a wait ends."""
+
+
+def cores() -> int:
+    """The cores that this process may use, or fewer if NUMBA_NUM_THREADS says so."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    available = len(affinity(0)) if affinity else os.cpu_count() or 1
+    asked = os.environ.get("NUMBA_NUM_THREADS", "")
+    return max(1, min(available, int(asked))) if asked.isdecimal() else available
+
+
+def in_pieces(
+    work: Callable[[int], object], count: int, reached: Callable[[int], object] = bool
+) -> None:
+    """Do pieces 0 to ``count`` − 1. This thread takes part, and says which it has ``reached``."""
+    pieces = iter(range(count))
+
+    def take(reached: Callable[[int], object]) -> None:
+        try:
+            for piece in pieces:
+                reached(piece)
+                work(piece)
+        finally:
+            for _ in pieces:  # After an error or Ctrl-C, leave the other threads nothing.
+                pass
+
+    if count == 1 or (helpers := min(cores(), count) - 1) < 1:
+        take(reached)
+        return
+    # The threads end with the call, so none is lost in a fork or holds up the exit.
+    with ThreadPoolExecutor(helpers) as pool:
+        futures = [pool.submit(take, bool) for _ in range(helpers)]
+        take(reached)
+        while wait(futures, WAIT_SECONDS).not_done:
+            pass
+        for future in futures:
+            future.result()
+
+
+@dataclass
+class _Call:
+    """``depth`` adds up the depths of the products so far. After a ``failure``, none is done."""
+
+    piece: Callable[[int], object]
+    depth: float = 0.0
+    failure: BaseException | None = None
+    result: int = 0
+
+
+_current = threading.local()
+
+
+def _share(pieces: int, depth: int) -> None:
+    """The machine code calls this for each product. An exception could not pass through it."""
+    call: _Call = _current.call
+    before = call.depth
+
+    def reached(piece: int) -> None:
+        if call.failure:
+            raise call.failure
+        call.depth = before + depth * piece / pieces
+
+    try:
+        in_pieces(call.piece, pieces, reached)
+        call.depth = before + depth
+    except BaseException as error:
+        call.failure = error
+
+
+_CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64)(_share)
+SHARE = ctypes.cast(_CALLBACK, ctypes.c_void_p).value or 0
+"""The address of the function by which a call from ``in_team`` has a product done."""
+
+
+def in_team(
+    run: Any, memory: Any, job: bytes, *arguments: Any, reached: Callable[[float], object] = bool
+) -> int:
+    """``run(job, *arguments)`` in another thread, because Python sees no signal during a call.
+
+    After Ctrl-C that thread runs on with no more products, and keeps its ``memory`` alive.
+    """
+    call = _Call(lambda piece: run(job, None, piece, PIECE))
+
+    def lead(memory: Any) -> None:
+        _current.call = call
+        try:
+            call.result = run(job, *arguments)
+        except BaseException as error:
+            call.failure = error
+
+    thread = threading.Thread(target=lead, args=[memory], daemon=True)
+    try:
+        thread.start()
+        while thread.is_alive():
+            reached(call.depth)
+            thread.join(WAIT_SECONDS)
+    except BaseException:
+        call.failure = InterruptedError()
+        raise
+    if call.failure:
+        raise call.failure
+    return call.result

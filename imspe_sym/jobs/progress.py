@@ -1,0 +1,41 @@
+"""Progress from deep inside one long value, for whoever is watching this thread."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from imspe_sym.jobs.deadline import Progress
+
+QUIET_SECONDS = 1.0
+"""A value that takes less reports nothing, and so is never stopped."""
+
+_watchers: ContextVar[tuple[Progress, ...]] = ContextVar("watchers", default=())
+_due = ContextVar("due", default=math.inf)
+
+
+@contextmanager
+def watching(watcher: Progress | None) -> Iterator[None]:
+    """The watcher may stop the work, by raising."""
+    token = _watchers.set((*_watchers.get(), watcher) if watcher else _watchers.get())
+    try:
+        yield
+    finally:
+        _watchers.reset(token)
+
+
+@contextmanager
+def one_value() -> Iterator[None]:
+    """Only reports from inside such a block are passed on."""
+    token = _due.set(time.monotonic() + QUIET_SECONDS)
+    try:
+        yield
+    finally:
+        _due.reset(token)
+
+
+def report(label: str, done: int, total: int) -> None:
+    if time.monotonic() >= _due.get():
+        for watcher in _watchers.get():
+            watcher(label, done, total)
