@@ -1,6 +1,5 @@
-"""``estimate`` beside hetGPy's ``IMSPE``, and its gradient beside its value."""
+"""``estimate`` beside hetGPy's ``IMSPE`` and a matrix product, and its gradient beside its value."""
 
-from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -59,9 +58,19 @@ def gradient_row(n, dim, calls):
     return Row(f"value and gradient, N = {n}, D = {dim}", "value alone", *times, 1 / 3)
 
 
-def rows() -> Iterator[Row]:
-    yield batch_row(4, 2, target=100)
-    yield call_row(11, 2, calls=3000, target=10)
-    yield call_row(100, 10, calls=100, target=4)
-    yield gradient_row(11, 2, calls=3000)
-    yield gradient_row(100, 10, calls=100)
+def large_row(n, dim):
+    rng = np.random.default_rng(n)
+    square = rng.uniform(-1, 1, (n, n))
+    designs = [rng.uniform(-1, 1, (size, dim)) for size in (dim, n)]  # The small one warms up.
+    times = side_by_side(lambda x: im.estimate(x, MODEL), lambda _: square @ square, designs)
+    return Row(f"`estimate`, N = {n:,}, D = {dim}", "one NumPy matrix product", *times, 1 / 40)
+
+
+ROWS = {
+    "batch": partial(batch_row, 4, 2, target=100),
+    "call-11": partial(call_row, 11, 2, calls=3000, target=10),
+    "call-100": partial(call_row, 100, 10, calls=100, target=4),
+    "call-4000": partial(large_row, 4000, 10),
+    "gradient-11": partial(gradient_row, 11, 2, calls=3000),
+    "gradient-100": partial(gradient_row, 100, 10, calls=100),
+}

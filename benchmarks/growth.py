@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,9 @@ from benchmarks.harness import seconds
 
 SHAPES = [(125, 10), (250, 10), (500, 10), (1000, 10), (100, 25), (100, 50), (100, 100)]
 BATCHES = [(10**5, 4, 2), (10**6, 4, 2), (4 * 10**6, 4, 2)]
+CASES = {"evaluate": SHAPES, "estimate": SHAPES + BATCHES, "enclose": BATCHES[:2]}
+LIMIT = {"evaluate": [(5000, 10)]}
+DIGITS = 12
 
 
 def peak_megabytes():
@@ -22,8 +26,9 @@ def peak_megabytes():
 
 def measure_here(path, shape):
     function, model = getattr(im, path), im.Model(0.5)
+    function = partial(function, digits=DIGITS) if path == "evaluate" else function
     rng = np.random.default_rng(0)
-    function(rng.uniform(-1, 1, [min(size, 12) for size in shape]), model)
+    function(rng.uniform(-1, 1, [min(size, 100) for size in shape]), model)
     points = rng.uniform(-1, 1, shape)
     before = peak_megabytes()
     return seconds(function, points, model), peak_megabytes() - before, peak_megabytes()
@@ -35,10 +40,10 @@ def measure(path, shape):
     return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
 
 
-def lines():
+def lines(cases=CASES):
     yield "| call | shape | seconds | memory added, MB | peak of the process, MB |"
     yield "|---|---|---|---|---|"
-    for path, shapes in ("evaluate", SHAPES), ("estimate", SHAPES + BATCHES):
+    for path, shapes in cases.items():
         for shape in shapes:
             time, added, peak = measure(path, shape)
             size = " × ".join(f"{n:,}" for n in shape)

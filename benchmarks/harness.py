@@ -13,7 +13,7 @@ class Row:
     against: str
     ours_seconds: float
     peer_seconds: float
-    target: float
+    target: float | None
 
     @property
     def speedup(self):

@@ -1,6 +1,6 @@
 """``make bench``: every comparison in one run, as the Markdown tables of docs/performance.md.
 
-Name parts to run only those: ``python -m benchmarks.run values growth``.
+Name parts, or single rows, to run only those: ``python -m benchmarks.run growth flint-100``.
 """
 
 import os
@@ -10,6 +10,7 @@ import sys
 from benchmarks import estimates, fits, floors, growth, plans, searches, values
 
 RATIOS = {"values": values, "estimates": estimates, "searches": searches}
+ROWS = {name: row for module in RATIOS.values() for name, row in module.ROWS.items()}
 
 
 def duration(seconds):
@@ -23,30 +24,36 @@ def ratio(speedup, is_allowance):
     return f"{1 / speedup:.2f}× the time" if is_allowance else f"{speedup:.1f}× faster"
 
 
-def ratio_lines(modules):
+def ratio_lines(names):
     yield "| work | against | ours | theirs | ratio | target |"
     yield "|---|---|---|---|---|---|"
-    for row in (row for module in modules for row in module.rows()):
-        is_allowance = row.target < 1
-        target = f"within {1 / row.target:g}×" if is_allowance else f"{row.target:g}×"
+    for row in (ROWS[name]() for name in names):
+        is_allowance = (row.target or row.speedup) < 1
+        target = ""
+        if row.target:
+            target = f"within {1 / row.target:g}×" if is_allowance else f"{row.target:g}×"
+            target += "" if row.met else ", missed"
         cells = [row.work, row.against, duration(row.ours_seconds), duration(row.peer_seconds)]
-        cells += [ratio(row.speedup, is_allowance), target + ("" if row.met else ", missed")]
+        cells += [ratio(row.speedup, is_allowance), target]
         yield f"| {' | '.join(cells)} |"
 
 
 def main():
     everything = [*RATIOS, "gains", "plans", "fits", "floors", "growth"]
     parts = sys.argv[1:] or everything
-    if unknown := set(parts) - set(everything):
-        sys.exit(f"There is no part {min(unknown)}. Choose from {', '.join(everything)}.")
+    known = [*everything, *ROWS, "limit"]
+    if unknown := set(parts) - set(known):
+        sys.exit(f"There is no part {min(unknown)}. Choose from {', '.join(known)}.")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    modules = [RATIOS[part] for part in parts if part in RATIOS]
-    tables = [ratio_lines(modules)] if modules else []
+    names = [name for part in parts if part in RATIOS for name in RATIOS[part].ROWS]
+    names += [part for part in parts if part in ROWS]
+    tables = [ratio_lines(names)] if names else []
     tables += [searches.gain_lines()] if "gains" in parts else []
     tables += [plans.lines()] if "plans" in parts else []
     tables += [fits.lines()] if "fits" in parts else []
     tables += [floors.lines()] if "floors" in parts else []
     tables += [growth.lines()] if "growth" in parts else []
+    tables += [growth.lines(growth.LIMIT)] if "limit" in parts else []
     for table in tables:
         print()
         for line in table:

@@ -42,7 +42,7 @@ def peer_search(seed, n=11):
     return 2 * min(ends, key=lambda end: end.fun).x.reshape(n, -1) - 1
 
 
-def rows():
+def against_peer():
     model = im.Model(FIG1_THETA)
     ours, theirs = [], []
     times = side_by_side(
@@ -54,12 +54,15 @@ def rows():
     if not all(mine < ball for mine, ball in zip(ours, balls, strict=True)):
         raise RuntimeError("SciPy's design is not certified to be the worse")
     best = min(balls, key=float).shortened(5)
-    yield Row(
+    return Row(
         f"`optimize`, Fig. 1, {STARTS} starts, certified: IMSPE {ours[0].shortened(5)}",
         f"L-BFGS-B on hetGPy's matrices: {best} at best",
         *times,
         10,
     )
+
+
+ROWS = {"optimize": against_peer}
 
 
 @dataclass(frozen=True)

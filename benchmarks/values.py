@@ -1,18 +1,25 @@
-"""Certified evaluation against the paper's formula in mpmath, and the cost of starting up."""
+"""Certified evaluation against mpmath, python-flint and estimates, and the cost of starting up."""
 
 import random
 import subprocess
 import sys
-from fractions import Fraction
+from functools import partial
 from pathlib import Path
+
+import flint
+import numpy as np
 
 import imspe_sym as im
 from benchmarks.harness import Row, side_by_side
-from imspe_sym.reference import appendix, general
+from benchmarks.peers import with_flint, with_mpmath
+from imspe_sym.problem.model import KERNELS
+from imspe_sym.reference import general
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
-THETA = Fraction(1, 2)
+THETA = "0.5"
 DIGITS = 30
+BATCH = 100_000
+SCRIPT = "python-flint at 128 bits"
 
 
 def random_design(rng, n, dim):
@@ -20,8 +27,7 @@ def random_design(rng, n, dim):
 
 
 def paper_formula(mp, points):
-    theta = [general.number(mp, THETA)] * len(points[0])
-    return appendix.imspe(mp, [[mp.mpf(repr(x)) for x in point] for point in points], theta)
+    return with_mpmath(mp, points, THETA)
 
 
 def least_context(points):
@@ -48,6 +54,46 @@ def against_mpmath(n, dim, count, target):
     return Row(f"`evaluate`, 30 digits, N = {n}, D = {dim}", "mpmath", *times, target)
 
 
+def script(points):
+    with flint.ctx.workprec(128):
+        return with_flint(points, THETA)
+
+
+def against_flint(n, dim, count, target):
+    rng, model = random.Random(n), im.Model(THETA)
+    designs = [random_design(rng, n, dim) for _ in range(count + 1)]
+    assert im.evaluate(designs[0], model).to_arb().overlaps(script(designs[0]))
+    times = side_by_side(lambda points: im.evaluate(points, model), script, designs)
+    return Row(f"`evaluate`, 20 digits, N = {n}, D = {dim}", SCRIPT, *times, target)
+
+
+def against_estimate(kernel, n):
+    model = im.Model(2, kernel=kernel)
+    times = side_by_side(
+        lambda points: im.evaluate(points, model, digits=12),
+        lambda points: im.estimate(points, model),
+        np.random.default_rng(n).uniform(-1, 1, (6, n, 6)),
+    )
+    work = f"`evaluate`, 12 digits, N = {n:,}, D = 6, θ = 2, {kernel}"
+    return Row(work, "`estimate`", *times, 1 / 50)
+
+
+def enclosures():
+    """The script takes one design a call, so a few of each batch stand for all."""
+    model, few = im.Model(THETA), 200
+    batches = np.random.default_rng(4).uniform(-1, 1, (6, BATCH, 4, 2))
+    bounds = im.enclose(batches[0], model)
+    width = np.median((bounds.upper - bounds.lower) / bounds.lower)
+    assert width < 1e-10
+    ours, theirs = side_by_side(
+        lambda batch: im.enclose(batch, model),
+        lambda batch: [script(points) for points in batch[:few].tolist()],
+        batches,
+    )
+    work = f"`enclose`, a batch of {BATCH:,}, N = 4, D = 2, per design (median width {width:.0e})"
+    return Row(work, SCRIPT, ours / BATCH, theirs / few, 50)
+
+
 def tiny_delta():
     design, model = im.read_design(EXAMPLES / "fig1.csv"), im.Model(["0.128", "0.069"])
     times = side_by_side(
@@ -69,9 +115,15 @@ def whole_process():
     return Row("`imspe eval`, Fig. 5, whole process", "`import sympy`", *times, 1 / 2)
 
 
-def rows():
-    yield against_mpmath(4, 2, 300, 8)
-    yield against_mpmath(11, 2, 100, 20)
-    yield against_mpmath(100, 10, 3, 30)
-    yield tiny_delta()
-    yield whole_process()
+ROWS = {
+    "mpmath-4": partial(against_mpmath, 4, 2, 300, 8),
+    "mpmath-11": partial(against_mpmath, 11, 2, 100, 20),
+    "mpmath-100": partial(against_mpmath, 100, 10, 3, 30),
+    "flint-4": partial(against_flint, 4, 2, 1000, None),
+    "flint-11": partial(against_flint, 11, 2, 300, None),
+    "flint-100": partial(against_flint, 100, 10, 5, 25),
+    **{f"{k}-{n}": partial(against_estimate, k, n) for n in (300, 1000) for k in KERNELS},
+    "enclose": enclosures,
+    "tiny-delta": tiny_delta,
+    "start-up": whole_process,
+}

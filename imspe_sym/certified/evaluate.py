@@ -115,11 +115,19 @@ def guard_bits(system: System) -> int:
     return 48 if system.size < 16 or system.model.dim > 4 else 80
 
 
-def in_machine_code(system: System, digits: int) -> arb | None:
-    """A ball that may fall short of the digits, if the problem is one for the compiled tier."""
-    work = len(system.still) ** 2 * (system.model.dim + 3)
-    if work < _LEAST_COMPILED_WORK or digits > _MOST_COMPILED_DIGITS or system.blocks:
-        return None
+def is_large(n: int, dim: int) -> bool:
+    return n * n * (dim + 3) >= _LEAST_COMPILED_WORK
+
+
+def suits_machine_code(system: System, digits: int) -> bool:
+    """Whether to try the compiled tier first. It follows from the problem alone."""
+    if system.blocks or not is_large(len(system.still), system.model.dim):
+        return False
+    return digits <= _MOST_COMPILED_DIGITS and system.model.measure.is_uniform
+
+
+def in_machine_code(system: System, digits: int) -> arb:
+    """A ball that may fall short of the digits, or not be finite."""
     from imspe_sym.certified.compiled.enclosures import enclose_system  # NumPy and LLVM are slow.
 
     return enclose_system(system, bits_for(digits))
@@ -127,9 +135,10 @@ def in_machine_code(system: System, digits: int) -> arb | None:
 
 def _certified(system: System, typed: NearLimit | None, digits: int) -> Ball:
     with one_value():
-        value = in_machine_code(system, digits)
-        if value is not None and accuracy(value) >= bits_for(digits):
-            return Ball.from_arb(value, digits)
+        if suits_machine_code(system, digits):
+            value = in_machine_code(system, digits)
+            if accuracy(value) >= bits_for(digits):
+                return Ball.from_arb(value, digits)
         return in_arb(system, typed, digits)
 
 

@@ -83,6 +83,11 @@ class Deadline(Generic[Result]):
         yield
         self._end = time.monotonic() + remaining
 
+    def watch(self, label: str, done: int, total: int) -> None:
+        """Report progress, and stop if the time is up."""
+        self.report(label, done, total)
+        self.allow()
+
     def report(self, label: str, done: int, total: int) -> None:
         if self._progress:
             self._progress(label, done, total)

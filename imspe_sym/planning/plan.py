@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, Unpack
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
+from imspe_sym.certified.in_time import prepare
 from imspe_sym.fast.arrays.rules import start_in
 from imspe_sym.fast.floats import Floats
 from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt, seconds_of
@@ -42,7 +44,6 @@ from imspe_sym.search.setting import Setting
 MODELS = 64
 
 _BRIEF_SECONDS = 1.5  # nominal, for one certified value
-_MATERN_SLOWNESS = 4  # of a large certified value, against the Gaussian kernel's
 
 
 def plan(
@@ -160,6 +161,7 @@ class _Planner:
         self._believe([Belief.before(prior, kernel) for kernel in prior.kernels])
         for kernel in prior.kernels:  # Compiling, once for an installation, is not on the clock.
             Imspe(code_model(asked.box.replace(kernel=kernel), asked.dim)).estimator(1, 1)
+        prepare(asked.n, asked.dim)
         self._deadline: Deadline[Any] = Deadline(seconds)
         levels, self._measure = (
             hypercube(asked.free, asked.dim, seed),
@@ -181,7 +183,7 @@ class _Planner:
 
     def search(self, observed: CodedRuns | None, threads: int | None) -> None:
         asked, old = self._asked, self._asked.old_points()
-        # A certified value cannot be cut short, so its time is set aside if it can be spared.
+        # The time of the two certified values is set aside if it can be spared.
         left, reserve = self._deadline.remaining, 2 * self._certifying_seconds(self._central)
         deadline: Deadline[Any] = Deadline(left - reserve if left > 2 * reserve else left)
         if observed:
@@ -217,13 +219,11 @@ class _Planner:
         ranked = sorted(beliefs, key=lambda belief: -belief.log_evidence)
         modes = [model_at(box, belief.kernel, prior.logs(belief.mode)) for belief in ranked]
         self._models = draw(prior, beliefs, box, MODELS, self._seed)
-        # The likeliest kernel, unless it would be slow to certify.
-        self._central = min(modes, key=lambda m: max(self._certifying_seconds(m), 8.0))
+        self._central = modes[0]
 
     def _certifying_seconds(self, model: Model) -> float:
-        setting = Setting(Imspe(code_model(model, self._asked.dim)), self._asked.n)
-        return (
-            costs.evaluation(setting) / 2 * (1 if model.kernel == "gaussian" else _MATERN_SLOWNESS)
+        return costs.certification(
+            Setting(Imspe(code_model(model, self._asked.dim)), self._asked.n)
         )
 
     def certify(self) -> None:
@@ -236,8 +236,9 @@ class _Planner:
         jobs = [(key, (*pair, self._digits)) for key, pair in designs.items()]
         # A checkpoint must never give these values to the design of a run that goes further.
         known = {"design": designs["plan"][0].to_json(), "model": self._central.to_json()}
-        with self._runner.stage("certify", known) as runner:
-            for ends in runner.map(_imspe, jobs, "Certifying", seconds):
+        limit: Deadline[Any] = Deadline(max(spare, 2 * _BRIEF_SECONDS))
+        with self._runner.stage("certify", known) as runner, suppress(OutOfTime):
+            for ends in runner.map(_imspe, jobs, "Certifying", seconds, limit):
                 lower, upper = (Fraction(*(int(k, 16) for k in end)) for end in ends)
                 self._values.append(Ball(lower, upper, self._digits))
 
@@ -263,8 +264,8 @@ class _Planner:
         )
 
 
-def _imspe(design: Design, model: Model, digits: int) -> list[list[str]]:
+def _imspe(design: Design, model: Model, digits: int, deadline: Deadline[Any]) -> list[list[str]]:
     """The ball's exact ends. Its own JSON is rounded outward, and would widen with each writing."""
     with collect_notices():
-        ball = evaluate(design, model, digits=digits)
+        ball = evaluate(design, model, digits=digits, progress=deadline.watch)
     return [list(map(hex, end.as_integer_ratio())) for end in (ball.lower, ball.upper)]

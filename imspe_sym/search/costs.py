@@ -51,6 +51,12 @@ def evaluation(setting: Setting) -> float:
     return plain * _normal(setting)
 
 
+def certification(setting: Setting) -> float:
+    """One certified value of a plain design, if machine code reaches its digits."""
+    compiled = 1 + 2e-7 * setting.n**2 * setting.model.dim + 2e-9 * setting.n**3
+    return min(evaluation(setting), compiled)
+
+
 def gradient(setting: Setting) -> float:
     """One certified gradient. Weighted points have none, and so no Newton's method in balls."""
     if isinstance(setting.model.measure, PointMeasure):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Unpack
@@ -10,7 +9,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from imspe_sym.bounds.bound import Bound, floor_beside
-from imspe_sym.certified.evaluate import evaluate
+from imspe_sym.certified.in_time import evaluate_in_time, prepare
 from imspe_sym.fast.arrays.rules import thinned
 from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt, seconds_of
 from imspe_sym.jobs.pools import WorkersLost
@@ -96,14 +95,17 @@ def optimize(
     )
     source = _starts(asked, Method(method), seed)
     source.load()
+    prepare(asked.setting.n, asked.setting.model.dim)
+    in_all: Deadline[None] = Deadline(seconds, options.get("progress"))
     # The floor comes first, so that it can never stand between the user and a finished search.
-    started, size = time.monotonic(), len(asked.fixed) + asked.free
+    size = len(asked.fixed) + asked.free
     floor = floor_beside(asked.model, size) if seconds >= _SECONDS_FOR_A_FLOOR else None
-    # Certifying the result comes last and cannot be cut short, so its time is set aside.
-    aside = time.monotonic() - started + 2 * costs.evaluation(asked.setting)
-    seconds = max(seconds - aside, seconds / 4)
+    # Certifying comes last, so time is set aside: machine code's, or Arb's if it can be spared.
+    for_arb = min(2 * costs.evaluation(asked.setting), seconds / 4)
+    aside = max(2 * costs.certification(asked.setting), for_arb)
+    seconds = max(in_all.remaining - aside, seconds / 4)
     for_all: Deadline[Rows] = Deadline(seconds, options.get("progress"))
-    search = _Search(asked, source, digits, floor)
+    search = _Search(asked, source, digits, floor, in_all)
     try:
         search.explore(starts, Deadline(_STARTS_SHARE * seconds), run_options)
         search.polish(for_all)
@@ -143,9 +145,11 @@ def _starts(asked: Request, method: Method, seed: int) -> Starts:
 class _Search:
     """The state of one search. It can give a result at any stage."""
 
-    def __init__(self, asked: Request, starts: Starts, digits: int, floor: Bound | None) -> None:
+    def __init__(
+        self, asked: Request, starts: Starts, digits: int, floor: Bound | None, end: Deadline[None]
+    ) -> None:
         self._asked, self._starts, self._digits, self._floor = asked, starts, digits, floor
-        self._setting = asked.setting
+        self._setting, self._limit = asked.setting, end
         self.ending = Ending.FINISHED
         self._ends: list[End] = []
         self._cut: list[Rows] = []
@@ -222,7 +226,7 @@ class _Search:
         design = found.design
         return BestFound(
             design=design,
-            imspe=evaluate(design, found.model, digits=self._digits),
+            imspe=evaluate_in_time(design, found.model, self._digits, self._limit),
             model=found.model,
             twins=found.twins,
             largest_delta=found.largest_delta,

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import imspe_sym as im
-from imspe_sym.fast import evaluator
+from imspe_sym.fast import team
 from imspe_sym.fast.objective import Objective
 from imspe_sym.problem.coding import code_model
 from tests.support import FIG5_MODEL
@@ -32,7 +32,7 @@ def test_every_method_gives_the_same_bits():
 def test_the_number_of_threads_changes_nothing(monkeypatch):
     answers = []
     for threads in 1, 5:
-        monkeypatch.setattr(evaluator, "cores", lambda threads=threads: threads)
+        monkeypatch.setattr(team, "cores", lambda threads=threads: threads)
         answers.append(Objective(*OBJECTIVE_ARGUMENTS).batch(DESIGNS))
     np.testing.assert_array_equal(*answers)
 
@@ -50,7 +50,7 @@ def test_threads_can_share_an_objective():
 
 def test_workers_can_limit_the_threads(monkeypatch):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
-    assert evaluator.cores() == 1
+    assert team.cores() == 1
 
 
 def test_a_singular_matrix_has_an_infinite_error_and_leaves_no_trace():

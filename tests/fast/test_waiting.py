@@ -7,7 +7,7 @@ from concurrent.futures import Future
 import numpy as np
 
 import imspe_sym as im
-from imspe_sym.fast import evaluator, workspace
+from imspe_sym.fast import team
 
 
 def test_a_long_call_is_awaited_in_short_waits(monkeypatch):
@@ -20,14 +20,14 @@ def test_a_long_call_is_awaited_in_short_waits(monkeypatch):
         join(thread, timeout)
 
     monkeypatch.setattr(threading.Thread, "join", watched)
-    assert workspace._interruptibly(lambda: release.wait() and 7, None) == 7
+    assert team.in_team(lambda job: release.wait() and 7, None, b"") == 7
     assert len(waits) >= 2
     assert None not in waits
 
 
 def test_a_batch_asks_for_a_thread_s_result_only_when_it_is_done(monkeypatch):
     result, finish, done = Future.result, Future.set_result, []
-    monkeypatch.setattr(evaluator, "cores", lambda: 2)
+    monkeypatch.setattr(team, "cores", lambda: 2)
     monkeypatch.setattr(Future, "set_result", lambda f, x: time.sleep(0.3) or finish(f, x))
     monkeypatch.setattr(Future, "result", lambda f: done.append(f.done()) or result(f))
     im.estimate(np.random.default_rng(0).uniform(-1, 1, (20_000, 4, 2)), im.Model(5))

@@ -29,10 +29,8 @@ _PIECE = 2**14
 
 
 def enclose_system(system: System, bits: int) -> arb:
-    """For a system with no blocks. More than ``bits`` of accuracy are not sought."""
+    """For a uniform measure and no blocks. More than ``bits`` of accuracy are not sought."""
     model, entries = system.model, Entries(system.model)
-    if not model.measure.is_uniform:
-        return arb.nan()
     with working(BITS):
         rows = ([cell.constant for cell in system.rows[i]] for i in system.still)
         coordinates = [x for row in rows for x in entries.located(plain_point(row))]

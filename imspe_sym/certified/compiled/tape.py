@@ -53,7 +53,7 @@ class Recorded:
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __sub__(self, other: Any) -> Recorded:
+    def __sub__(self, other: Recorded | arb) -> Recorded:
         return self + -1 * other
 
     def __abs__(self) -> Recorded:
