@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 from numpy import ndarray
 
-from imspe_sym.fast.codegen.layout import GRADIENT
+from imspe_sym.fast.codegen.layout import FLOAT64_ONLY, GRADIENT
 from imspe_sym.fast.evaluator import REMEMBERED, TOLERANCE, Evaluator, evaluator_for, fits
 from imspe_sym.fast.exact_input import estimate_exact_input
 from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.inputs import as_bytes, as_numbers, is_batch, naming
 from imspe_sym.fast.result import Estimate
+from imspe_sym.fast.team import LONG_CALL
 from imspe_sym.fast.workspace import Workspace
 from imspe_sym.problem.design import DesignLike, as_design
 from imspe_sym.problem.errors import InputError
@@ -67,7 +68,9 @@ def _single(source: Any, model: Model, delta: Fraction, request: int) -> Estimat
     array = as_numbers(source)
     if array is not None and array.ndim == 2 and model.is_plain and fits(array.shape, model):
         evaluator = evaluator_for(model, *array.shape)
-        value, error, slopes = evaluator.one(as_bytes(array), request)
+        # In double-double, floats need a gradient for their error. That is dearer than exact input.
+        spare = FLOAT64_ONLY if len(array) >= LONG_CALL and not request else 0
+        value, error, slopes = evaluator.one(as_bytes(array), request | spare)
         if evaluator.release() and not evaluator.coarse:
             if len(_recent) >= REMEMBERED:
                 _recent.clear()

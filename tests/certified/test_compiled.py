@@ -78,7 +78,7 @@ def test_a_table_holds_its_remainder(name):
     [
         *(im.Model([2, 0, 3], kernel=kernel, trend="linear") for kernel in KERNELS),
         im.Model(2, noise=[0, 0.1, 0] * 4, nugget=1e-9),
-        im.Model(40, kernel="matern32", domain=(2, 4), log=[1]),
+        im.Model(40, kernel="matern32", domain=(2, 4), log=["x1"]),
     ],
 )
 def test_twenty_digits_agree_with_arb(model, small_is_large, monkeypatch):
@@ -187,7 +187,7 @@ def holds(bounds, design, model):
         im.Model(1, kernel="matern52", domain=(-0.5, 1), allow_outside=True),
         im.Model(1, noise=[0, 0.1, 0, 1]),
         im.Model(1, over=[[0, 0], [0.5, 0.25]]),
-        im.Model(1, normal={1: (0.2, 0.5)}),
+        im.Model(1, normal={"x1": (0.2, 0.5)}),
     ],
 )
 def test_enclose_holds_each_design_of_a_batch(model):

@@ -150,6 +150,8 @@ def _run(job: Any, points: Any, count: int, request: int) -> int:
             if gradient:
                 _finish_gradient(single, job)
                 error += 0.0 * _write_gradient(job, start, gradient)  # NaN after an overflow.
+        elif request & layout.FLOAT64_ONLY:
+            error = math.inf
         else:
             # Here the rounding of the input matters, and the gradient tells by how much.
             slopes = gradient or not two_words

@@ -15,7 +15,8 @@ SCRATCH_VECTORS = 7
 # What a call asks for.
 GRADIENT = 1
 TWO_WORDS = 2  # The points are followed by what float64 rounded off them.
-PIECE = 4  # The count is the number of a piece of the product that ``task`` describes.
+FLOAT64_ONLY = 4  # Where that is not enough, the error is infinite.
+PIECE = 8  # The count is the number of a piece of the product that ``task`` describes.
 
 PANEL = 64
 """How many pivots of a large matrix are applied at once, and the depth of one pass of a product."""
