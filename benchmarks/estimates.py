@@ -1,4 +1,4 @@
-"""``estimate`` beside hetGPy's ``IMSPE`` and a matrix product, and its gradient beside its value."""
+"""``estimate`` beside hetGPy and a matrix product, and its gradient beside its value."""
 
 from functools import partial
 

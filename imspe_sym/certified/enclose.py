@@ -23,7 +23,7 @@ WIDTH = 1e-6
 """The largest width of an enclosure, as a share of its value."""
 
 _DIGITS = 14
-_SLICE = 2**19  # coordinates
+_SLICE = 2**21  # N²·D, summed over the designs: about half a second
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +67,8 @@ def enclose(points: DesignLike, model: Model, *, progress: Progress | None = Non
     True
     """
     model, batch, array = as_model(model), is_batch(points), as_numbers(points)
+    if model.names and hasattr(points, "columns"):
+        array = None  # ``evaluate`` checks the columns' names.
     designs: Any = points if batch else [points]
     if not len(designs):
         raise InputError("The batch is empty. Give at least one design.")
@@ -74,7 +76,7 @@ def enclose(points: DesignLike, model: Model, *, progress: Progress | None = Non
     with watching(progress), one_value():
         if array is not None and array.ndim == 2 + batch and _covers(model, *array.shape[-2:]):
             array = array.reshape(-1, *array.shape[-2:])
-            length = max(1, _SLICE // array[0].size)
+            length = max(1, _SLICE // (array[0].size * len(array[0])))
             for start in range(0, len(array), length):
                 report("Certifying, design", start, len(array))
                 ends[:, start : start + length] = _compiled(array[start : start + length], model)

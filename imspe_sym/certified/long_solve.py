@@ -1,4 +1,4 @@
-"""A long solve in a child process. Python sees no signal during one call of Arb, and no thread runs."""
+"""A long solve in a child process: during one call of Arb, Python sees no signal."""
 
 import os
 import signal
@@ -6,7 +6,6 @@ import sys
 import time
 import warnings
 from contextlib import suppress
-from multiprocessing import Pipe
 
 from flint import arb, arb_mat, ctx
 
@@ -22,22 +21,18 @@ def stoppable_imspe(left: arb_mat, right: arb_mat) -> arb:
     expected = 3e-8 * left.nrows() ** 3 * (ctx.prec / 128) ** 1.4
     if expected < _LONG_SECONDS or sys.platform == "win32":
         return imspe(left, right)
+    from multiprocessing import Pipe
+
     reader, writer = Pipe(duplex=False)
-    child, started = None, time.monotonic()
+    parent, child, started = os.getpid(), None, time.monotonic()
     try:
         # The warning is of locks that other threads may hold, and the child takes none.
         with warnings.catch_warnings(action="ignore"), suppress(OSError):
             child = os.fork()
         if child == 0:
-            try:
-                reader.close()
-                value = imspe(left, right)
-                parts = (value.mid(), value.rad()) if value.is_finite() else ()
-                writer.send([tuple(map(int, part.man_exp())) for part in parts])
-            except ZeroDivisionError:
-                writer.send([])
-            finally:
-                os._exit(0)
+            reader.close()
+            writer.send(_as_integers(left, right))
+            os._exit(0)
         writer.close()
         while not reader.poll(_WAIT_SECONDS):
             spent = time.monotonic() - started
@@ -47,9 +42,19 @@ def stoppable_imspe(left: arb_mat, right: arb_mat) -> arb:
             sent = reader.recv()
             return arb(*sent) if sent else arb.nan()
     finally:
+        if os.getpid() != parent:
+            os._exit(1)
         reader.close()
         if child:
             with suppress(OSError):
                 os.kill(child, signal.SIGKILL)
                 os.waitpid(child, 0)
     return imspe(left, right)  # There was no child, or it died.
+
+
+def _as_integers(left: arb_mat, right: arb_mat) -> list[tuple[int, ...]]:
+    """The exact midpoint and radius, or nothing if the solve needs more precision."""
+    with suppress(ZeroDivisionError):
+        if (value := imspe(left, right)).is_finite():
+            return [tuple(map(int, part.man_exp())) for part in (value.mid(), value.rad())]
+    return []

@@ -10,8 +10,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from imspe_sym.fast.arrays.rules import draw, extent, thinned
-from imspe_sym.fast.team import cores
 from imspe_sym.fast.floats import Floats
+from imspe_sym.fast.team import cores
 from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.optimisation.adam import descend
 from imspe_sym.optimisation.criterion import Imspe, MeanLogImspe

@@ -15,7 +15,7 @@ from imspe_sym.certified.factors import Coordinate, plain_point
 from imspe_sym.certified.precision import to_arb, working
 from imspe_sym.fast.ball_arrays import Matrices
 from imspe_sym.fast.floats import Floats
-from imspe_sym.fast.team import in_pieces
+from imspe_sym.fast.team import LONG_CALL, in_pieces
 from imspe_sym.jobs.progress import report
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.scale import Scale
@@ -70,11 +70,9 @@ def enclose_balls(
         balls[:, part] = matrices.imspe(tolerance)
 
     try:
-        if length > 1 and pieces > 1:
-            in_pieces(
-                work, pieces, lambda piece: report("Certifying, design", piece * length, count)
-            )
-        else:  # Each design has every core.
+        if n + terms < LONG_CALL:
+            in_pieces(work, pieces)
+        else:  # Each design has every core, and much memory.
             for piece in range(pieces):
                 work(piece)
     except FloatingPointError:
@@ -104,7 +102,11 @@ def _fill(entries: Floats, formulas: _Formulas, points: Floats) -> None:
         found = formulas.pair(np.concatenate([points[..., i], points[..., j]], axis=1))
         entries[..., i, j] = entries[..., j, i] = found
 
-    in_pieces(work, pieces, lambda piece: report("Certifying, row", piece * step, n))
+    def reached(piece: int) -> None:
+        if count == 1:
+            report("Certifying, row", piece * step, n)
+
+    in_pieces(work, pieces, reached)
     if terms := entries.shape[-1] - n:
         borders = formulas.border(points).reshape(3, 2, terms, count, n).swapaxes(2, 3)
         entries[..., n:, :n], entries[..., :n, n:] = borders, borders.swapaxes(3, 4)
