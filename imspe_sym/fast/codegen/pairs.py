@@ -12,11 +12,14 @@ from imspe_sym.fast.codegen.simd import (
     exceeds,
     filled,
     fma,
+    halves,
     keep,
+    lower_half,
     put,
     scalar,
     spread,
     total,
+    upper_half,
 )
 from imspe_sym.fast.codegen.stages import compiled
 
@@ -81,21 +84,29 @@ def trace_overlaps(memory: Any, job: Any, gradient: bool) -> Any:
     )
     slopes, zero = job.scratch, filled(memory, 0.0)
     own = slopes + 2 * LANES * dim
-    trace = zero
+    trace = entries = zero
+    # So few points fill half a vector, and an even row takes the next row's entries along.
+    paired = 2 * job.n <= LANES and not gradient
     for i in range(job.n):
         for j in range(0, i + 1, LANES):
-            product, exponents = filled(memory, 1.0), zero
-            for k in range(dim):
-                axis, row = axes + k * axis_length, points + k * stride
-                if not scalar(spread(memory, axis + ACTIVE)):
-                    continue
-                parts = overlap(memory, axis, spread(memory, row + i), memory[row + j])
-                if gradient:
-                    memory[slopes + 2 * LANES * k] = parts[2]
-                    memory[slopes + 2 * LANES * k + LANES] = parts[3]
-                product *= parts[0]
-                exponents += parts[1]
-            entries = product * exp(exponents)
+            if paired and i % 2:
+                entries = upper_half(entries)
+            else:
+                product, exponents = filled(memory, 1.0), zero
+                for k in range(dim):
+                    axis, row = axes + k * axis_length, points + k * stride
+                    if not scalar(spread(memory, axis + ACTIVE)):
+                        continue
+                    a, b = spread(memory, row + i), memory[row + j]
+                    if paired:
+                        a, b = halves(a, spread(memory, row + i + 1)), lower_half(b)
+                    parts = overlap(memory, axis, a, b)
+                    if gradient:
+                        memory[slopes + 2 * LANES * k] = parts[2]
+                        memory[slopes + 2 * LANES * k + LANES] = parts[3]
+                    product *= parts[0]
+                    exponents += parts[1]
+                entries = product * exp(exponents)
             terms = entries * memory[job.left + i * stride + j]
             # An entry below the diagonal stands for its mirror image too.
             terms = keep(terms, i - j + 1) + keep(terms, i - j)

@@ -24,6 +24,7 @@ from imspe_sym.fast.codegen.double_double import (
     broadcast,
     first_lane,
     number_of,
+    shuffled,
 )
 from imspe_sym.fast.codegen.layout import LANES
 from imspe_sym.fast.codegen.stages import register
@@ -159,6 +160,24 @@ def keep(x: Number, count: Any) -> Any:
     """The first ``count`` lanes, and 0 in the others, whatever they held."""
     lanes = ir.Constant(INTEGERS, list(range(LANES)))
     return x.where(x.builder.icmp_signed("<", lanes, broadcast(x.builder, count)), 0.0)
+
+
+@primitive(_first)
+def lower_half(x: Number) -> Any:
+    """The first half of the lanes, twice."""
+    return x.of([shuffled(x.builder, word, [*range(LANES // 2)] * 2) for word in x.words])
+
+
+@primitive(_first)
+def upper_half(x: Number) -> Any:
+    return x.of([shuffled(x.builder, word, [*range(LANES // 2, LANES)] * 2) for word in x.words])
+
+
+@primitive(_first)
+def halves(x: Number, y: Number) -> Any:
+    """The first half of one, and the second of the other."""
+    mask = [int(lane < LANES // 2) for lane in range(LANES)]
+    return x.where(ir.Constant(ir.VectorType(ir.IntType(1), LANES), mask), y)
 
 
 @primitive(lambda memory: types.int64)
