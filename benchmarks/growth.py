@@ -16,7 +16,7 @@ SHAPES = [(125, 10), (250, 10), (500, 10), (1000, 10), (100, 25), (100, 50), (10
 BATCHES = [(10**5, 4, 2), (10**6, 4, 2), (4 * 10**6, 4, 2)]
 CASES = {"evaluate": SHAPES, "estimate": SHAPES + BATCHES, "enclose": BATCHES[:2]}
 LIMIT = {"evaluate": [(5000, 10)]}
-DIGITS = 12
+DIGITS = 6
 
 
 def peak_megabytes():
