@@ -24,7 +24,7 @@ from imspe_sym.certified.reduced import (
 from imspe_sym.jobs.deadline import Progress
 from imspe_sym.jobs.progress import one_value, watching
 from imspe_sym.problem import limits
-from imspe_sym.problem.cells import bits
+from imspe_sym.problem.cells import ZERO, bits
 from imspe_sym.problem.coding import (
     CodedModel,
     code,
@@ -64,7 +64,8 @@ def evaluate(
     the work done and the work in all.
     """
     digits = limits.digits_of(digits)
-    design, separation = as_design(design), exact(delta, "delta")
+    design = as_design(design)
+    separation = ZERO if type(delta) is int and not delta else exact(delta, "delta")
     system = system_of(design.at(separation) if separation else design, model)
     typed = (
         as_typed(system, code(design, model).rows, separation)

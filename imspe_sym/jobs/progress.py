@@ -25,14 +25,14 @@ def watching(watcher: Progress | None) -> Iterator[None]:
         _watchers.reset(token)
 
 
-@contextmanager
-def one_value() -> Iterator[None]:
-    """Only reports from inside such a block are passed on."""
-    token = _due.set(time.monotonic() + QUIET_SECONDS)
-    try:
-        yield
-    finally:
-        _due.reset(token)
+class one_value:
+    """Only reports from inside such a block are passed on. A generator would slow small values."""
+
+    def __enter__(self) -> None:
+        self._token = _due.set(time.monotonic() + QUIET_SECONDS)
+
+    def __exit__(self, *_: object) -> None:
+        _due.reset(self._token)
 
 
 def report(label: str, done: int, total: int) -> None:
