@@ -86,7 +86,7 @@ def precisions(monkeypatch):
         seen.append(flint.ctx.prec)
         return matrices.imspe(left, right)
 
-    monkeypatch.setattr(evaluation, "imspe", spy)
+    monkeypatch.setattr(evaluation, "stoppable_imspe", spy)
     return seen
 
 

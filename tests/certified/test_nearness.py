@@ -70,7 +70,9 @@ def test_a_trend_a_repeated_row_and_an_ignored_factor(kernel, theta):
 def most_bits(monkeypatch):
     """The highest precision of a solve, for a design at δ."""
     seen = []
-    monkeypatch.setattr(evaluation, "imspe", lambda *m: seen.append(flint.ctx.prec) or imspe(*m))
+    monkeypatch.setattr(
+        evaluation, "stoppable_imspe", lambda *m: seen.append(flint.ctx.prec) or imspe(*m)
+    )
 
     def measure(*arguments):
         seen.clear()

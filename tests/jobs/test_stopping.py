@@ -126,6 +126,6 @@ def test_an_interrupted_search_returns_the_best_of_its_running_starts(monkeypatc
 
 def test_a_second_ctrl_c_certifies_nothing(monkeypatch):
     press_ctrl_c(monkeypatch, lambda: True, times=2)
-    monkeypatch.setattr(optimize, "evaluate", None)
+    monkeypatch.setattr(optimize, "evaluate_in_time", None)
     with ThreadPoolExecutor(2) as threads, pytest.raises(SecondInterrupt):
         im.optimize(im.Model(1), 3, executor=threads)
