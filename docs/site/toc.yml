@@ -15,10 +15,11 @@ subtrees:
       - file: docs/twins
       - file: docs/local-proofs
       - file: docs/global-proofs
+      - file: docs/optimality
       - file: docs/bounds
       - file: docs/studies
       - file: docs/pictures
-      - file: docs/clusters
+      - file: docs/parallel
       - file: notebooks/README
         entries: [glob: notebooks/*]
   - caption: Concepts
@@ -38,9 +39,11 @@ subtrees:
     entries:
       - file: docs/performance
       - file: docs/paper
+      - file: docs/evidence
   - caption: Internals
     entries:
       - file: docs/architecture
       - file: derivations/README
         entries: [glob: derivations/*]
+      - file: docs/optimality-proof
       - file: docs/contributing
