@@ -49,7 +49,10 @@ def evaluate_in_time(design: Design, model: Model, digits: int, deadline: Deadli
 
 def _of_first_rows(design: Design, model: Model) -> Ball:
     """Adding a run never raises IMSPE, so this is above that of the whole design."""
-    count = _FEW_ROWS + trend_size(model.trend, design.dim)
+    # Over weighted points, each row costs a pass through all of them.
+    count = (1 if model.over or model.constraint else _FEW_ROWS) + trend_size(
+        model.trend, design.dim
+    )
     with collect_notices():
         while count < design.n:
             with suppress(ImspeError):  # These rows do not determine the trend.

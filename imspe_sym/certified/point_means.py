@@ -11,6 +11,7 @@ from flint import arb, arb_mat, arb_series, ctx
 from imspe_sym.certified.entries import Entries, Point
 from imspe_sym.certified.factors import Coordinate, coordinate, factors, logarithm, order_key
 from imspe_sym.certified.precision import coefficients, to_arb
+from imspe_sym.jobs.progress import report
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.measure import PointMeasure
@@ -33,6 +34,7 @@ def point_means(entries: Entries, points: Sequence[Point], first: int = 0) -> li
     sums, mass = arb_mat(starts[-1] - top, starts[-1]), arb(0)
     step = max(_FEWEST_AT_ONCE, _ENTRIES_AT_ONCE // starts[-1])
     for at in range(0, len(rows), step):
+        report("Certifying, weighted point", at, len(rows))
         values = list(_values(entries, points, rows[at : at + step]))
         shares = list(map(to_arb, weights[at : at + step]))
         weighted = arb_mat([list(map(mul, row, shares)) for row in values[top:]])

@@ -54,7 +54,7 @@ def evaluation(setting: Setting) -> float:
 def certification(setting: Setting) -> float:
     """One certified value of a plain design, if machine code reaches its digits."""
     compiled = 1 + 2e-7 * setting.n**2 * setting.model.dim + 2e-9 * setting.n**3
-    return min(evaluation(setting), compiled)
+    return min(evaluation(setting), compiled if setting.model.measure.is_uniform else math.inf)
 
 
 def gradient(setting: Setting) -> float:
