@@ -36,10 +36,15 @@ SIGNATURES = {
     "write_design": "path design new_rows",
 }
 OTHERS = "Ball ImspeError ImspeNotice InputError LimitError UndecidedError Verdict delta plots"
+RESULTS = """
+    BestFound Census CertifiedFunction Estimate Expansion Fit Formulas GlobalProof LocalProof
+    PhaseDiagram Plan Report SearchFailed SearchInterrupted Standing Twin TwinDirections TwinSearch
+    Verification
+"""
 
 
 def test_the_names_are_these_and_all_load():
-    assert set(im.__all__) == {*SIGNATURES, *OTHERS.split(), "__version__"}
+    assert set(im.__all__) == {*SIGNATURES, *OTHERS.split(), *RESULTS.split(), "__version__"}
     assert all(getattr(im, name) is not None for name in im.__all__)
 
 
@@ -53,3 +58,5 @@ def test_errors():
     assert issubclass(im.LimitError, im.InputError)
     assert {im.ImspeError, ValueError} <= set(im.InputError.__mro__)
     assert issubclass(im.UndecidedError, im.ImspeError)
+    assert issubclass(im.SearchFailed, im.UndecidedError)
+    assert issubclass(im.SearchInterrupted, KeyboardInterrupt)

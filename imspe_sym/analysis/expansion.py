@@ -10,13 +10,14 @@ from typing import Any
 
 from flint import arb
 
-from imspe_sym.analysis.directions.twins import Twins, twins_of
+from imspe_sym.analysis.directions.twins import TwinDirections, twins_of
 from imspe_sym.analysis.series.coefficients import Effect, certified_coefficients, effect_of_delta
 from imspe_sym.analysis.series.remainder import Remainder, certified_remainder
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import system_of
 from imspe_sym.certified.precision import between, bits_for, to_arb, working
 from imspe_sym.problem import limits
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.coding import model_for, require_inside
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design, DesignLike, as_design
@@ -36,10 +37,27 @@ from imspe_sym.symbolic.reduction import System
 
 @dataclass(frozen=True)
 class Expansion(Shown):
-    """IMSPE = Σ coefficients[k]·δᵏ + …, as δ → 0+.
+    """What ``expand`` returns: IMSPE = Σ coefficients[k]·δᵏ + …, as δ → 0+.
 
-    A coefficient is exactly 0 only where that is proved. One that could not be separated from 0 is
-    a narrow ball around it. ``twins`` and ``separation`` are computed when they are first read.
+    Attributes
+    ----------
+    design : Design
+        The design that was expanded.
+    model : Model
+        Its model.
+    coefficients : tuple of Ball
+        The first is the limit of IMSPE. One is exactly 0 only where that is proved. One that could
+        not be separated from 0 is a narrow ball around it.
+    remainder : Remainder or None
+        If it was asked for: for each δ from 0 to ``.reach``, IMSPE minus the polynomial lies in
+        ``.factor``·δ^``.power``, and is at most ``.bound`` in size.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> series = im.expand(["-δ", "δ"], im.Model(theta=1), order=2, digits=4)
+    >>> print(series.coefficients[2], series.separation)
+    -1.405 helps
     """
 
     design: Design = field(repr=False)
@@ -48,17 +66,43 @@ class Expansion(Shown):
     remainder: Remainder | None = None
 
     @cached_property
-    def twins(self) -> tuple[Twins, ...]:
-        """The essential discontinuity at each twin pair."""
+    def twins(self) -> tuple[TwinDirections, ...]:
+        """A ``TwinDirections`` for each pair of twins. It is computed when it is first read."""
         return tuple(twins_of(self._system(), self.model, self.coefficients[0]))
 
     @cached_property
     def separation(self) -> Effect:
-        """Whether a small δ > 0 ``helps`` (lowers IMSPE) or ``hurts``, by a certified sign."""
+        """What a small δ > 0 does to IMSPE, by a certified sign. It is computed when first read.
+
+        It equals ``"helps"`` (IMSPE falls), ``"hurts"``, ``"none"`` or ``"undecided"``.
+        """
         return effect_of_delta(self._system())
 
-    def enclose(self, delta: object) -> Ball:
-        """The polynomial plus the remainder: a ball that contains IMSPE at this δ."""
+    def enclose(self, delta: Number) -> Ball:
+        """Bound IMSPE at one δ, by the polynomial and its remainder.
+
+        Parameters
+        ----------
+        delta : number
+            From 0 to the ``remainder`` that ``expand`` was given.
+
+        Returns
+        -------
+        Ball
+            It contains IMSPE at this δ.
+
+        Raises
+        ------
+        InputError
+            If there is no remainder, or it does not reach ``delta``.
+
+        Examples
+        --------
+        >>> import imspe_sym as im
+        >>> twins, model = ["-δ", "δ"], im.Model(theta=1)
+        >>> im.evaluate(twins, model, 0.05) in im.expand(twins, model, remainder=0.1).enclose(0.05)
+        True
+        """
         value = exact(delta, "delta")
         if self.remainder is None:
             raise InputError("This expansion has no remainder. Give expand a remainder=δ₀.")
@@ -75,6 +119,7 @@ class Expansion(Shown):
             return Ball.from_arb(total, digits)
 
     def to_json(self) -> dict[str, Any]:
+        """The series as JSON data, with ``twins`` and ``separation``."""
         return attributes(self, "coefficients remainder separation twins design design.names")
 
     def _system(self) -> System:
@@ -100,12 +145,45 @@ class Expansion(Shown):
 
 
 def expand(
-    design: DesignLike, model: Model, order: int = 4, digits: int = 20, remainder: object = None
+    design: DesignLike,
+    model: Model,
+    order: int = 4,
+    digits: int = 20,
+    remainder: Number | None = None,
 ) -> Expansion:
-    """The certified coefficients of δ⁰ … δ^order in IMSPE, as δ → 0+.
+    """Expand IMSPE in powers of δ, to see what happens as points that meet move apart.
 
-    With ``remainder`` = δ₀, the result also bounds what the polynomial leaves out for every δ from
-    0 to δ₀.
+    Parameters
+    ----------
+    design : Design, array_like or data frame
+        The points, one a row. Cells may be polynomials in δ: ``"δ"`` and ``"-δ"`` are twins.
+    model : Model
+        The Gaussian process and its domain.
+    order : int
+        The highest power of δ, from 0 to 200.
+    digits : int
+        Significant digits of each coefficient.
+    remainder : number, optional
+        Also bound what the polynomial leaves out, for every δ from 0 to this value.
+
+    Returns
+    -------
+    Expansion
+        With the certified ``.coefficients``, ``.remainder``, ``.twins`` and ``.separation``.
+
+    Raises
+    ------
+    InputError
+        If ``evaluate`` would refuse the design, or ``remainder`` is not above 0 or takes a point
+        outside the domain.
+    UndecidedError
+        If the coefficients or the remainder cannot be certified.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.expand(["-δ", "δ"], im.Model(theta=1), order=2, digits=6).coefficients
+    (Ball(0.274947), Ball(0), Ball(-1.40542))
     """
     order = limits.whole_number(order, "order", 0, limits.ORDER)
     digits = limits.digits_of(digits)

@@ -12,6 +12,7 @@ from typing import Any
 from flint import arb
 
 from imspe_sym.certified.precision import between, bits_for, to_arb, working
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.decimals import decimal_text, exact_text, magnitude, rounded
 from imspe_sym.problem.errors import InputError, UndecidedError
 from imspe_sym.problem.numbers import exact
@@ -47,12 +48,37 @@ def _is_tiny(point: arb) -> bool:
 
 @dataclass(frozen=True, repr=False)
 class Ball:
-    """An interval that contains the true value: ``lower`` ≤ value ≤ ``upper``.
+    """A certified value: an interval that is proved to contain the true one.
 
-    It prints at most ``digits`` significant digits, and only those that it proves to within one
-    unit of the last. ``x < y`` is True only where the balls prove it, so ``not x < y`` proves
-    nothing. ``float(ball)`` and ``to_mpf`` give the midpoint and drop the guarantee; ``to_arb``
-    keeps it.
+    It prints only the digits that it proves to within one unit of the last, or else its ends.
+    ``x < y`` is True only where the intervals prove it, so ``not x < y`` proves nothing.
+    ``x in ball`` tests a number or a ball. ``float(ball)`` is the midpoint, with no guarantee.
+
+    Parameters
+    ----------
+    lower, upper : Fraction
+        The exact ends: ``lower`` ≤ value ≤ ``upper``.
+    digits : int
+        The most significant digits to print.
+
+    Attributes
+    ----------
+    lower, upper, digits
+        As above.
+
+    Raises
+    ------
+    InputError
+        If ``lower`` is above ``upper``.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> ball = im.evaluate([-0.5, 0.5], im.Model(theta=1), digits=6)
+    >>> ball
+    Ball(0.107665)
+    >>> ball < 0.2, f"{ball:.2e}"
+    (True, '1.08e-1')
     """
 
     lower: Fraction
@@ -65,10 +91,34 @@ class Ball:
 
     @classmethod
     def from_arb(cls, value: arb, digits: int = 20) -> Ball:
-        """Enclose an Arb ball.
+        """Enclose an interval of python-flint.
 
         One that is much narrower than the digits ask is widened to a relative radius of about
         10^−(digits+2). That makes a ball of more digits lie inside a ball of fewer.
+
+        Parameters
+        ----------
+        value : flint.arb
+            The interval.
+        digits : int
+            The most significant digits to print.
+
+        Returns
+        -------
+        Ball
+            It contains all of ``value``.
+
+        Raises
+        ------
+        UndecidedError
+            If ``value`` is not finite, or is too large to write as a fraction.
+
+        Examples
+        --------
+        >>> import imspe_sym as im
+        >>> from flint import arb
+        >>> im.Ball.from_arb(arb.pi(), digits=6)
+        Ball(3.14159)
         """
         wanted = bits_for(digits)
         if value.is_finite() and not value.is_exact() and value.rel_accuracy_bits() >= wanted:
@@ -79,39 +129,102 @@ class Ball:
 
     @classmethod
     def from_json(cls, document: dict[str, str], digits: int = 20) -> Ball:
+        """Read a ball from ``to_json``, or from a command's ``--json``.
+
+        Parameters
+        ----------
+        document : dict
+            The midpoint ``"mid"`` and the radius ``"rad"``, as text.
+        digits : int
+            The most significant digits to print.
+
+        Returns
+        -------
+        Ball
+            From mid − rad to mid + rad, exactly.
+
+        Raises
+        ------
+        InputError
+            If either is not a number, or the radius is negative.
+
+        Examples
+        --------
+        >>> import imspe_sym as im
+        >>> im.Ball.from_json({"mid": "0.123456", "rad": "1e-5"})
+        Ball(0.1235)
+        """
         mid, rad = exact(document["mid"], "mid"), exact(document["rad"], "rad")
         return cls(mid - rad, mid + rad, digits)
 
     @property
     def mid(self) -> Fraction:
+        """The midpoint, as an exact ``Fraction``."""
         return (self.lower + self.upper) / 2
 
     @property
     def rad(self) -> Fraction:
+        """The radius, half the width, as an exact ``Fraction``."""
         return (self.upper - self.lower) / 2
 
     def shortened(self, digits: int) -> Ball:
-        """The same interval, printed with at most so many digits."""
+        """Give the same interval, printed with fewer digits.
+
+        Parameters
+        ----------
+        digits : int
+            The most significant digits to print.
+
+        Returns
+        -------
+        Ball
+            With the same ends.
+
+        Examples
+        --------
+        >>> import imspe_sym as im
+        >>> im.evaluate([-0.5, 0.5], im.Model(theta=1)).shortened(3)
+        Ball(0.108)
+        """
         return Ball(self.lower, self.upper, min(digits, self.digits))
 
     def overlaps(self, other: Ball) -> bool:
+        """Tell whether two balls have a number in common.
+
+        Parameters
+        ----------
+        other : Ball
+            The other ball.
+
+        Returns
+        -------
+        bool
+            False proves that the true values differ. True does not prove them equal.
+
+        Examples
+        --------
+        >>> import imspe_sym as im
+        >>> model = im.Model(theta=1)
+        >>> im.evaluate([0.5], model).overlaps(im.evaluate([-0.5], model))
+        True
+        """
         return self.lower <= other.upper and other.lower <= self.upper
 
     def __contains__(self, value: object) -> bool:
         lower, upper = _bounds(value)
         return self.lower <= lower and upper <= self.upper
 
-    def __lt__(self, other: object) -> bool:
+    def __lt__(self, other: Ball | Number) -> bool:
         return self.upper < _bounds(other)[0]
 
-    def __gt__(self, other: object) -> bool:
+    def __gt__(self, other: Ball | Number) -> bool:
         return self.lower > _bounds(other)[1]
 
     def __float__(self) -> float:
         return float(self.mid)
 
     def to_arb(self) -> arb:
-        """An Arb ball that contains this one, whatever the global precision."""
+        """A ``flint.arb`` that contains this ball, whatever the global precision."""
         with working(bits_for(self.digits) + 32):
             return between(self.lower, self.upper) if self.rad else to_arb(self.lower)
 

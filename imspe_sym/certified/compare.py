@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.design import Design, DesignLike, as_design, require_same_order
 from imspe_sym.problem.documents import Record
 from imspe_sym.problem.errors import InputError
@@ -15,11 +16,28 @@ from imspe_sym.problem.names import default_names
 
 @dataclass(frozen=True)
 class Standing(Record):
-    """One design's place. ``index`` is its position in the input, from 0.
+    """One design's place in the result of ``compare``.
 
-    A design of a lower ``rank`` is proved better than every design of a higher one; designs that
-    share a rank are not claimed to be in any order. ``efficiency`` encloses the least IMSPE divided
-    by this one.
+    Attributes
+    ----------
+    index : int
+        Its position in the input, from 0.
+    rank : int
+        From 1. A design of a lower rank is proved better than every design of a higher one. Designs
+        that share a rank are not claimed to be in any order.
+    design : Design
+        The design.
+    imspe : Ball
+        Its certified IMSPE.
+    efficiency : Ball
+        The least IMSPE among the designs, divided by this one's.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> best, other = im.compare([[-1, 1], [-0.5, 0.5]], im.Model(theta=1), digits=3)
+    >>> other.index, other.rank, other.efficiency
+    (0, 2, Ball(0.276))
     """
 
     index: int
@@ -30,9 +48,39 @@ class Standing(Record):
 
 
 def compare(
-    designs: Iterable[DesignLike], model: Model, delta: object = 0, digits: int = 20
+    designs: Iterable[DesignLike], model: Model, delta: Number = 0, digits: int = 20
 ) -> list[Standing]:
-    """Evaluate the designs, and list them best first."""
+    """Rank several designs by their certified IMSPE under one model.
+
+    Parameters
+    ----------
+    designs : list of designs
+        Each as for ``evaluate``, with the same factors. Their numbers of points may differ.
+    model : Model
+        The Gaussian process and its domain.
+    delta : number
+        The value of δ in the cells. 0 means the limit δ → 0+.
+    digits : int
+        Significant digits of each IMSPE. More may separate designs that share a rank.
+
+    Returns
+    -------
+    list of Standing
+        Best first, each with ``.index``, ``.rank``, ``.design``, ``.imspe`` and ``.efficiency``.
+
+    Raises
+    ------
+    InputError
+        If there is no design, their factors differ, or ``evaluate`` refuses one.
+    UndecidedError
+        If a value cannot be certified.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> [place.index for place in im.compare([[-1, 1], [-0.5, 0.5]], im.Model(theta=1))]
+    [1, 0]
+    """
     given = [as_design(design) for design in designs]
     model = model_for_all(given, model)
     return standings(given, [evaluate(design, model, delta, digits) for design in given])

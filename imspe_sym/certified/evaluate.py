@@ -24,6 +24,7 @@ from imspe_sym.certified.reduced import (
 from imspe_sym.jobs.deadline import Progress
 from imspe_sym.jobs.progress import one_value, watching
 from imspe_sym.problem import limits
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.cells import ZERO, bits
 from imspe_sym.problem.coding import (
     CodedModel,
@@ -51,17 +52,53 @@ _MOST_COMPILED_DIGITS = 24
 def evaluate(
     design: DesignLike,
     model: Model,
-    delta: object = 0,
+    delta: Number = 0,
     digits: int = 20,
     *,
     progress: Progress | None = None,
 ) -> Ball:
-    """A ball that contains IMSPE = 1 − tr(L⁻¹R), with ``digits`` significant digits.
+    """Certify a design's IMSPE, its integrated mean squared prediction error.
 
-    ``delta`` is the value of δ in the design's cells, and 0 means the limit δ → 0+. Raises
-    ``InputError`` for a design that the model cannot take, and ``UndecidedError``, with the
-    reason, if the digits cannot be certified. After a second, ``progress`` is called with a label,
-    the work done and the work in all.
+    That is the variance of the prediction's error, averaged over the domain, as a share of the
+    process's variance. Lower is better. It does not depend on the responses.
+
+    Parameters
+    ----------
+    design : Design, array_like or data frame
+        The points, one a row. Cells may be polynomials in δ: ``"δ"`` and ``"-δ"`` are twins.
+    model : Model
+        The Gaussian process and its domain.
+    delta : number
+        The value of δ in the cells. 0 means the limit δ → 0+.
+    digits : int
+        Significant digits, from 1 to 10,000.
+    progress : callable, optional
+        Called with a label, the work done and the work in all, once a second has passed.
+
+    Returns
+    -------
+    Ball
+        An interval that is proved to contain IMSPE.
+
+    Raises
+    ------
+    InputError
+        For a design that the model cannot take, such as one with a point outside the domain, or
+        with too few points to determine the trend.
+    UndecidedError
+        If the digits cannot be certified. The message says why.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> model = im.Model(theta=1)
+    >>> im.evaluate([-0.5, 0.5], model, digits=6)
+    Ball(0.107665)
+
+    Two points that meet observe a slope too, so they do better than one point.
+
+    >>> im.evaluate(["-δ", "δ"], model, digits=6), im.evaluate([0], model, digits=6)
+    (Ball(0.274947), Ball(0.506352))
     """
     digits = limits.digits_of(digits)
     design = as_design(design)

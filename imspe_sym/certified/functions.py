@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, lru_cache
-from typing import Any
 
 import sympy as sp
 from flint import arb
@@ -16,6 +15,7 @@ from imspe_sym.certified.divided_differences import Guard, Quotient
 from imspe_sym.certified.precision import accuracy, between, bits_for, to_arb, working
 from imspe_sym.certified.printing import to_balls
 from imspe_sym.problem import limits
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.cells import bits as size_in_bits
 from imspe_sym.problem.errors import InputError, UndecidedError, counted, excerpt
 from imspe_sym.problem.numbers import exact, is_sequence
@@ -29,16 +29,53 @@ _SPARE_BITS = 8192
 
 @dataclass(frozen=True, repr=False)
 class CertifiedFunction:
-    """Call it with one value for each symbol. A value is an exact number or a ball.
+    """What ``lambdify`` returns. Call it with one value for each symbol to get a ``Ball``.
 
-    The result contains the expression's value at every point of the balls. Exact values give
-    ``digits`` significant digits, or else a narrow ball around 0.
+    Attributes
+    ----------
+    symbols : tuple of sympy.Symbol
+        The arguments, in order.
+    expression : sympy.Expr
+        What it computes.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.lambdify(im.delta, 1 + im.delta)
+    CertifiedFunction(δ)
     """
 
     symbols: tuple[sp.Symbol, ...]
     expression: sp.Expr
 
-    def __call__(self, *values: object, digits: int = 20) -> Ball:
+    def __call__(self, *values: Number | Ball | arb, digits: int = 20) -> Ball:
+        """Certify the expression's value.
+
+        Parameters
+        ----------
+        *values : number, Ball or flint.arb
+            One for each symbol.
+        digits : int
+            Significant digits. Exact values give that many, or else a narrow ball around 0.
+
+        Returns
+        -------
+        Ball
+            It contains the expression's value at every point of the balls that were given.
+
+        Raises
+        ------
+        InputError
+            If a value is missing or is not a number.
+        UndecidedError
+            If the expression is undefined there, or a ball is too wide.
+
+        Examples
+        --------
+        >>> import imspe_sym as im
+        >>> im.lambdify(im.delta, 1 / im.delta)(3, digits=6)
+        Ball(0.333333)
+        """
         digits = limits.digits_of(digits)
         if len(values) != len(self.symbols):
             raise InputError(
@@ -70,11 +107,36 @@ class CertifiedFunction:
         return f"CertifiedFunction({', '.join(map(str, self.symbols))})"
 
 
-def lambdify(symbols: Any, expression: Any) -> CertifiedFunction:
-    """A function of ``symbols`` that returns a ``Ball`` around the value of a SymPy expression.
+def lambdify(
+    symbols: sp.Symbol | Iterable[sp.Symbol], expression: sp.Expr | int | Fraction
+) -> CertifiedFunction:
+    """Turn a SymPy expression into a function with certified values.
 
-    The expression is a closed form, or is built from sums, products, whole and half powers,
-    rationals, π, exp, erf, erfc, log, sin, cos, sinh, cosh and sign. Anything else is refused.
+    Parameters
+    ----------
+    symbols : sympy.Symbol or list of them
+        The function's arguments, in order.
+    expression : sympy.Expr
+        A result of ``closed_form``, or anything built from sums, products, whole and half powers,
+        rationals, π, exp, erf, erfc, log, sin, cos, sinh, cosh and sign.
+
+    Returns
+    -------
+    CertifiedFunction
+        Call it with a value for each symbol, and perhaps ``digits``, to get a ``Ball``.
+
+    Raises
+    ------
+    InputError
+        If the symbols are not different SymPy symbols, or the expression holds anything else.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> import sympy
+    >>> x = sympy.Symbol("x")
+    >>> im.lambdify(x, sympy.exp(x) - 1)("1e-30", digits=6)
+    Ball(1.00000e-30)
     """
     listed = tuple(symbols) if is_sequence(symbols) else (symbols,)
     if not all(isinstance(s, sp.Symbol) for s in listed) or len(set(listed)) < len(listed):

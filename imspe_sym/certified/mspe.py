@@ -8,6 +8,7 @@ from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import system_of
 from imspe_sym.certified.weights import Weights
 from imspe_sym.problem import limits
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.coding import code, model_for, require_inside, require_logarithms
 from imspe_sym.problem.design import Design, DesignLike, Rows, as_design
 from imspe_sym.problem.errors import InputError, LimitError, counted
@@ -17,12 +18,43 @@ from imspe_sym.problem.numbers import exact, is_sequence
 
 
 def mspe(
-    design: DesignLike, model: Model, at: DesignLike, delta: object = 0, digits: int = 20
+    design: DesignLike, model: Model, at: DesignLike, delta: Number = 0, digits: int = 20
 ) -> list[Ball]:
-    """One ball for each point of ``at``, containing MSPE(x) = 1 − v(x)ᵀL⁻¹v(x).
+    """Certify the mean squared prediction error, MSPE, at each of some points.
 
-    ``at`` has one point a row; in several factors a flat list is one point. The ball is exactly 0
-    at a design point of a model with no nugget.
+    It is the variance of the prediction's error there, as a share of the process's variance. Its
+    mean over the domain is IMSPE.
+
+    Parameters
+    ----------
+    design : Design, array_like or data frame
+        The points, one a row. Cells may be polynomials in δ: ``"δ"`` and ``"-δ"`` are twins.
+    model : Model
+        The Gaussian process and its domain.
+    at : Design, array_like or data frame
+        Up to 5,000 points, one a row. In several factors a flat list is one point.
+    delta : number
+        The value of δ in the cells. 0 means the limit δ → 0+.
+    digits : int
+        Significant digits of each value.
+
+    Returns
+    -------
+    list of Ball
+        One for each point. It is exactly 0 at a run that has no noise.
+
+    Raises
+    ------
+    InputError
+        If ``evaluate`` would refuse the design, or the points are not numbers in the domain.
+    UndecidedError
+        If the digits cannot be certified.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.mspe([-0.5, 0.5], im.Model(theta=1), at=[0, 0.5], digits=6)
+    [Ball(0.126338), Ball(0)]
     """
     digits = limits.digits_of(digits)
     design, separation = as_design(design), exact(delta, "delta")

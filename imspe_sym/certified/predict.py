@@ -9,6 +9,7 @@ from imspe_sym.certified.evaluate import system_of
 from imspe_sym.certified.mspe import coded_points, mspe_balls
 from imspe_sym.certified.weights import Weights
 from imspe_sym.problem import limits
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import model_for
 from imspe_sym.problem.design import DesignLike, Row, Rows
@@ -23,10 +24,10 @@ def predict(
     y: ResponsesLike,
     model: Model,
     at: DesignLike,
-    delta: object = 0,
+    delta: Number = 0,
     digits: int = 20,
 ) -> list[Ball]:
-    """Certify the kriging mean v(x)ᵀL⁻¹y at each of some points.
+    """Certify the predicted response, the kriging mean, at each of some points.
 
     Parameters
     ----------
@@ -34,8 +35,8 @@ def predict(
         The runs, one a row. Cells may be polynomials in δ.
     y : list or array
         One response a run: a number, or a polynomial in δ such as ``"2+0.3*δ"``, by which twins
-        observe a slope. None or NaN is a run in progress and ``"failed"`` a failed one. Both are
-        left out.
+        (two runs that meet as δ goes to 0) observe a slope. None or NaN is a run in progress and
+        ``"failed"`` a failed one. Both are left out.
     model : Model
         The kernel, θ, trend and nugget, such as ``fit(x, y).model``.
     at : Design, array or data frame

@@ -56,10 +56,18 @@ def _imspe(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Certified IMSPE and IMSPE-optimal designs for computer experiments.
+    """Choose the runs of a computer experiment, so that a model fitted to them predicts well.
+
+    A design lists the runs, one a row, with a column for each input (factor). It is judged by its
+    IMSPE, the integrated mean squared prediction error of a Gaussian process: lower is better. To
+    choose runs for a simulator, start with plan, fit and predict.
+
+    θ says how fast the correlation falls with distance. Twins are two points that meet, written
+    0.5+δ and 0.5-δ. A certified value has only digits that are proved.
 
     \b
     Examples:
+      imspe plan --n 8 --domain 0:1,300:400 -o runs.csv
       imspe optimize --n 4 --theta 0.128,0.00016 -o best.csv
       imspe eval best.csv --theta 0.128,0.00016
 

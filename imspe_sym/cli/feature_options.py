@@ -18,7 +18,8 @@ Typed = dict[str, Any]
 
 def _measure(
     over_file: Annotated[
-        str | None, Option("--over", metavar="FILE", help="Take the mean over these points.")
+        str | None,
+        Option("--over", metavar="FILE", help="Average the prediction error over these points."),
     ] = None,
     weight_column: Annotated[
         str | None, Option(metavar="NAME", help="The column of --over that weights its points.")

@@ -102,17 +102,18 @@ def _without_theta(
         str | None, Option(metavar="NAME", help=f"{', '.join(TRENDS)}. By default constant.")
     ] = None,
     nugget: Annotated[
-        str | None, Option(metavar="X", help="The variance of the noise. By default 0.")
+        str | None,
+        Option(metavar="X", help="The noise's variance over the process's. By default 0."),
     ] = None,
     domain: Annotated[
         str | None,
         Option(
             metavar="RANGES",
-            help="The box, such as 0:1,300:400; one range serves all. By default -1:1.",
+            help="The factors' ranges, such as 0:1,300:400, or one for all. By default -1:1.",
         ),
     ] = None,
     allow_outside: Annotated[
-        bool, Option("--allow-outside", help="Accept points outside the box.")
+        bool, Option("--allow-outside", help="Accept points outside the domain.")
     ] = False,
     model_file: ModelFileOption = None,
 ) -> ModelChoice:
@@ -129,10 +130,14 @@ def _without_theta(
 def _with_theta(
     *,
     theta: Annotated[
-        str | None, Option(metavar="LIST", help="θ for each factor, or one for all: 0.128,0.069.")
+        str | None,
+        Option(
+            metavar="LIST", help="How fast correlation falls: θ for each factor, or one for all."
+        ),
     ] = None,
     lengthscale: Annotated[
-        str | None, Option(metavar="LIST", help="Lengthscales, in place of --theta.")
+        str | None,
+        Option(metavar="LIST", help="In place of --theta: distances, in the factors' units."),
     ] = None,
     rest: Annotated[ModelChoice, Group(_without_theta)],
 ) -> ModelChoice:
@@ -174,10 +179,11 @@ def _base_model(choice: AnyModelOptions) -> Model:
 
 def _running(
     jobs: Annotated[
-        int | None, Option(metavar="K", help="Local processes. By default all cores, if it pays.")
+        int | None,
+        Option(metavar="K", help="Processes to use. By default all cores, if that is faster."),
     ] = None,
     scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run the jobs on this Dask cluster.")
+        str | None, Option(metavar="ADDRESS", help="Run the jobs on this Dask scheduler.")
     ] = None,
     checkpoint: Annotated[
         Path | None, Option(metavar="FILE", help="Record finished jobs here, and resume from it.")
@@ -200,5 +206,5 @@ Delta = Annotated[str, Option(metavar="X", help="The value of δ. 0 means the li
 Digits = Annotated[int, Option(metavar="N", help="Significant digits, from 1 to 10000.")]
 File = Annotated[str, Argument(metavar="FILE", help="A design file, or - for standard input.")]
 Starts = Annotated[int, Option(metavar="K", help="Random starts in each search.")]
-Seed = Annotated[int, Option(metavar="S", help="One seed gives one answer.")]
+Seed = Annotated[int, Option(metavar="S", help="The random seed. One seed gives one answer.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON document.")]

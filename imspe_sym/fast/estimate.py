@@ -20,6 +20,7 @@ from imspe_sym.fast.inputs import as_bytes, as_numbers, is_batch, naming
 from imspe_sym.fast.result import Estimate
 from imspe_sym.fast.team import LONG_CALL
 from imspe_sym.fast.workspace import Workspace
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.design import DesignLike, as_design
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.model import Model, as_model
@@ -34,14 +35,39 @@ _recent: dict[tuple[int, tuple[int, ...]], tuple[list[Workspace], Model]] = {}
 
 
 def estimate(
-    points: DesignLike, model: Model, delta: object = 0, gradient: bool = False
+    points: DesignLike, model: Model, delta: Number = 0, gradient: bool = False
 ) -> Estimate:
-    """IMSPE from the compiled path, for one design (N, D) or a batch (B, N, D).
+    """Estimate IMSPE quickly in floating point, for one design or a batch.
 
-    The result is not certified. Its ``error`` allows for all rounding, that of the input included,
-    and is above the value or infinite where no digit is known. ``delta`` is the value of δ in the
-    design's cells; the limit of a cluster needs ``evaluate``. ``gradient`` adds the derivative in
-    each coordinate. Raises ``InputError`` for whatever ``evaluate`` would.
+    The result is not certified. The first call with each kernel compiles code, which is then kept.
+
+    Parameters
+    ----------
+    points : Design, array_like or data frame
+        One design of shape (N, D), or a batch of shape (B, N, D).
+    model : Model
+        The Gaussian process and its domain.
+    delta : number
+        The value of δ in the cells. For the limit of points that meet, use ``evaluate``.
+    gradient : bool
+        Whether to add the derivative of IMSPE in each coordinate.
+
+    Returns
+    -------
+    Estimate
+        With ``.value``, ``.error`` and ``.gradient``. The error allows for all rounding, that of
+        the input included.
+
+    Raises
+    ------
+    InputError
+        For whatever ``evaluate`` would refuse, and for a batch that is empty or mixes shapes.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> round(im.estimate([[-0.5], [0.5]], im.Model(theta=1)).value, 6)
+    0.107665
     """
     request = GRADIENT if gradient else 0
     if type(points) is ndarray and points.dtype is _FLOAT64 and type(delta) is int:

@@ -9,11 +9,24 @@ import numpy as np
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Estimate:
-    """IMSPE in floating point. It is not certified, but is expected within ``error`` of ``value``.
+    """What ``estimate`` returns: IMSPE in floating point, which is not certified.
 
-    Both are floats for one design and arrays for a batch. An error above the value, or an infinite
-    one, means that no digit is known. ``gradient``, if it was asked for, has the shape of the
-    points and is in the domain's units.
+    Attributes
+    ----------
+    value : float or numpy.ndarray
+        IMSPE: a float for one design, and an array for a batch.
+    error : float or numpy.ndarray
+        How far from ``value`` the truth is expected to be, at most. An error above the value, or an
+        infinite one, means that no digit is known.
+    gradient : numpy.ndarray or None
+        If it was asked for, the derivatives in the domain's units, in the shape of the points.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> batch = im.estimate([[[-0.5], [0.5]], [[-1], [1]]], im.Model(theta=1), gradient=True)
+    >>> batch.value.round(4).tolist(), batch.gradient.shape
+    ([0.1077, 0.3904], (2, 2, 1))
     """
 
     value: Any

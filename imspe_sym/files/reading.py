@@ -20,19 +20,51 @@ def read_design(
     free_names: bool | Collection[str] | None = None,
     factors: int | None = None,
 ) -> Design:
-    """Read a design, one point a row, from text, ``.xlsx``, ``.npy`` or JSON; ``-`` is stdin.
+    """Read a design, one point a row, from text such as CSV, or from ``.xlsx``, ``.npy`` or JSON.
 
-    The content decides the format. Whatever is left out is reported as an ``ImspeNotice``. An
-    ambiguous file raises ``InputError``, which names the argument that settles it:
+    The content decides the format, and whatever the arguments leave open. Anything that is left
+    out, such as a column of labels, is reported as an ``ImspeNotice``.
 
-    - ``columns``: the factors, by name or by position from 1;
-    - ``header``: whether the table starts with the columns' names;
-    - ``decimal``: ``"point"`` or ``"comma"``;
-    - ``delimiter``: ``"comma"``, ``"semicolon"``, ``"tab"``, ``"space"`` or ``"pipe"``;
-    - ``encoding`` of a text file, and ``sheet`` of a workbook, by name or by position from 1;
-    - ``free_names``: whether cells may hold names such as ``-a``, or the names to expect. By
-      default a name passes if it is used as a parameter would be, and other text is refused;
-    - ``factors``: the number of factors, if known. It settles doubts, and never drops a column.
+    Parameters
+    ----------
+    path : str or path
+        The file, or ``"-"`` for standard input.
+    columns : list of str or int, optional
+        The factors' columns, by name or by position from 1.
+    header : bool, optional
+        Whether the table starts with the columns' names.
+    decimal : str, optional
+        The decimal mark: ``"point"`` or ``"comma"``.
+    delimiter : str, optional
+        ``"comma"``, ``"semicolon"``, ``"tab"``, ``"space"`` or ``"pipe"``.
+    encoding : str, optional
+        That of a text file, such as ``"cp1250"``.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by position from 1.
+    free_names : bool or list of str, optional
+        Whether cells may hold names such as ``-a``, or the names to expect. By default a name
+        passes if it is used as a parameter would be, and other text is refused.
+    factors : int, optional
+        The number of factors, if known. It settles doubts, and never drops a column.
+
+    Returns
+    -------
+    Design
+        The numbers exactly as they were typed, with the columns' names.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, holds no design, or is ambiguous. The message then names the
+        argument that settles it.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> from pathlib import Path
+    >>> _ = Path("runs.csv").write_text("P;T\\n0,5;300\\n1,5;350\\n")
+    >>> im.read_design("runs.csv")
+    Design([['0.5', '300'], ['1.5', '350']])
     """
     options = ReadOptions(columns, header, decimal, delimiter, encoding, sheet, free_names, factors)
     return RunSheet.read(path, options).design

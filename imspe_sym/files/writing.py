@@ -35,8 +35,30 @@ _FORMULA = re.compile(r"\s*(?:[=@]|[+-].*[^\w\s.+*/^±-])", re.DOTALL)
 def write_design(path: PathLike, design: DesignLike, new_rows: Iterable[int] | None = None) -> None:
     """Write a design that ``read_design`` reads back exactly, with its column names.
 
-    The file is UTF-8 CSV with a header, or JSON if the path ends in ``.json``. ``new_rows`` are
-    indices from 0; a last column then marks each row as ``new`` or ``fixed``.
+    Parameters
+    ----------
+    path : str or path
+        The file, which is replaced whole or not at all. It is UTF-8 CSV with a header, or JSON if
+        the name ends in ``.json``.
+    design : Design, array_like or data frame
+        The points, one a row.
+    new_rows : list of int, optional
+        Indices from 0. A last column of the CSV then marks each row as ``new`` or ``fixed``.
+
+    Raises
+    ------
+    InputError
+        If the design or an index is bad, the path cannot be written, or it names a format that
+        cannot hold exact numbers, such as ``.xlsx``.
+    OSError
+        If the writing itself fails, as on a full disk.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.write_design("design.csv", [["1/3", 0], [1, 0.5]])
+    >>> im.read_design("design.csv")
+    Design([['1/3', '0'], ['1', '0.5']])
     """
     design = as_design(design)
     new = None

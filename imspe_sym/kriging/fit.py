@@ -1,9 +1,9 @@
 """``fit``: from runs and their responses to a model."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from math import ceil, floor
-from typing import Any, Unpack
+from typing import Unpack
 
 from imspe_sym.fast.arrays.arithmetic import FLOAT
 from imspe_sym.jobs.deadline import Progress
@@ -11,6 +11,7 @@ from imspe_sym.kriging.estimation import Estimate, estimate
 from imspe_sym.kriging.predictor import Predictor
 from imspe_sym.kriging.result import Fit
 from imspe_sym.kriging.standardised import Standardised, logs_of, model_at, standardise
+from imspe_sym.problem.arguments import Domain, Number
 from imspe_sym.problem.coding import model_for, require_inside, require_logarithms
 from imspe_sym.problem.decimals import magnitude, rounded
 from imspe_sym.problem.design import Design, DesignLike
@@ -26,16 +27,16 @@ from imspe_sym.symbolic.kernels import kernel_named
 def fit(
     x: DesignLike,
     y: ResponsesLike,
-    domain: Iterable[Any] | None = None,
+    domain: Domain | None = None,
     *,
     kernel: str | None = None,
     trend: str = "constant",
-    nugget: float | str | Fraction | None = None,
+    nugget: Number | None = None,
     allow_outside: bool = False,
     progress: Progress | None = None,
     **features: Unpack[Features],
 ) -> Fit:
-    """Estimate a kriging model from runs, by restricted maximum likelihood.
+    """Estimate a Gaussian-process (kriging) model from runs, by restricted maximum likelihood.
 
     Parameters
     ----------
@@ -58,13 +59,17 @@ def fit(
         Whether to accept runs outside ``domain``.
     progress : callable, optional
         Called with a label, the steps done and the steps in all.
+    **features
+        ``log`` and ``noise``, below. ``over``, ``weights``, ``normal``, ``constraint``, ``rule``,
+        ``step``, ``candidates`` and ``candidate_noise`` pass into the fitted ``Model``, and do not
+        move the estimates.
+
+    Other Parameters
+    ----------------
     log : list of str, optional
         The factors that the kernel and the trend see as log₁₀. Their lengthscales are in decades.
     noise : array_like, optional
         A variance for each row of ``x``, as a share of the process's. It adds to the nugget.
-    **features
-        ``Model``'s other arguments from ``over`` on. They pass into the fitted model, and do not
-        move the estimates.
 
     Returns
     -------

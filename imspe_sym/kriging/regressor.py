@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import Self
 
 from numpy.typing import ArrayLike
 
 from imspe_sym.fast.floats import Floats
 from imspe_sym.kriging.fit import fit
+from imspe_sym.problem.arguments import Domain, Number
 from imspe_sym.problem.design import Design
 
 try:
@@ -52,8 +53,8 @@ class Kriging(*_BASES):  # type: ignore[misc]
         self,
         kernel: str | None = None,
         trend: str = "constant",
-        nugget: float | str | None = None,
-        domain: Iterable[Any] | None = None,
+        nugget: Number | None = None,
+        domain: Domain | None = None,
         log: str | Iterable[str] | None = None,
     ) -> None:
         if not _BASES:
@@ -64,8 +65,34 @@ class Kriging(*_BASES):  # type: ignore[misc]
         self.kernel, self.trend, self.nugget, self.domain = kernel, trend, nugget, domain
         self.log = log
 
-    def fit(self, X: ArrayLike, y: ArrayLike, noise: Iterable[Any] | None = None) -> Self:
-        """Estimate the model from runs ``X``, one a row, their responses ``y`` and ``noise``."""
+    def fit(self, X: ArrayLike, y: ArrayLike, noise: Iterable[Number] | None = None) -> Self:
+        """Estimate the model from runs.
+
+        Parameters
+        ----------
+        X : array_like or data frame
+            The runs, one a row.
+        y : array_like
+            A response for each run.
+        noise : array_like, optional
+            A noise variance for each run, as a share of the process's.
+
+        Returns
+        -------
+        Kriging
+            This regressor.
+
+        Raises
+        ------
+        ValueError
+            If scikit-learn or ``im.fit`` refuses the data.
+
+        Examples
+        --------
+        >>> import imspe_sym as im
+        >>> im.Kriging("matern52").fit([[0], [1], [2], [3]], [0, 1, 4, 9]).model_.kernel
+        'matern52'
+        """
         runs, responses = validate_data(
             self, X, y, dtype=float, y_numeric=True, ensure_min_samples=2
         )
@@ -75,7 +102,32 @@ class Kriging(*_BASES):  # type: ignore[misc]
         return self
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Floats | tuple[Floats, Floats]:
-        """The mean at each row of ``X`` and, if asked, its standard deviation."""
+        """Predict the response in floats.
+
+        Parameters
+        ----------
+        X : array_like or data frame
+            The points, one a row.
+        return_std : bool
+            Whether to give each prediction's standard deviation too. It leaves out the noise.
+
+        Returns
+        -------
+        numpy.ndarray, or a pair of them
+            One value for each point.
+
+        Raises
+        ------
+        ValueError
+            If the regressor is not fitted, or the points are not numbers in its factors.
+
+        Examples
+        --------
+        >>> import imspe_sym as im
+        >>> regressor = im.Kriging("matern52", nugget=0).fit([[0], [1], [2], [3]], [0, 1, 4, 9])
+        >>> regressor.predict([[2]]).round(3)
+        array([4.])
+        """
         check_is_fitted(self)
         X = validate_data(self, X, dtype=float, reset=False)
         return self.fit_.predict(X, True) if return_std else self.fit_.predict(X)

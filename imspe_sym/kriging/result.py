@@ -33,7 +33,7 @@ Z_95 = 1.959964
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Shown):
-    """A model estimated from runs, and its predictor. No number here is certified.
+    """What ``fit`` returns: a model estimated from runs, and its predictor. Nothing is certified.
 
     Attributes
     ----------
@@ -41,25 +41,16 @@ class Fit(Shown):
         The kernel, θ and nugget, in short exact decimals. Every figure is computed for these.
     names : tuple of str
         The factors' names.
-    lengthscales : tuple of float
-        θ as a distance in each factor's own units, or in decades for a log factor.
-    variance : float
-        The variance of the process, in the response's units squared.
-    noise : float
-        The standard deviation of the noise that all runs share, in the response's units, or 0 if
-        none was found.
-    log_likelihood : float
-        The full log likelihood of the responses at these estimates, which maximise the restricted
-        likelihood (REML).
-    loo_rmse : float
-        The root mean squared error of predicting each run from the others.
-    loo_coverage : float
-        The share of those predictions whose 95% interval holds the response.
-    importance : tuple of float
-        Each factor's total Sobol index: its share of the predictor's variance over the domain,
-        interactions included. It follows the model's log scales and normal densities.
     notes : tuple of str
         What was assumed, and what limited the fit.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> x = [k / 10 for k in range(11)]
+    >>> fitted = im.fit(x, [1 / (1 + v) for v in x], kernel="matern52")
+    >>> fitted.names, fitted.loo_rmse < 0.01
+    (('x1',), True)
     """
 
     model: Model
@@ -71,31 +62,41 @@ class Fit(Shown):
 
     @property
     def lengthscales(self) -> tuple[float, ...]:
+        """θ as a distance in each factor's own units, or in decades for a log factor."""
         return tuple((np.exp(self._predictor.logs[:-1]) * self._box[1]).tolist())
 
     @property
     def variance(self) -> float:
+        """The variance of the process, in the response's units squared."""
         return self._predictor.solution.variance * self._data.spread**2
 
     @property
     def noise(self) -> float:
+        """The standard deviation of the noise that all runs share, or 0 if none was found."""
         return sqrt(self.variance * self.model.nugget) if self._noisy else 0.0
 
     @property
     def log_likelihood(self) -> float:
+        """The responses' full log likelihood, at estimates that maximise the restricted one."""
         return self._predictor.solution.log_likelihood - self._data.runs.n * log(self._data.spread)
 
     @property
     def loo_rmse(self) -> float:
+        """The root mean squared error of predicting each run from the others."""
         return sqrt(np.mean(self._leave_one_out[1] ** 2))
 
     @property
     def loo_coverage(self) -> float:
+        """The share of runs that lie in the 95% interval predicted from the others."""
         _, errors, deviations = self._leave_one_out
         return float(np.mean(abs(errors) <= Z_95 * deviations))
 
     @cached_property
     def importance(self) -> tuple[float, ...]:
+        """Each factor's share of the predictor's variance over the domain, interactions included.
+
+        This is its total Sobol index. It follows the model's log scales and normal densities.
+        """
         dim = len(self.names)
         samples = 2 ** int(np.clip(np.log2(1e8 / (self._data.runs.n * dim**2)), 7, 11))
         normals = coded_normals(self.model.normal, self.model.scales, self.model.factor_names)
@@ -140,13 +141,21 @@ class Fit(Shown):
         Returns
         -------
         numpy.ndarray, or a pair of them
-            One value for each point. ``predict`` certifies the same means.
+            One value for each point. ``im.predict`` certifies the same means.
 
         Raises
         ------
         InputError
             If the points are not finite numbers, with one column for each factor, or if a log
             factor is not above 0.
+
+        Examples
+        --------
+        >>> import imspe_sym as im
+        >>> fitted = im.fit([0, 1, 2, 3], [0, 1, 4, 9], kernel="matern52", nugget=0)
+        >>> mean, deviation = fitted.predict([2], return_std=True)
+        >>> mean.round(3)
+        array([4.])
         """
         centres, half_widths = self._box
         points = (

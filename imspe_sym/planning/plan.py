@@ -28,6 +28,7 @@ from imspe_sym.planning.request import Request, request
 from imspe_sym.planning.result import Plan
 from imspe_sym.planning.starts import CANDIDATES, greedy, hypercube
 from imspe_sym.problem import limits
+from imspe_sym.problem.arguments import Domain, Interval, Number
 from imspe_sym.problem.coding import code_model, note_broken_constraints
 from imspe_sym.problem.design import Design, DesignLike
 from imspe_sym.problem.documents import encoded
@@ -47,7 +48,7 @@ _BRIEF_SECONDS = 1.5  # nominal, for one certified value
 
 
 def plan(
-    domain: Iterable[Any],
+    domain: Domain,
     n: int,
     *,
     runs: DesignLike | None = None,
@@ -55,15 +56,18 @@ def plan(
     names: Sequence[str] | None = None,
     seed: int = 0,
     kernel: str | None = None,
-    lengthscale: float | str | Iterable[Any] | None = None,
-    nugget: float | str | Fraction | None = None,
+    lengthscale: Number | Iterable[Number | Interval] | None = None,
+    nugget: Number | None = None,
     dim: int | None = None,
     allow_outside: bool = False,
     digits: int = 6,
-    max_time: float | None = None,
+    max_time: Number | None = None,
     **options: Unpack[Options],
 ) -> Plan:
-    """Choose runs that lower the mean of log IMSPE over plausible models. No θ is needed.
+    """Choose where to run a simulator, first or next, without knowing its model.
+
+    The runs lower the mean of log IMSPE, the integrated mean squared prediction error, over many
+    plausible models. Responses of earlier runs tell which models those are.
 
     Parameters
     ----------
@@ -90,13 +94,13 @@ def plan(
     allow_outside : bool
         Whether to accept old runs outside ``domain``.
     digits : int
-        Of the certified values.
+        Significant digits of the certified values.
     max_time : float, optional
         Seconds after which to return the plan so far.
     **options
         ``jobs``, ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as in ``optimize``.
-        ``over``, ``weights``, ``normal``, ``log``, ``constraint``, ``step``, ``candidates`` and
-        ``candidate_noise``, as in ``Model``, and ``noise`` for each old run.
+        ``over``, ``weights``, ``normal``, ``log``, ``constraint``, ``rule``, ``step``,
+        ``candidates`` and ``candidate_noise``, as in ``Model``, and ``noise`` for each old run.
 
     Returns
     -------
@@ -108,9 +112,9 @@ def plan(
     InputError
         If ``n`` leaves no new run, a run is outside the domain, or the responses are constant or
         are not numbers.
-    KeyboardInterrupt
+    SearchInterrupted
         After Ctrl-C. Its ``result`` is the plan so far.
-    UndecidedError
+    SearchFailed
         If the workers are lost, with the same ``result``.
 
     Examples

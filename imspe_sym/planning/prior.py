@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from imspe_sym.fast.floats import Floats
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.coding import scales_of
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.errors import InputError, counted, excerpt
@@ -49,7 +50,7 @@ class Prior:
         return self.centre + self.root @ u
 
 
-def prior_of(box: Model, kernel: str | None, lengthscale: object, nugget: object) -> Prior:
+def prior_of(box: Model, kernel: str | None, lengthscale: object, nugget: Number | None) -> Prior:
     """The default family in the domain of ``box``, narrowed by whatever is not None."""
     dim = len(box.domain)
     centre = np.append(np.full(dim, log(2 * _MEDIAN * sqrt(dim))), _LOG_NUGGET)
@@ -84,7 +85,7 @@ def only(model: Model) -> dict[str, Any]:
     return {**kept, **model.features, "lengthscale": lengths}
 
 
-def _nugget(box: Model, nugget: object) -> Fraction:
+def _nugget(box: Model, nugget: Number) -> Fraction:
     value = box.replace(nugget=nugget).nugget
     if value > _LARGEST_NUGGET:
         raise InputError(

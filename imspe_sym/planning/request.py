@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from imspe_sym.kriging.likelihood import CodedRuns
 from imspe_sym.kriging.standardised import standardise
 from imspe_sym.optimisation.places import Places
 from imspe_sym.problem import limits
+from imspe_sym.problem.arguments import Domain, Number
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import code, code_model, require_inside, require_logarithms
 from imspe_sym.problem.decimals import magnitude
@@ -84,14 +84,14 @@ class Request:
 
 
 def request(
-    domain: Iterable[Any],
+    domain: Domain,
     n: object,
     runs: DesignLike | None,
     responses: ResponsesLike | None,
     names: Iterable[str] | None,
     dim: object,
     allow_outside: bool,
-    nugget: object,
+    nugget: Number | None,
     features: Features,
 ) -> Request:
     """Check the arguments of a plan against each other."""

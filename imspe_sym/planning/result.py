@@ -46,8 +46,16 @@ class Plan(Shown):
         Certified under ``model``: of ``design``, and of the same with a Latin hypercube for its new
         rows. None if a large plan was cut short and left no time for them.
     seed : int
+        The seed that was used.
     ending : str
         ``"finished"``, ``"out of time"`` or ``"interrupted"``.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> planned = im.plan([(0, 1), (300, 400)], 6, kernel="gaussian")
+    >>> planned.design.n, planned.imspe < planned.hypercube_imspe
+    (6, True)
     """
 
     design: Design
@@ -62,6 +70,7 @@ class Plan(Shown):
     ending: Ending
 
     def to_json(self) -> dict[str, Any]:
+        """The document that ``imspe plan --json`` prints."""
         found = "imspe hypercube_imspe design design.names new_rows responses"
         # The lists of points stand once, in the central model.
         models = [model.replace(over=None, rule=None, candidates=None) for model in self.models]

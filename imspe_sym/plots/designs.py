@@ -34,12 +34,42 @@ def plot_design(
     factors: Sequence[int] | None = None,
     legend: bool = True,
 ) -> Axes:
-    """The design's points in the model's box, with twins drawn apart along their direction.
+    """Draw a design's points, with twins (two points that meet) set apart along their direction.
 
-    More than two factors give a panel for each pair, in ``ax.child_axes``. ``factors`` chooses up
-    to ten, by index from 0; by default they are those of the largest θ. Rows that are not among
-    ``new_rows`` are marked as existing. The model's region, weights, candidates and levels are
-    drawn behind the points, and runs with noise of their own have a ring.
+    More than two factors give a panel for each pair, in ``ax.child_axes``.
+
+    Parameters
+    ----------
+    design : Design, array_like or data frame
+        The points, one a row.
+    model : Model, optional
+        It gives the domain, by default (−1, 1). Its region, weights, candidates and levels are
+        drawn behind the points, and runs with noise of their own have a ring.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, a new figure.
+    new_rows : list of int, optional
+        Indices from 0. The other rows are then marked as existing runs.
+    factors : list of int, optional
+        Up to ten factors to show, by index from 0. By default those of the largest θ.
+    legend : bool
+        Whether to add a legend, if there is anything to explain.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the design does not suit the model, or an index is out of range.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> axes = im.plots.plot_design(im.Design([[0, "δ"], [0, "-δ"], [0.7, 0]], ["P", "T"]))
+    >>> axes.get_xlabel()
+    'P'
     """
     design, model = as_design(design), Model(1) if model is None else as_model(model)
     dots = dots_of(design, model, new_rows)

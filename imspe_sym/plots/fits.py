@@ -32,6 +32,19 @@ def plot_fit(fitted: Fit, ax: Axes | None = None, *, response: str = "response")
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If ``fitted`` is anything else.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> fitted = im.fit([0, 1, 2, 3], [0, 1, 4, 9], kernel="matern52")
+    >>> im.plots.plot_fit(fitted, response="yield").get_xlabel()
+    'yield, actual'
     """
     if not isinstance(fitted, Fit):
         raise InputError(f"plot_fit takes the result of fit, not {excerpt(fitted)}.")

@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from imspe_sym.plots.designs import plot_design
 from imspe_sym.plots.phase_intervals import PhaseInterval, common_boundaries, intervals_of, looks_of
 from imspe_sym.plots.style import INK, axes_for, label, legend_below, shade, short_number
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import notice
@@ -44,10 +45,33 @@ _MOST_COLUMNS = 6
 
 
 def plot_phases(diagram: PhaseDiagram, ax: Axes | None = None, *, view: str = "imspe") -> Axes:
-    """The result of ``phases``. Markers are searches, and the shading is interpolated.
+    """Draw where each shape of design is best. Markers are searches, and shades are interpolated.
 
-    The ``view`` "imspe" is the paper's, IMSPE against θ₂. "theta1" has θ₁ against θ₂, and "ratio"
-    has θ₁ against θ₂/θ₁, which sets the narrow phases beside θ₁ = θ₂ upright.
+    Parameters
+    ----------
+    diagram : PhaseDiagram
+        What ``phases`` returned.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, a new figure.
+    view : str
+        ``"imspe"`` has IMSPE against θ₂, and ``"theta1"`` has θ₁ against θ₂. ``"ratio"`` has θ₁
+        against θ₂/θ₁, which sets the narrow phases beside θ₁ = θ₂ upright.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If ``diagram`` is anything else, or there is no such view.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.plots.plot_phases(im.phases(1, (0.9, 1), starts=2)).get_title()
+    'Best designs of 4 points'
     """
     lines = intervals_of(diagram)
     (x_name, across), (y_name, up) = axes_of(view)
@@ -168,9 +192,35 @@ def representatives(diagram: PhaseDiagram, theta1: object = None) -> list[Point]
 
 
 def plot_phase_designs(
-    diagram: PhaseDiagram, ax: Axes | None = None, *, theta1: object = None
+    diagram: PhaseDiagram, ax: Axes | None = None, *, theta1: Number | None = None
 ) -> Axes:
-    """A dot diagram for each phase along one line of constant θ₁, in ``ax.child_axes``."""
+    """Draw one design of each shape that is best at one θ₁, in the panels ``ax.child_axes``.
+
+    Parameters
+    ----------
+    diagram : PhaseDiagram
+        What ``phases`` returned.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, a new figure.
+    theta1 : number, optional
+        One of the diagram's values of θ₁. By default the one with the most phases.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If ``diagram`` is anything else, or has no such θ₁.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> len(im.plots.plot_phase_designs(im.phases(1, (1, 1), starts=2)).child_axes)
+    1
+    """
     points = representatives(diagram, theta1)
     columns = math.ceil(len(points) / math.ceil(len(points) / _MOST_COLUMNS))
     rows = math.ceil(len(points) / columns)

@@ -44,7 +44,29 @@ def dpi_of(value: object) -> int:
 
 
 def save_figure(axes: Axes | Figure, path: PathLike, dpi: int = DPI) -> None:
-    """Write the whole figure that holds the axes, atomically, as PNG, SVG or PDF."""
+    """Write the whole figure that holds some axes. The file is replaced whole or not at all.
+
+    Parameters
+    ----------
+    axes : matplotlib.axes.Axes or matplotlib.figure.Figure
+        What a ``plot_*`` function returned, or a figure of your own.
+    path : str or path
+        The file. Its ending, ``.png``, ``.svg`` or ``.pdf``, gives the format.
+    dpi : int
+        Dots an inch, from 10 to 1,200.
+
+    Raises
+    ------
+    InputError
+        For any other ending or ``dpi``, or a path that cannot be written.
+    OSError
+        If the writing itself fails, as on a full disk.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.plots.save_figure(im.plots.plot_design([-0.5, 0.5]), "design.svg")
+    """
     write_atomically(path, rendered(axes, require_format(path), dpi))
 
 

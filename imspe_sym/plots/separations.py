@@ -18,6 +18,7 @@ from imspe_sym.plots.style import (
     power_of_ten,
     raised,
 )
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.design import DesignLike
 from imspe_sym.problem.model import Model
 from imspe_sym.studies.landscapes.separation import Separation, separation_curve
@@ -33,15 +34,54 @@ def plot_separation(
     *,
     rows: Sequence[int] | None = None,
     along: int | None = None,
-    largest: object = None,
+    largest: Number | None = None,
     order: int = 4,
     steps: int | None = None,
     **options: Unpack[RunOptions],
 ) -> Axes:
-    """Certified IMSPE for δ from 0 to ``largest``, with its expansion through δ^``order``.
+    """Draw certified IMSPE as twins (two points that meet) move apart, with its series in δ.
 
-    ``along`` turns the twins to lie along that factor, by index from 0. In a design with no δ, the
-    pair ``rows``, or else the two closest points, close on their barycenter.
+    With ``rows`` or ``along``, or in a design with no δ, one pair is put at its midpoint ± δ.
+
+    Parameters
+    ----------
+    design : Design, array_like or data frame
+        The points, one a row.
+    model : Model
+        The Gaussian process and its domain, with no steps or candidates.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, a new figure.
+    rows : (int, int), optional
+        The pair that moves, from 0. By default the first twins, or else the two closest points.
+    along : int, optional
+        Turn the pair to lie along this factor, by index from 0.
+    largest : number, optional
+        The largest δ to draw.
+    order : int
+        The series' highest power of δ.
+    steps : int, optional
+        The number of values of δ above 0, from 4 to 400. By default it suits the size.
+    **options
+        ``jobs``, ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as in ``optimize``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the design has fewer than 2 or more than 500 points, ``evaluate`` would refuse it, an
+        index is out of range, or the model is not covered.
+    UndecidedError
+        If a value cannot be certified, or the workers are lost.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.plots.plot_separation(["-δ", "δ"], im.Model(theta=1), steps=4).get_title()
+    'IMSPE₀ = 0.27494737'
     """
     curve = separation_curve(
         design, model, rows=rows, along=along, largest=largest, order=order, steps=steps, **options

@@ -24,6 +24,7 @@ from imspe_sym.plots.style import (
     raised,
     square,
 )
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.coding import code
 from imspe_sym.problem.decimals import magnitude
 from imspe_sym.problem.design import DesignLike
@@ -50,15 +51,53 @@ def plot_surface(
     *,
     rows: Sequence[int] | None = None,
     factors: Sequence[int] | None = None,
-    radius: object = RADIUS,
+    radius: Number | None = RADIUS,
     steps: int | None = None,
     **options: Unpack[RunOptions],
 ) -> Axes:
-    """Certified IMSPE against the place of one twin, with the pair's barycenter held.
+    """Draw certified IMSPE as a surface, as two points move about their fixed midpoint.
 
-    A dot marks the value with the twins merged. The pair is ``rows``, or else the first twins, or
-    else the two closest points. ``radius`` is a share of the box's half-width. For two factors,
-    ``ax`` must have ``projection="3d"``; one factor gives a curve.
+    Where they meet, as twins, the height depends on the direction from which they came. A dot marks
+    the value with the two merged into one. One factor gives a curve.
+
+    Parameters
+    ----------
+    design : Design, array_like or data frame
+        The points, one a row.
+    model : Model
+        The Gaussian process and its domain, with no keyword from ``over`` on.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw: for two factors, axes with ``projection="3d"``. By default, a new figure.
+    rows : (int, int), optional
+        The pair that moves, from 0. By default the first twins, or else the two closest points.
+    factors : list of int, optional
+        One or two factors in which it moves, from 0. By default the one nearest to its direction,
+        and that of the largest θ.
+    radius : number
+        How far each point goes, as a share of the domain's half-width.
+    steps : int, optional
+        How fine the grid is, from 4 to 400. By default it suits the size.
+    **options
+        ``jobs``, ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as in ``optimize``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the design has fewer than 2 or more than 500 points, ``evaluate`` would refuse it, an
+        index is out of range, or the model is not covered.
+    UndecidedError
+        If a value cannot be certified, or the workers are lost.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.plots.plot_surface([[0, "δ"], [0, "-δ"]], im.Model(theta=[1, 2]), steps=4).name
+    '3d'
     """
     radius = RADIUS if radius is None else radius
     data = twin_surface(
@@ -77,10 +116,47 @@ def plot_hue(
     steps: int | None = None,
     **options: Unpack[RunOptions],
 ) -> Axes:
-    """log₁₀(IMSPE − IMSPE₀ + ε) in colour, as one twin moves and the other stays opposite.
+    """Draw certified IMSPE in colour, as two points move opposite each other across the domain.
 
-    IMSPE₀ is the least value on the map, and ε is eleven decades below it. The pair is chosen as
-    in ``plot_surface``.
+    The colour is log₁₀(IMSPE − IMSPE₀ + ε). IMSPE₀ is the least value on the map, and ε is eleven
+    decades below it. One factor gives a curve.
+
+    Parameters
+    ----------
+    design : Design, array_like or data frame
+        The points, one a row.
+    model : Model
+        The Gaussian process and its domain, with no keyword from ``over`` on.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, a new figure.
+    rows : (int, int), optional
+        The pair that moves, from 0. By default the first twins, or else the two closest points.
+    factors : list of int, optional
+        One or two factors in which it moves, from 0. By default the one nearest to its direction,
+        and that of the largest θ.
+    steps : int, optional
+        How fine the grid is, from 4 to 400. By default it suits the size.
+    **options
+        ``jobs``, ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as in ``optimize``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the design has fewer than 2 or more than 500 points, ``evaluate`` would refuse it, an
+        index is out of range, or the model is not covered.
+    UndecidedError
+        If a value cannot be certified, or the workers are lost.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.plots.plot_hue(["-δ", "δ"], im.Model(theta=1), steps=4).get_xlabel()
+    'x₁ of one twin'
     """
     return draw_hue(
         twin_surface(design, model, rows=rows, factors=factors, steps=steps, **options), ax

@@ -22,10 +22,34 @@ from imspe_sym.studies.census_result import Census
 
 
 def plot_tornado(census: Census, ax: Axes | None = None) -> Axes:
-    """How far the random designs of ``sample`` lie above the given one, against their width.
+    """Draw how far the random designs of ``sample`` lie above the given one, against their width.
 
     The width d is the largest half-distance between two points in the first factor. Designs that
     beat the given one have no logarithm, so the title counts them.
+
+    Parameters
+    ----------
+    census : Census
+        What ``sample`` returned.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If ``census`` is anything else.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> census = im.sample(im.Model(theta=1), n=2, count=100, against=[-0.548, 0.548])
+    >>> im.plots.plot_tornado(census).get_title()
+    '0 of 100 random designs beat IMSPE₀ = 0.104338'
     """
     if not isinstance(census, Census):
         raise InputError(f"plot_tornado takes the result of sample, not {excerpt(census)}.")

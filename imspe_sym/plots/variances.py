@@ -24,6 +24,7 @@ from imspe_sym.plots.style import (
     short_number,
     square,
 )
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.design import DesignLike
 from imspe_sym.problem.model import Model
 from imspe_sym.studies.landscapes.variance import VarianceMap, variance_map
@@ -39,15 +40,48 @@ def plot_variance(
     new_rows: Iterable[int] | None = None,
     *,
     factors: Sequence[int] | None = None,
-    at: Sequence[object] | None = None,
+    at: Iterable[Number] | None = None,
     steps: int | None = None,
     **options: Unpack[RunOptions],
 ) -> Axes:
-    """The design over its certified prediction variance, MSPE, whose mean is IMSPE.
+    """Draw a design over a map of its certified prediction variance, whose mean is IMSPE.
 
-    With more than two factors the map is a slice through the point ``at``, by default the centre,
-    in the two ``factors``, by default those of the largest θ. The model's region, weights,
-    candidates and levels are drawn on it.
+    Parameters
+    ----------
+    design : Design, array_like or data frame
+        The points, one a row. A cell with δ stands for the limit δ → 0+.
+    model : Model
+        The Gaussian process. Its region, weights, candidates and levels are drawn on the map.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, a new figure.
+    new_rows : list of int, optional
+        Indices from 0. The other rows are then marked as existing runs.
+    factors : list of int, optional
+        One or two factors to show, by index from 0. By default those of the largest θ.
+    at : list of numbers, optional
+        With further factors, the map is a slice through this point. By default the centre.
+    steps : int, optional
+        The grid's steps along each factor, from 4 to 400. By default it suits the size.
+    **options
+        ``jobs``, ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as in ``optimize``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If ``mspe`` would refuse the design or the point, or an index is out of range.
+    UndecidedError
+        If a value cannot be certified, or the workers are lost.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.plots.plot_variance([-0.5, 0.5], im.Model(theta=1), steps=10).get_ylabel()
+    'prediction variance'
     """
     data = variance_map(design, model, factors=factors, at=at, steps=steps, **options)
     return draw_variance(data, ax, new_rows)

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any, TypeAlias
 
 from imspe_sym.problem import limits
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.cells import DELTA, Cell, bits
 from imspe_sym.problem.display import Block, Shown, Table
 from imspe_sym.problem.errors import InputError, LimitError, counted, excerpt
@@ -21,11 +22,35 @@ DesignLike: TypeAlias = "Design | Iterable[Any]"
 
 @dataclass(frozen=True, init=False, repr=False)
 class Design(Shown):
-    """N points in D factors, exactly as typed.
+    """The points at which to run an experiment: N rows in D factors, exactly as typed.
 
-    ``rows`` is a nested list, a NumPy array or a data frame; a flat list is a design in one factor.
-    A cell is a number or the text of a polynomial in δ, such as ``"-0.6171+δ"``. ``names`` are the
-    column names, by default those of the data frame or else x1, x2, ….
+    Parameters
+    ----------
+    rows : list of rows, array_like or data frame
+        One point a row. A flat list is a design in one factor. A cell is a number, or a polynomial
+        in δ as text or from SymPy: ``"0.5+δ"`` and ``"0.5-δ"`` are twins, two points that meet as δ
+        goes to 0. For ``closed_form`` and ``prove_global`` it may hold free names too, as ``"-a"``.
+    names : list of str, optional
+        The factors' names. By default those of the data frame, or else x1, x2, ….
+
+    Attributes
+    ----------
+    rows : tuple of tuple
+        The cells, which print as text. ``points`` gives them as numbers.
+    names : tuple of str
+        The factors' names.
+
+    Raises
+    ------
+    InputError
+        If there is no row, the rows differ in length, or a cell cannot be read.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> design = im.Design([[0, "δ"], [0, "-δ"], [0.7, 0]], names=["P", "T"])
+    >>> design.n, design.dim, design.clusters
+    (3, 2, [[0, 1]])
     """
 
     rows: tuple[Row, ...]
@@ -62,6 +87,7 @@ class Design(Shown):
 
     @property
     def has_delta(self) -> bool:
+        """Whether any cell holds δ."""
         return any(cell.has_delta for row in self.rows for cell in row)
 
     @property
@@ -77,22 +103,88 @@ class Design(Shown):
             groups.setdefault(row, []).append(index)
         return [group for group in groups.values() if len({self.rows[i] for i in group}) > 1]
 
-    def at(self, delta: object) -> Design:
-        """The design with a number in place of δ."""
+    def at(self, delta: Number) -> Design:
+        """Put a number in place of δ.
+
+        Parameters
+        ----------
+        delta : number
+            The value of δ. 0 puts twins on one point, which is not their limit.
+
+        Returns
+        -------
+        Design
+            A new design, with no δ.
+
+        Raises
+        ------
+        InputError
+            If ``delta`` is not a number.
+
+        Examples
+        --------
+        >>> import imspe_sym as im
+        >>> im.Design(["0.5-δ", "0.5+δ"]).at(0.01)
+        Design([['0.49'], ['0.51']])
+        """
         return self.substitute({DELTA: delta})
 
-    def substitute(self, values: Mapping[str, object]) -> Design:
-        """The design with numbers in place of some of its free names."""
+    def substitute(self, values: Mapping[str, Number]) -> Design:
+        """Put numbers in place of some of the free names.
+
+        Parameters
+        ----------
+        values : dict
+            ``{name: number}``. A name that no cell holds is ignored.
+
+        Returns
+        -------
+        Design
+            A new design.
+
+        Raises
+        ------
+        InputError
+            If a value is not a number.
+
+        Examples
+        --------
+        >>> import imspe_sym as im
+        >>> im.Design(["-a", "a"]).substitute({"a": 0.5})
+        Design([['-0.5'], ['0.5']])
+        """
         numbers = {name: exact(value, name) for name, value in values.items()}
         return Design([[cell.substitute(numbers) for cell in row] for row in self.rows], self.names)
 
-    def points(self, delta: object = 0) -> list[list[Fraction]]:
-        """The exact coordinates at a value of δ."""
+    def points(self, delta: Number = 0) -> list[list[Fraction]]:
+        """Give the coordinates as exact numbers.
+
+        Parameters
+        ----------
+        delta : number
+            The value of δ.
+
+        Returns
+        -------
+        list of list of Fraction
+            One point a row. ``numpy.array(points, float)`` makes floats of them.
+
+        Raises
+        ------
+        InputError
+            If ``delta`` is not a number, or a cell holds a free name.
+
+        Examples
+        --------
+        >>> import imspe_sym as im
+        >>> im.Design([["1/3", "0.5+δ"]]).points(0.25)
+        [[Fraction(1, 3), Fraction(3, 4)]]
+        """
         self.require_numbers()
         return [[cell.constant for cell in row] for row in self.at(delta).rows]
 
     def require_numbers(self) -> None:
-        """Refuse free names, which only symbolic work and global proofs can use."""
+        """Raise ``InputError`` if a cell holds a free name, and do nothing otherwise."""
         for i, row in enumerate(self.rows, 1):
             for k, cell in enumerate(row, 1):
                 if cell.free:

@@ -104,7 +104,7 @@ def measure_lines(model: Model) -> list[str]:
         return []
     return [
         f"The mean is over a seeded rule of {len(model.rule):,} points inside the region.",
-        "The ball is for that rule, not for the exact integral.",
+        "The certified value is for that rule, not for the exact integral.",
     ]
 
 

@@ -30,6 +30,7 @@ class Record:
     """The base of a dataclass whose JSON is all its fields, so that a new field is a new key."""
 
     def to_json(self: Any) -> dict[str, Any]:
+        """The attributes as JSON data."""
         return {field.name: encoded(getattr(self, field.name)) for field in fields(self)}
 
 

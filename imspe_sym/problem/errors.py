@@ -2,19 +2,58 @@
 
 
 class ImspeError(Exception):
-    """The base of every error of this package."""
+    """The base of ``InputError``, ``LimitError`` and ``UndecidedError``.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> issubclass(im.UndecidedError, im.ImspeError)
+    True
+    """
 
 
 class InputError(ImspeError, ValueError):
-    """The input is wrong. The message names the cause, the place and the remedy."""
+    """The input is wrong. The message names the cause, the place and the remedy.
+
+    It is also a ``ValueError``.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> try:
+    ...     im.Model(theta=-1)
+    ... except im.InputError as error:
+    ...     print(error)
+    theta 1 is negative ('-1'). Give a value of 0 or more.
+    """
 
 
 class LimitError(InputError):
-    """The input is past one of the stated limits."""
+    """The input is past one of the stated limits. It is also an ``InputError``.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> try:
+    ...     im.evaluate([0], im.Model(theta=1), digits=20_000)
+    ... except im.LimitError as error:
+    ...     print(error)
+    digits is 20,000, above the limit of 10,000.
+    """
 
 
 class UndecidedError(ImspeError):
-    """The input is valid, but no answer could be certified. The message says why."""
+    """The input is valid, but no answer could be certified. The message says why.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> try:
+    ...     im.lambdify(im.delta, 1 / im.delta)(0)
+    ... except im.UndecidedError:
+    ...     print("no answer")
+    no answer
+    """
 
 
 def excerpt(value: object, length: int = 40) -> str:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple, TypedDict
 
 from imspe_sym.problem import limits
+from imspe_sym.problem.arguments import Number, Numbers
 from imspe_sym.problem.constraints import Inequality, inequalities, relations
 from imspe_sym.problem.decimals import decimal_text, exact_text
 from imspe_sym.problem.errors import InputError, LimitError, counted, excerpt
@@ -23,15 +24,15 @@ class Features(TypedDict, total=False):
     """The keywords that ``optimize``, ``plan`` and ``fit`` share with ``Model``."""
 
     over: PointsLike | None
-    weights: Iterable[Any] | None
-    normal: Mapping[str, Sequence[Any]] | None
+    weights: Iterable[Number] | None
+    normal: Mapping[str, Collection[Number]] | None
     log: str | Iterable[str] | None
-    noise: Iterable[Any] | None
+    noise: Iterable[Number] | None
     constraint: str | Iterable[str] | None
     rule: PointsLike | None
-    step: Any
+    step: Numbers | None
     candidates: PointsLike | None
-    candidate_noise: Iterable[Any] | None
+    candidate_noise: Iterable[Number] | None
 
 
 class Listed(NamedTuple):

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Unpack
 
 from imspe_sym.problem import features as checks
 from imspe_sym.problem import limits
+from imspe_sym.problem.arguments import Domain, Number, Numbers
 from imspe_sym.problem.cells import DELTA
 from imspe_sym.problem.constraints import Inequality
 from imspe_sym.problem.decimals import exact_text
@@ -42,6 +43,19 @@ KERNELS = {
 """Each name here has its formula in the module of that name in ``symbolic.kernels``."""
 
 
+class ModelArguments(Features, total=False):
+    """The keywords of ``Model.replace``."""
+
+    theta: Numbers | None
+    kernel: str
+    trend: str
+    nugget: Number
+    domain: Domain | None
+    lengthscale: Numbers | None
+    allow_outside: bool
+    names: Iterable[str] | None
+
+
 @dataclass(frozen=True, init=False, repr=False)
 class Model:
     """A Gaussian process, where its predictions matter, and where runs may go.
@@ -50,13 +64,19 @@ class Model:
 
     Parameters
     ----------
-    theta, lengthscale : number or list
-        Exactly one of the two: a value for each factor, or one for all. For closed forms a θ may
+    theta : number or list, optional
+        θ for each factor, or one for all: how fast the correlation falls with the distance h, in
+        the factor's own units. It is exp(−θh²) for the Gaussian kernel. For closed forms a θ may
         be a name.
+    lengthscale : number or list, optional
+        The same as a distance ℓ. θ is 1/(2ℓ²) for the Gaussian kernel, 1/ℓ for the exponential
+        and 1/ℓ² for the Matérn kernels. Give exactly one of ``theta`` and ``lengthscale``.
     kernel : str
-        ``"gaussian"``, ``"exponential"``, ``"matern32"`` or ``"matern52"``.
+        The form of the correlation. From the smoothest response to the roughest: ``"gaussian"``,
+        ``"matern52"``, ``"matern32"`` or ``"exponential"``.
     trend : str
-        ``"none"``, ``"constant"``, ``"linear"`` or ``"quadratic"``.
+        The process's mean, a polynomial with unknown coefficients: ``"none"``, ``"constant"``,
+        ``"linear"`` or ``"quadratic"``.
     nugget : number
         The variance of every run's noise, as a share of the process's.
     domain : list of (low, high), optional
@@ -66,6 +86,11 @@ class Model:
     names : list of str, optional
         The factors' names, for the arguments below. By default those of the design's columns.
         ``x1``, ``x2``, … always serve too.
+    **further
+        The keywords below.
+
+    Other Parameters
+    ----------------
     over, weights : array_like, optional
         Points, one a row, and a weight for each. IMSPE is then the weighted mean over them.
     normal : dict, optional
@@ -84,6 +109,15 @@ class Model:
         For each factor, new runs lie on low + k·step. 0 leaves a factor continuous.
     candidates, candidate_noise : array_like, optional
         The points from which new runs are chosen, and the noise that a run at each would have.
+
+    Attributes
+    ----------
+    theta, domain, nugget
+        As above, in ``Fraction``s. A lengthscale is kept as its θ.
+    kernel, trend, allow_outside, names, normal, log, noise, constraint, step
+        As above, with tuples for lists and dicts.
+    over, rule, candidates
+        The lists of points with their weights or noise, or None.
 
     Raises
     ------
@@ -119,13 +153,13 @@ class Model:
 
     def __init__(
         self,
-        theta: object = None,
+        theta: Numbers | None = None,
         *,
         kernel: str = "gaussian",
         trend: str = "constant",
-        nugget: object = 0,
-        domain: Iterable[Any] | None = None,
-        lengthscale: object = None,
+        nugget: Number = 0,
+        domain: Domain | None = None,
+        lengthscale: Numbers | None = None,
         allow_outside: bool = False,
         names: Iterable[str] | None = None,
         **further: Unpack[Features],
@@ -168,7 +202,7 @@ class Model:
 
     @cached_property
     def features(self) -> Features:
-        """The arguments from ``over`` on, if they were given."""
+        """The keywords from ``over`` on that were given, as a dict."""
         given: Any = {key: value for key in _FEATURES if (value := getattr(self, key))}
         return given | {"normal": dict(self.normal)} if self.normal else given  # type: ignore[no-any-return]
 
@@ -178,10 +212,33 @@ class Model:
         return not (self.features or self.names)
 
     def for_factors(self, dim: int, names: Sequence[str] = ()) -> Model:
-        """The same model with one θ and one range for each of ``dim`` factors.
+        """Give the same model with one θ and one range for each factor.
 
-        ``names`` are those of the design's columns. The further arguments are checked against the
-        factors, and a constraint gets its rule.
+        The keywords from ``over`` on are checked against the factors, and a constraint gets its
+        ``rule``. Each function that takes a model does this itself.
+
+        Parameters
+        ----------
+        dim : int
+            The number of factors.
+        names : list of str
+            The names of the design's columns.
+
+        Returns
+        -------
+        Model
+            The model for exactly these factors.
+
+        Raises
+        ------
+        InputError
+            If the model is for another number of factors, or for other names.
+
+        Examples
+        --------
+        >>> import imspe_sym as im
+        >>> im.Model(theta=2).for_factors(2).theta
+        (Fraction(2, 1), Fraction(2, 1))
         """
         for count, what in (len(self.theta), "theta value"), (len(self.domain), "domain range"):
             if count not in (1, dim):
@@ -192,37 +249,66 @@ class Model:
                 )
         model = self
         if not len(self.theta) == len(self.domain) == dim:
-            theta, domain = (x * (dim // len(x)) for x in (self.theta, self.domain))
+            theta = self.theta * (dim // len(self.theta))
+            domain = self.domain * (dim // len(self.domain))
             model = self.replace(theta=theta, domain=domain, rule=self.rule)
         return model if self.is_plain else _completed(model, tuple(names))
 
     @cached_property
     def factor_names(self) -> tuple[str, ...]:
-        """This and the next two are for a model from ``for_factors``."""
+        """The factors' names, by default x1, x2, …, in a model from ``for_factors``."""
         return self.names or default_names(len(self.domain))
 
     @cached_property
     def scales(self) -> tuple[Scale, ...]:
+        """Each factor's map to [−1, 1], in a model from ``for_factors``. For internal use."""
         return checks.scales_for(self.domain, self.log, self.factor_names)
 
     @cached_property
     def inequalities(self) -> tuple[Inequality, ...]:
+        """The constraints as parsed, in a model from ``for_factors``. For internal use."""
         return tuple(checks.all_inequalities(self.constraint, self.factor_names))
 
-    def replace(self, **changes: Any) -> Model:
-        """A copy with some of the constructor's arguments changed."""
+    def replace(self, **changes: Unpack[ModelArguments]) -> Model:
+        """Give a copy with some arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            Any of ``theta``, ``lengthscale``, ``kernel``, ``trend``, ``nugget``, ``domain``,
+            ``allow_outside``, ``names``, ``over``, ``weights``, ``normal``, ``log``, ``noise``,
+            ``constraint``, ``rule``, ``step``, ``candidates`` and ``candidate_noise``, as for
+            ``Model``. A new kernel keeps θ, and not the lengthscale.
+
+        Returns
+        -------
+        Model
+            The copy.
+
+        Raises
+        ------
+        InputError
+            For a bad value.
+
+        Examples
+        --------
+        >>> import imspe_sym as im
+        >>> im.Model(theta=2).replace(kernel="matern52").kernel
+        'matern52'
+        """
         names = ("theta", "kernel", "trend", "nugget", "domain", "allow_outside", "names")
         kept: dict[str, Any] = {name: getattr(self, name) for name in names} | dict(self.features)
         if "lengthscale" in changes:
             del kept["theta"]
         if changes.keys() & {"domain", "log", "normal", "constraint", "over"}:
             kept.pop("rule", None)
-        model = Model(**(kept | changes))
+        kept.update(changes)
+        model = Model(**kept)
         object.__setattr__(model, "_symbols", model._symbols or self._symbols)
         return model
 
     def numeric_theta(self) -> tuple[Fraction, ...]:
-        """θ as numbers. A name is refused."""
+        """θ as a tuple of ``Fraction``s. Raises ``InputError`` if a θ is a name."""
         for k, value in enumerate(self.theta, 1):
             if isinstance(value, str):
                 raise InputError(
@@ -255,7 +341,7 @@ class Model:
 
     def __repr__(self) -> str:
         listed = {key: x for key, x in self.features.items() if isinstance(x, Points)}
-        shown = self.replace(**dict.fromkeys(listed)).to_json() | listed
+        shown = self.replace(over=None, rule=None, candidates=None).to_json() | listed
         return f"Model({', '.join(f'{key}={value!r}' for key, value in shown.items())})"
 
 

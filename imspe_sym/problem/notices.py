@@ -7,7 +7,16 @@ from contextvars import ContextVar, copy_context
 
 
 class ImspeNotice(UserWarning):
-    """The warning category under which a Python caller receives notices."""
+    """A warning of something that does not stop the work, such as a repeated row.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=im.ImspeNotice):
+    ...     im.evaluate([0, 0], im.Model(theta=1), digits=6)
+    Ball(0.506352)
+    """
 
 
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("notices", default=None)

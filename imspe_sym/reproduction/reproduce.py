@@ -30,7 +30,26 @@ from imspe_sym.reproduction.results import FULL, QUICK, Results, compute
 
 @dataclass(frozen=True, repr=False)
 class Report(Shown):
-    """``files`` are relative to ``folder``."""
+    """What ``reproduce_paper`` returns: each claim of the paper, with our verdict.
+
+    Attributes
+    ----------
+    folder : pathlib.Path
+        Where the report was written. Open its ``report.html``.
+    quick : bool
+        Whether it was a quick run.
+    findings : tuple of Finding
+        Each ``.claim`` with its ``.source`` in the paper, our result ``.ours``, and a ``.verdict``:
+        ``"proved"``, ``"supported"``, ``"contradicted"``, ``"undecided"`` or ``"not run"``.
+    files : tuple of str
+        The files that were written, relative to ``folder``.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> "report.html" in im.reproduce_paper("paper", quick=True).files  # doctest: +SKIP
+    True
+    """
 
     folder: Path
     quick: bool
@@ -39,6 +58,7 @@ class Report(Shown):
 
     @property
     def summary(self) -> str:
+        """How many claims have each verdict, as a line of text."""
         counts = Counter(finding.verdict for finding in self.findings)
         return ", ".join(f"{counts[verdict]} {verdict}" for verdict in Support if counts[verdict])
 
@@ -50,6 +70,7 @@ class Report(Shown):
         yield Table(["source", "claim", "our result", "verdict"], rows)
 
     def to_json(self) -> dict[str, Any]:
+        """The document in ``report.json``."""
         content = {
             "version": __version__,
             "quick": self.quick,
@@ -61,7 +82,40 @@ class Report(Shown):
 
 
 def reproduce_paper(out: PathLike, quick: bool = False, **options: Unpack[RunOptions]) -> Report:
-    """Write the report into the folder ``out``. Files of other names there are left alone."""
+    """Reproduce Crary and Stormann's paper on twin points, and judge each of its claims.
+
+    It writes the figures, their data, the proofs' certificates and ``report.html``. That takes
+    about two minutes on two cores.
+
+    Parameters
+    ----------
+    out : str or path
+        The folder, which is made if need be. Files of other names in it are left alone.
+    quick : bool
+        Use coarse grids and leave out the longest proofs, in about half the time.
+    **options
+        ``jobs``, ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as in ``optimize``.
+
+    Returns
+    -------
+    Report
+        With the ``.findings``, and the ``.files`` that were written.
+
+    Raises
+    ------
+    InputError
+        If the folder or one of its files cannot be written. This is checked before the work.
+    OSError
+        If the writing itself fails, as on a full disk. The other files are still written.
+    UndecidedError
+        If the workers are lost.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.reproduce_paper("paper", quick=True).folder.name  # doctest: +SKIP
+    'paper'
+    """
     report, failure = attempt_report(out, quick, **options)
     if failure:
         raise failure

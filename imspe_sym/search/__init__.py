@@ -1,1 +1,1 @@
-"""The search for IMSPE-optimal designs. Estimates steer it; only balls decide what it reports."""
+"""The search for IMSPE-optimal designs. Estimates steer it; each IMSPE reported is certified."""

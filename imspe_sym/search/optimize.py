@@ -16,6 +16,7 @@ from imspe_sym.jobs.pools import WorkersLost
 from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.optimisation.criterion import Imspe
 from imspe_sym.problem import limits
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.design import DesignLike, Rows
 from imspe_sym.problem.errors import ImspeError, InputError, excerpt
@@ -62,23 +63,75 @@ def optimize(
     starts: int | None = None,
     seed: int = 0,
     digits: int = 20,
-    max_time: float | None = None,
+    max_time: Number | None = None,
     **options: Unpack[Options],
 ) -> BestFound:
-    """Search for the ``n``-point design with the least IMSPE, twin limits included.
+    """Search for the design of ``n`` points with the least IMSPE under a known model.
 
-    ``n`` counts the ``fixed`` rows, which stay as they are and come first. ``dim`` is needed only
-    if nothing else gives the number of factors, and is otherwise 1. ``start`` is a design to
-    continue from, and then the only start unless ``starts`` asks for more. ``method`` is "auto"
-    (compiled descents, Newton's method, certified sweeps) or "ccd" (certified sweeps alone).
+    Where two points do best by meeting, the design has them as twins, written with δ. The search
+    may miss the best design. If θ is not known, use ``plan``.
 
-    New rows obey the model's ``constraint``, ``step`` and ``candidates``. These, like the model's
-    other arguments from ``over`` on, may be given here too. ``noise`` is for the fixed rows, or for
-    all ``n``.
+    Parameters
+    ----------
+    model : Model
+        The Gaussian process and its domain. New rows obey its constraints, steps and candidates.
+    n : int, optional
+        The number of points, ``fixed`` ones included. It is needed unless ``start`` gives it.
+    dim : int, optional
+        The number of factors, if nothing else gives it. By default 1.
+    method : str
+        ``"auto"`` descends in floats and then refines the best designs. ``"ccd"`` is the slower
+        cyclic coordinate descent, in which each move is a certified decrease.
+    start : Design, array_like or data frame, optional
+        A design to continue from. It is the only start, unless ``starts`` asks for more.
+    fixed : Design, array_like or data frame, optional
+        Runs already made. They stay as they are, and come first.
+    starts : int, optional
+        The number of designs to descend from. By default it suits the size.
+    seed : int
+        One seed gives one answer, unless the search is cut short.
+    digits : int
+        Significant digits of the certified IMSPE.
+    max_time : float, optional
+        Seconds after which to return the best design so far.
+    **options
+        The keywords below. ``over``, ``weights``, ``normal``, ``log``, ``constraint``, ``rule``,
+        ``step``, ``candidates`` and ``candidate_noise`` replace those of the ``Model``. So does
+        ``noise``, which is for the fixed rows or for all ``n``.
 
-    One ``seed`` gives one answer, unless ``max_time`` seconds cut the search short. Ctrl-C raises
-    a ``KeyboardInterrupt`` whose ``result`` is the best design so far. The ``UndecidedError``
-    for workers that are lost has such a ``result`` too, if any start came back.
+    Other Parameters
+    ----------------
+    jobs : int, optional
+        The number of local processes. By default all cores, if that pays.
+    scheduler : str, optional
+        The address of a Dask scheduler to run on.
+    executor : concurrent.futures.Executor, optional
+        An executor of your own to run on.
+    checkpoint : str or path, optional
+        A file that records finished jobs, from which the same call resumes.
+    progress : callable, optional
+        Called with a label, the jobs done and the jobs in all.
+
+    Returns
+    -------
+    BestFound
+        With ``.design``, its certified ``.imspe``, and the ``.clusters`` of rows that meet.
+
+    Raises
+    ------
+    InputError
+        If the arguments disagree, or ``n`` leaves no new point or too few for the trend.
+    SearchInterrupted
+        After Ctrl-C. Its ``result`` is the best design so far.
+    UndecidedError
+        If the result cannot be certified, or the workers are lost. If they are lost after a start
+        came back, it is a ``SearchFailed``, with a ``result``.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.optimize(im.Model(theta=1), n=2, starts=4, digits=6).imspe
+    Ball(0.104338)
     """
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"There is no method {excerpt(method)}. Choose from {', '.join(METHODS)}.")

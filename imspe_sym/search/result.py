@@ -40,10 +40,27 @@ class Ending(StrEnum):
 
 @dataclass(frozen=True)
 class Twin(Record):
-    """Rows that meet in the limit: two, or now and then more.
+    """Rows of a ``BestFound`` that do best by meeting: two, or now and then more.
 
-    Opening them alone raises IMSPE by ``coefficient``·δ^``power`` + …, and the coefficient is
-    certified positive. A pair has a ``direction``, in the domain's own units.
+    Attributes
+    ----------
+    rows : tuple of int
+        The rows, from 0.
+    direction : tuple of Fraction or None
+        For a pair, the direction along which they meet, in the domain's own units.
+    power : int
+        Separating these rows alone raises IMSPE by ``coefficient``·δ^``power`` + ….
+    coefficient : Ball
+        It is certified to be positive.
+
+    Examples
+    --------
+    Beside a run at the centre, a very smooth response is best served by its slope there.
+
+    >>> import imspe_sym as im
+    >>> (twin,) = im.optimize(im.Model(theta=0.1), n=2, fixed=[0], starts=4, digits=6).twins
+    >>> twin.rows, twin.power, twin.coefficient > 0
+    ((0, 1), 2, True)
     """
 
     rows: tuple[int, ...]
@@ -54,13 +71,42 @@ class Twin(Record):
 
 @dataclass(frozen=True, repr=False)
 class BestFound(Shown):
-    """The best design that a search found, which is not thereby proved to be optimal.
+    """What ``optimize`` returns: the best design that it found, which is not proved optimal.
 
-    ``imspe`` is the ball of ``evaluate`` for ``design`` exactly as it stands. ``reached`` of the
-    ``starts`` that were completed ended at the best value, by the float estimates. The coordinates
-    have converged to about ``converged_places`` decimal places of each factor's half-width; that
-    is an estimate too. At ``largest_delta``, IMSPE is certified to be within 0.1% of the limit.
-    ``bound`` is a floor under every design of this size, if a quick one is above 0.
+    Attributes
+    ----------
+    design : Design
+        The fixed rows, and then the new. Points that meet are written with δ.
+    imspe : Ball
+        The certified IMSPE of ``design`` exactly as it stands, in the limit if it has a δ.
+    model : Model
+        The model of that value.
+    twins : tuple of Twin
+        The rows that meet, with the evidence that they should.
+    largest_delta : Fraction or None
+        For a design with δ, a value at which IMSPE is certified to be within 0.1% of the limit.
+        ``design.at(largest_delta)`` can be run as it stands.
+    new_rows : tuple of int
+        The indices of the rows that were not fixed, from 0.
+    method : str
+        ``"auto"``, ``"ccd"``, or ``"exchange"`` among candidates or steps.
+    seed : int
+        The seed that was used.
+    starts, reached : int
+        How many starts were completed, and how many ended at the best value, by float estimates.
+    converged_places : int
+        An estimate of the decimal places, of each factor's half-width, that have converged.
+    sweeps : int
+        The passes of certified coordinate descent over the design.
+    ending : str
+        ``"finished"``, ``"out of time"`` or ``"interrupted"``.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> best = im.optimize(im.Model(theta=1), n=2, starts=4, digits=6)
+    >>> sorted(round(float(x), 3) for (x,) in best.design.points())
+    [-0.548, 0.548]
     """
 
     design: Design
@@ -90,6 +136,7 @@ class BestFound(Shown):
         return self.design.clusters
 
     def to_json(self) -> dict[str, Any]:
+        """The design, its value and the work done, as JSON data."""
         found = "imspe design design.names clusters twins largest_delta new_rows"
         work = "method seed starts reached converged_places sweeps ending"
         return document(self.model, attributes(self, f"{found} {work}", bound=self.efficiency))
@@ -129,7 +176,25 @@ Found = TypeVar("Found")
 
 
 class SearchInterrupted(KeyboardInterrupt, Generic[Found]):
-    """Ctrl-C during a search or a plan. ``result`` is the best so far."""
+    """Ctrl-C during ``optimize`` or ``plan``. It is a ``KeyboardInterrupt``.
+
+    Attributes
+    ----------
+    result : BestFound or Plan
+        The best so far.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> def press_ctrl_c(label, done, total):
+    ...     raise KeyboardInterrupt
+    >>> try:
+    ...     best = im.optimize(im.Model(theta=1), n=2, progress=press_ctrl_c)
+    ... except im.SearchInterrupted as stop:
+    ...     best = stop.result
+    >>> print(best.ending)
+    interrupted
+    """
 
     def __init__(self, result: Found) -> None:
         super().__init__(result)
@@ -137,7 +202,23 @@ class SearchInterrupted(KeyboardInterrupt, Generic[Found]):
 
 
 class SearchFailed(UndecidedError, Generic[Found]):
-    """A search or a plan lost its workers. ``result`` is the best so far."""
+    """``optimize`` or ``plan`` lost its worker processes. It is an ``UndecidedError``.
+
+    Attributes
+    ----------
+    result : BestFound or Plan
+        The best so far.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> try:
+    ...     best = im.optimize(im.Model(theta=1), n=1, starts=2, digits=6)
+    ... except im.SearchFailed as failure:
+    ...     best = failure.result
+    >>> best.design.n
+    1
+    """
 
     def __init__(self, reason: str, result: Found) -> None:
         super().__init__(reason, result)
@@ -180,4 +261,4 @@ def _twin_lines(twin: Twin) -> Iterator[str]:
         yield f"{rows} meet in one point."
     power = "δ" if twin.power == 1 else "δ²"
     rise = twin.coefficient.shortened(6)
-    yield f"Parting them raises IMSPE by {rise}·{power} + … (certified positive)."
+    yield f"Separating them raises IMSPE by {rise}·{power} + … (certified positive)."

@@ -45,11 +45,46 @@ def sample(
     digits: int = 20,
     **options: Unpack[RunOptions],
 ) -> Census:
-    """Count how many of ``count`` uniform random designs of ``n`` points beat ``against``.
+    """Count how many uniform random designs have a lower IMSPE than a given one.
 
-    Estimates screen them. Balls decide each one that its error estimate leaves in doubt, and the
-    best; with ``certify="all"`` they decide every one. A seed gives the same designs either way,
-    and a larger count only adds designs. δ in ``against`` means the limit δ → 0+.
+    Parameters
+    ----------
+    model : Model
+        The Gaussian process and its domain, with no keyword from ``over`` on.
+    n : int
+        The number of points in each random design.
+    count : int
+        The number of random designs. A larger count only adds designs.
+    against : Design, array_like or data frame
+        The design to beat. A cell with δ stands for the limit δ → 0+.
+    seed : int
+        One seed gives the same designs, whatever ``certify`` is.
+    certify : str
+        ``"doubtful"`` compares by float estimates, and certifies only the best design and those
+        that are too close to tell. ``"all"`` certifies every comparison.
+    digits : int
+        Significant digits of the IMSPE of the given design, and of the best random one.
+    **options
+        ``jobs``, ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as in ``optimize``.
+
+    Returns
+    -------
+    Census
+        With ``.count``, the number ``.below`` the given design, and the ``.best``.
+
+    Raises
+    ------
+    InputError
+        If ``evaluate`` would refuse ``against``, ``n`` is too few for the trend, or the model is
+        not covered.
+    UndecidedError
+        If a value cannot be certified, or the workers are lost.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.sample(im.Model(theta=1), n=2, count=100, against=[-0.548, 0.548]).below
+    0
     """
     n = limits.whole_number(n, "n", 1, limits.POINTS)
     count = limits.whole_number(count, "count", 1, MOST_DESIGNS)
@@ -94,8 +129,8 @@ def sample(
     best, certified = _best(draws, lowest, digits)
     if totals["undecided"]:
         notice(
-            f"Balls could not tell {counted(totals['undecided'], 'design')} from the given one. "
-            "They are not counted as below it."
+            f"Certified values could not tell {counted(totals['undecided'], 'design')} from the "
+            "given one. They are not counted as below it."
         )
     by_ball = totals["by_ball"] + certified
     half_width = float(scales_of(model, len(model.theta))[0].half_width)

@@ -80,10 +80,34 @@ class Tornado(Record):
 
 @dataclass(frozen=True)
 class Census(Shown):
-    """``below`` of ``count`` random designs have a lower IMSPE than ``against``.
+    """What ``sample`` returns: how random designs compare with a given one.
 
-    ``by_estimate``, ``by_ball`` and ``undecided`` add up to ``count``. ``misestimated`` counts the
-    screened designs whose ball showed the estimate to be further off than the census allows for.
+    Attributes
+    ----------
+    count, below : int
+        The number of random designs, and how many have a lower IMSPE than ``against``.
+    best : Best
+        The best random ``.design``, with its certified ``.imspe``.
+    by_estimate, by_ball, undecided : int
+        How many were compared by a float estimate, how many by a certified value, and how many
+        could not be told from the given design. They add up to ``count``.
+    misestimated : int
+        The designs whose certified value showed their estimate to be further off than allowed for.
+    model, n, seed, against
+        As they were given.
+    against_imspe : Ball
+        The certified IMSPE of ``against``.
+    lowest : tuple
+        The lowest few, each with its ``.index`` in the sample and its estimated ``.value``.
+    tornado : Tornado
+        The histogram that ``plots.plot_tornado`` draws.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> census = im.sample(im.Model(theta=1), n=2, count=100, against=[-1, 1])
+    >>> census.count, census.best.imspe < census.against_imspe
+    (100, True)
     """
 
     count: int
@@ -103,14 +127,32 @@ class Census(Shown):
 
     @property
     def summary(self) -> str:
+        """The counts in two lines of text."""
         return (
             f"{self.below:,} of {self.count:,} random designs beat the given one.\n"
-            f"Decided by estimates: {self.by_estimate:,}. By balls: {self.by_ball:,}. "
-            f"Undecided: {self.undecided:,}."
+            f"Decided by estimates: {self.by_estimate:,}. "
+            f"By certified values: {self.by_ball:,}. Undecided: {self.undecided:,}."
         )
 
     def to_json(self, tornado: bool = False) -> dict[str, Any]:
-        """``tornado`` adds the histogram, which is long."""
+        """Give the document that ``imspe sample --json`` prints.
+
+        Parameters
+        ----------
+        tornado : bool
+            Whether to add ``lowest`` and the histogram, which is long.
+
+        Returns
+        -------
+        dict
+            JSON data.
+
+        Examples
+        --------
+        >>> import imspe_sym as im
+        >>> im.sample(im.Model(theta=1), n=1, count=10, against=[0]).to_json()["below"]
+        0
+        """
         names = "n seed count below by_estimate by_ball undecided misestimated against best"
         against = {"imspe": self.against_imspe, "design": self.against}
         content = attributes(self, names + " lowest tornado" * bool(tornado), against=against)

@@ -133,10 +133,31 @@ def _decades(width: float | None) -> str | None:
 
 @dataclass(frozen=True)
 class PhaseDiagram(Shown):
-    """Points and boundaries in the order of θ₁ as given, and then of θ₂.
+    """What ``phases`` returns: the shape of the best design found, as θ varies.
 
-    ``model`` has the names theta1 and theta2 for its θ. The designs are the best that a search
-    found, so a diagram is evidence and not proof.
+    Points and boundaries are in the order of θ₁ as given, and then of θ₂.
+
+    Attributes
+    ----------
+    model : Model
+        The model, with the names theta1 and theta2 for its θ.
+    n, seed : int
+        As they were given.
+    points : tuple of Point
+        For each ``.theta``: the best ``.design``, its certified ``.imspe``, its ``.phase``,
+        a fuller ``.label``, its ``.clusters`` of rows that meet, and whether it ``.converged``.
+    boundaries : tuple of Boundary
+        At ``.theta1``, the phase changes ``.between`` two as θ₂ goes from ``.low`` to ``.high``,
+        whose points are ``.below`` and ``.above``. It is ``.continuous`` if no point jumps.
+    rectangle_widths : tuple of RectangleWidth
+        At ``.theta1``, the ``.decades`` of θ₂ that rectangles span on one ``.side`` of the square.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> (point,) = im.phases(1, (1, 1), starts=2, digits=6).points
+    >>> print(point.phase, point.imspe)
+    square 0.191639
     """
 
     model: Model
@@ -147,7 +168,7 @@ class PhaseDiagram(Shown):
     rectangle_widths: tuple[RectangleWidth, ...]
 
     def tables(self) -> dict[str, Table]:
-        """By title, those that have rows."""
+        """The points, boundaries and widths by title, each with a ``.header`` and ``.rows``."""
         points = [
             [*map(exact_text, p.theta), p.phase, p.imspe, p.symmetry if p.converged else p.label]
             for p in self.points
@@ -184,6 +205,7 @@ class PhaseDiagram(Shown):
         return {title: table for title, table in tables.items() if table.rows}
 
     def to_json(self) -> dict[str, Any]:
+        """The document that ``imspe phases --json`` prints."""
         return document(self.model, attributes(self, "n seed points boundaries rectangle_widths"))
 
     def __repr__(self) -> str:

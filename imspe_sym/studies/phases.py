@@ -12,7 +12,7 @@ rounds: an examination may improve a point or add one between, which makes new n
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
@@ -22,6 +22,7 @@ from imspe_sym.certified.evaluate import evaluate
 from imspe_sym.fast.objective import Objective
 from imspe_sym.jobs.runner import Runner, RunOptions, running
 from imspe_sym.problem import limits
+from imspe_sym.problem.arguments import Interval, Numbers
 from imspe_sym.problem.coding import decode
 from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.decimals import exact_text, rounded
@@ -76,8 +77,8 @@ _WANTED_DIGITS = 8
 
 
 def phases(
-    theta1: object,
-    theta2: Sequence[object],
+    theta1: Numbers,
+    theta2: Interval,
     *,
     n: int = 4,
     model: Model | None = None,
@@ -87,10 +88,50 @@ def phases(
     digits: int = 20,
     **options: Unpack[RunOptions],
 ) -> PhaseDiagram:
-    """Sweep θ₂ over (low, high) at each θ₁, and bracket each change in the best design's phase.
+    """Map how the shape of the best design in two factors changes with θ.
 
-    ``model`` gives the kernel, trend, nugget and domain; its θ is not used. The grid has
-    ``per_decade`` points in each decade of θ₂, and each search has ``starts`` random starts.
+    A *phase* is a shape, such as a line, a rhombus or a rectangle. At each θ₁ this searches a grid
+    of θ₂, and narrows down each value at which the phase changes. It is evidence and not proof.
+
+    Parameters
+    ----------
+    theta1 : number or list
+        The values of the first factor's θ, above 0.
+    theta2 : (low, high)
+        The range of the second factor's θ, above 0.
+    n : int
+        The number of points, from 1 to 30.
+    model : Model, optional
+        The kernel, trend, nugget and domain; its θ is not used. By default ``Model``'s defaults.
+    per_decade : int
+        The grid's points in each factor of ten in θ₂.
+    starts : int
+        The number of random starts in each search.
+    seed : int
+        One seed gives one answer.
+    digits : int
+        Significant digits of each IMSPE.
+    **options
+        ``jobs``, ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as in ``optimize``.
+
+    Returns
+    -------
+    PhaseDiagram
+        With the best designs in ``.points``, and the changes of phase in ``.boundaries``.
+
+    Raises
+    ------
+    InputError
+        If the grid is too large or too extreme, ``n`` is too few for the trend, or the model is not
+        for two factors or has a keyword from ``over`` on.
+    UndecidedError
+        If a value cannot be certified, or the workers are lost.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> [point.label for point in im.phases(1, (0.9, 1), starts=4).points]
+    ['rectangle', 'square']
     """
     model = Model(1) if model is None else covered(model, "A phase diagram")
     if model.dim not in (None, 2):

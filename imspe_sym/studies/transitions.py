@@ -123,5 +123,5 @@ def _bracket(
     ends = max(centre - unit, low), min(centre + unit, high)
     near, far = ends if negative < positive else ends[::-1]
     if not function(far) > 0 > function(near):
-        raise UndecidedError("The balls do not confirm the bracket.")
+        raise UndecidedError("The certified values do not confirm the bracket.")
     return near, far

@@ -25,6 +25,7 @@ from imspe_sym.fast.objective import Objective
 from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.optimisation.criterion import Imspe
 from imspe_sym.problem import limits
+from imspe_sym.problem.arguments import Number, Numbers
 from imspe_sym.problem.coding import code_model, decode
 from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.decimals import exact_text
@@ -77,7 +78,24 @@ class Trial:
 
 @dataclass(frozen=True)
 class TwinSearch(Shown):
-    """The best designs of ``n`` points that were found on a grid of θ."""
+    """What ``search_twins`` returns: the best design found at each θ of a grid.
+
+    Attributes
+    ----------
+    model : Model
+        The model, with the names theta1, theta2, … for its θ.
+    n, seed : int
+        As they were given.
+    optima : tuple of Trial
+        For each ``.theta``: the best ``.design``, its certified ``.imspe``, its ``.clusters`` of
+        rows that meet, its least distance ``.gap``, and whether it ``.converged``.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.search_twins(n=2, dim=1, theta=1, starts=2, digits=6).optima[0].imspe
+    Ball(0.104338)
+    """
 
     model: Model
     n: int
@@ -86,19 +104,22 @@ class TwinSearch(Shown):
 
     @property
     def dim(self) -> int:
+        """The number of factors."""
         return len(self.model.theta)
 
     @property
     def with_twins(self) -> tuple[Trial, ...]:
-        """Those with twins or a larger cluster, whose opening is certified to raise IMSPE."""
+        """The ``optima`` with points that meet, whose separation is certified to raise IMSPE."""
         return tuple(trial for trial in self.optima if trial.clusters)
 
     @property
     def least_gap(self) -> float:
+        """The least distance between two points of a design, with each factor scaled to [−1, 1]."""
         return min(trial.gap for trial in self.optima)
 
     @property
     def summary(self) -> str:
+        """The finding in a few sentences."""
         text = (
             f"N = {self.n}, D = {self.dim}: the best design found has twins or a larger cluster at "
             f"{len(self.with_twins):,} of {counted(len(self.optima), 'value')} of θ."
@@ -110,6 +131,8 @@ class TwinSearch(Shown):
         return text + " This is evidence, not proof."
 
     def table(self) -> Table:
+        """The ``.header`` and the ``.rows`` of a table with one row for each θ."""
+
         def row(trial: Trial) -> Sequence[object]:
             clusters = " ".join("+".join(str(i + 1) for i in group) for group in trial.clusters)
             clusters += "" if trial.converged else " (not converged)"
@@ -124,6 +147,7 @@ class TwinSearch(Shown):
         return Table(header, list(map(row, self.optima)))
 
     def to_json(self) -> dict[str, Any]:
+        """The document that ``imspe twins --json`` prints."""
         content = attributes(self, "n dim seed twins optima", twins=len(self.with_twins))
         return document(self.model, content)
 
@@ -146,7 +170,7 @@ class _Case:
 def search_twins(
     n: int,
     dim: int,
-    theta: object,
+    theta: Numbers,
     *,
     model: Model | None = None,
     starts: int = 12,
@@ -154,12 +178,50 @@ def search_twins(
     digits: int = 20,
     **options: Unpack[RunOptions],
 ) -> TwinSearch:
-    """Search for the best design at every way to give each factor one of the values in ``theta``.
+    """Search a grid of θ for best designs that have twins: two points that do best by meeting.
 
-    ``model`` gives the kernel, trend, nugget and domain; its θ is not used. Where the factors'
-    ranges are equally wide their order changes nothing, and only falling θ are searched.
+    Finding none is evidence and not proof. Where the factors' ranges are equally wide their order
+    changes nothing, so only θ₁ ≥ θ₂ ≥ … is searched.
+
+    Parameters
+    ----------
+    n : int
+        The number of points, from 2 to 30.
+    dim : int
+        The number of factors, from 1 to 12.
+    theta : number or list
+        The values, above 0, that each factor's θ takes in turn.
+    model : Model, optional
+        The kernel, trend, nugget and domain; its θ is not used. By default ``Model``'s defaults.
+    starts : int
+        The number of random starts in each search.
+    seed : int
+        One seed gives one answer.
+    digits : int
+        Significant digits of each IMSPE.
+    **options
+        ``jobs``, ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as in ``optimize``.
+
+    Returns
+    -------
+    TwinSearch
+        With the best design at each θ in ``.optima``, and those ``.with_twins``.
+
+    Raises
+    ------
+    InputError
+        If the grid is too large or too extreme, ``n`` is too few for the trend, or the model has a
+        keyword from ``over`` on.
+    UndecidedError
+        If a value cannot be certified, or the workers are lost.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.search_twins(n=2, dim=1, theta=[0.1, 1], starts=2).with_twins
+    ()
     """
-    model = Model(1) if model is None else covered(model, "The survey of twins")
+    model = Model(1) if model is None else covered(model, "A search for twins")
     n = limits.whole_number(n, "n", 2, _MOST_POINTS)
     dim = limits.whole_number(dim, "dim", 1, _MOST_FACTORS)
     if model.dim not in (None, dim):
@@ -200,7 +262,7 @@ def _falling(high: float, low: float, per_decade: float) -> list[str]:
     return [f"{t:.2g}" for t in np.logspace(high, low, round((high - low) * per_decade) + 1)]
 
 
-def _case(model: Model, n: int, thetas: Sequence[Sequence[object]]) -> _Case:
+def _case(model: Model, n: int, thetas: Sequence[Sequence[Number]]) -> _Case:
     grid = tuple(model.replace(theta=theta) for theta in thetas)
     require_searchable(grid[0], grid[-1])
     request(grid[0], n)  # refuses too few points for the trend

@@ -1,6 +1,5 @@
 """The certified mean, against the mpmath reference, closed forms and SymPy."""
 
-import doctest
 import random
 from dataclasses import replace
 from fractions import Fraction
@@ -238,7 +237,3 @@ def test_data_frames_are_matched_by_name():
 def test_too_many_points_are_sent_to_the_float_path():
     with pytest.raises(im.LimitError, match=r"fit\(x, y\).predict"):
         im.predict([0], [1], im.Model(1), [0] * 5001)
-
-
-def test_the_example_in_the_docstring():
-    assert tuple(doctest.testmod(module)) == (0, 2)

@@ -1,9 +1,7 @@
 """``fit`` finds what is there, says what limited it, and refuses what it cannot use."""
 
-import doctest
 import json
 import pickle
-from importlib import import_module
 
 import numpy as np
 import pytest
@@ -157,10 +155,3 @@ def test_a_fit_is_repeatable_and_can_be_stored():
     assert document == im.fit(x, smooth(x)).to_json()
     assert im.Model(**document["model"]) == fitted.model
     assert (pickle.loads(pickle.dumps(fitted)).predict(x) == fitted.predict(x)).all()
-
-
-@pytest.mark.parametrize("name", ["fit", "regressor"])
-def test_the_docstring_example(name):
-    results = doctest.testmod(import_module(f"imspe_sym.kriging.{name}"))
-    assert results.attempted
-    assert not results.failed

@@ -1,7 +1,5 @@
 """``im.plan``."""
 
-import doctest
-import importlib
 import json
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -29,11 +27,6 @@ def floats(plan):
 
 def mean_log(points, models):
     return np.mean([np.log(im.estimate(points, model).value) for model in models])
-
-
-def test_the_example_in_the_docstring():
-    module = importlib.import_module("imspe_sym.planning.plan")
-    assert doctest.testmod(module) == (0, 4)
 
 
 def test_a_first_batch_beats_hypercubes_under_models_that_it_has_not_seen():

@@ -1,7 +1,7 @@
 """IMSPE, and its coefficients in δ, as SymPy expressions."""
 
 from itertools import groupby
-from typing import Any
+from typing import Literal, overload
 
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
@@ -34,14 +34,56 @@ _TOO_LARGE = (
 )
 
 
+@overload
+def closed_form(
+    design: DesignLike, model: Model, power: int | None = None, named: Literal[False] = False
+) -> sp.Expr: ...
+@overload
+def closed_form(
+    design: DesignLike, model: Model, power: int | None = None, *, named: Literal[True]
+) -> Formulas: ...
+@overload
 def closed_form(
     design: DesignLike, model: Model, power: int | None = None, named: bool = False
-) -> Any:
-    """IMSPE as a SymPy expression in ``delta`` and the free names, or its coefficient of δ^power.
+) -> sp.Expr | Formulas: ...
+def closed_form(
+    design: DesignLike, model: Model, power: int | None = None, named: bool = False
+) -> sp.Expr | Formulas:
+    """Give the IMSPE of a small design as a formula.
 
-    The poles are cancelled, so putting 0 for δ gives the limit. With ``named`` the result is a
-    ``Formulas``: IMSPE and its coefficients up to ``power``, in parts that a person can read.
-    Under a piecewise kernel the expression is nan where a coordinate has passed another.
+    The terms that grow without bound as points meet are cancelled, so putting 0 for δ gives the
+    limit. Under a Matérn or exponential kernel the formula is nan where a coordinate has passed
+    another.
+
+    Parameters
+    ----------
+    design : Design, array_like or data frame
+        The points, one a row. Cells may be polynomials in δ and in free names, such as ``"a+δ"``.
+    model : Model
+        The Gaussian process and its domain. Each θ may be a name.
+    power : int, optional
+        From 0 to 8. Give the coefficient of δ^``power``, in place of IMSPE itself.
+    named : bool
+        Give IMSPE and its coefficients up to ``power`` in named parts that a person can read.
+
+    Returns
+    -------
+    sympy.Expr or Formulas
+        An expression in ``im.delta`` and the names, or with ``named`` a ``Formulas``.
+
+    Raises
+    ------
+    InputError
+        For a bad design, or a model with a keyword from ``over`` on.
+    LimitError
+        If the design is too large for one expression. ``named`` takes larger ones.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> formula = im.closed_form(["-δ", "δ"], im.Model(theta=1))
+    >>> im.lambdify(im.delta, formula)(0.5, digits=6)
+    Ball(0.107665)
     """
     if power is not None:
         power = limits.whole_number(power, "The order of a closed form", 0, _MOST_ORDER)

@@ -33,10 +33,30 @@ _NOTATION_IN_LATEX = (
 
 @dataclass(frozen=True, repr=False)
 class Formulas:
-    """IMSPE = 1 − tr(``left``⁻¹·``right``), in the names that ``definitions`` introduce in turn.
+    """IMSPE as formulas in named parts, from ``closed_form(..., named=True)``. It prints them all.
 
-    ``rows`` says what each row of the matrices observes. ``imspe`` is None if the matrices are too
-    large to invert. The formulas hold where each of the ``conditions`` is ≥ 0.
+    Attributes
+    ----------
+    definitions : tuple
+        Each has a ``.name``, its ``.value`` in the earlier names, and its ``.meaning``.
+    rows : tuple of str
+        What each row of the matrices observes.
+    left, right : sympy.ImmutableMatrix
+        L and R, in IMSPE = 1 − tr(L⁻¹R). L holds the observations' correlations and the trend's
+        terms, and R the means over the domain of their products.
+    imspe : sympy.Expr or None
+        IMSPE in those names, or None if the matrices are too large to invert.
+    coefficients : tuple of sympy.Expr
+        Those of δ⁰, δ¹, … in IMSPE, up to the ``power`` that was asked for.
+    conditions : tuple of sympy.Expr
+        The formulas hold where each of these is ≥ 0.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> formulas = im.closed_form([0], im.Model(theta="t"), named=True)
+    >>> formulas.left.tolist()
+    [[0, 1], [1, 1]]
     """
 
     definitions: tuple[Definition, ...]
@@ -51,7 +71,7 @@ class Formulas:
         return "\n".join(self._text())
 
     def latex(self) -> str:
-        """An ``align*`` environment, which needs amsmath."""
+        """The formulas as a LaTeX ``align*`` environment, which needs amsmath."""
         write = _Latex({d.name: d.latex for d in self.definitions}).doprint
         lines = [*_NOTATION_IN_LATEX] if self._has_notation() else []
         lines += [rf"0 &\le {write(condition)}" for condition in self.conditions]
@@ -66,6 +86,7 @@ class Formulas:
         return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
 
     def to_json(self) -> dict[str, Any]:
+        """The formulas as JSON data, each as text."""
         return {
             "definitions": [
                 {"name": d.name.name, "value": _text(d.value), "meaning": d.meaning}

@@ -65,13 +65,35 @@ class Direction(Record):
 
 
 @dataclass(frozen=True)
-class Twins(Record, Shown):
-    """A twin pair, with the rest of the design held in its limit.
+class TwinDirections(Record, Shown):
+    """How the limit of IMSPE depends on the direction along which two points meet.
 
-    Along a direction u the limit is uᵀ·numerator·u / uᵀ·denominator·u. ``merged`` is IMSPE with
-    both rows at the barycenter, and ``jump`` is that minus the limit in the ``given`` direction.
-    If the merged design cannot determine its trend those two are None, and so is ``worst`` where
-    the limit has no upper bound. ``separation`` is the effect of a small δ in these rows alone.
+    Twins observe the slope along their direction, so their limit is not the IMSPE of one point.
+    ``Expansion.twins`` has one of these for each pair, with the rest of the design in its limit.
+
+    Attributes
+    ----------
+    rows : tuple of int
+        The two rows, from 0.
+    given, best : Direction
+        The direction in the design, and that of the least IMSPE. Each has a unit ``.vector`` in the
+        domain's own units, and the limit ``.imspe``. ``best.unique`` says that no other ties.
+    worst : Direction or None
+        That of the greatest IMSPE, or None where the limit has no upper bound.
+    merged, jump : Ball or None
+        IMSPE with both rows at their midpoint, and that minus ``given.imspe``. They are None if the
+        merged design cannot determine its trend.
+    numerator, denominator : tuple of tuple of Ball
+        Matrices A and B. Along a direction u the limit is uᵀAu / uᵀBu.
+    separation : str
+        What a small δ in these rows alone does to IMSPE, as in ``Expansion.separation``.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> (pair,) = im.expand([["δ", 0], ["-δ", 0]], im.Model(theta=[1, 2]), 0, digits=4).twins
+    >>> print(pair.given.imspe, pair.best.imspe, pair.merged)
+    1.005 0.9802 1.107
     """
 
     rows: tuple[int, int]
@@ -126,7 +148,7 @@ class Twins(Record, Shown):
             yield f"  B = {_quadratic(self.denominator)}"
 
 
-def twins_of(system: System, model: Model, limit: Ball) -> Iterator[Twins]:
+def twins_of(system: System, model: Model, limit: Ball) -> Iterator[TwinDirections]:
     """Every twin pair of a design whose limit is known. One that is not covered gets a notice."""
     for pair in pairs_of(system, model):
         try:
@@ -139,7 +161,7 @@ def twins_of(system: System, model: Model, limit: Ball) -> Iterator[Twins]:
             yield twins
 
 
-def _analysed(pair: Pair, limit: Ball) -> Twins:
+def _analysed(pair: Pair, limit: Ball) -> TwinDirections:
     model, digits = pair.system.model, limit.digits
     with working(bits_for(digits) + 32):
         unit = _unit([to_arb(x) for x in pair.direction])
@@ -152,10 +174,12 @@ def _analysed(pair: Pair, limit: Ball) -> Twins:
         raise UndecidedError("They observe the trend alone along a factor with θ = 0.")
     zero, one = (Ball(Fraction(n), Fraction(n), digits) for n in (0, 1))
     top, bottom = (_diagonal(x, zero, model.dim) for x in (limit, one))
-    return Twins(pair.rows, given, given, given, limit, zero, top, bottom, pair.separation())
+    return TwinDirections(
+        pair.rows, given, given, given, limit, zero, top, bottom, pair.separation()
+    )
 
 
-def _with_derivative(pair: Pair, given: Direction) -> Twins:
+def _with_derivative(pair: Pair, given: Direction) -> TwinDirections:
     system, digits, dim = pair.system, given.imspe.digits, pair.system.model.dim
     gradient = with_gradient(pair.others, pair.centre, pair.scales, pair.model)
     factors = gradient.factors
@@ -187,11 +211,11 @@ def _with_derivative(pair: Pair, given: Direction) -> Twins:
         balls = {name: _enclosed(value, digits) for name, value in found.items()}
     for name in "best", "worst":
         balls[name] = balls[name] and Direction(*balls[name])
-    return Twins(pair.rows, given, **balls, separation=pair.separation())
+    return TwinDirections(pair.rows, given, **balls, separation=pair.separation())
 
 
 def _in_all_factors(ratio: Ratio, factors: Sequence[int], dim: int) -> dict[str, Any]:
-    """The fields of ``Twins`` as Arb balls, with zeros in the factors that are left out."""
+    """The fields of ``TwinDirections`` as Arb balls, with zeros in the factors left out."""
     places = arb_mat([[int(k == factor) for factor in factors] for k in range(dim)])
 
     def direction(extremum: Extremum | None) -> tuple[list[arb], arb, bool] | None:

@@ -42,11 +42,31 @@ _COST_OF_GENERAL_ENTRY = 8
 
 @dataclass(frozen=True, repr=False)
 class Verification(Shown):
-    """The verdict and its evidence. If the symbolic proof fails, nothing else is attempted.
+    """What ``verify_cancellation`` returns. If the symbolic proof fails, nothing else is tried.
 
-    ``pole_order`` is that of the unreduced L⁻¹, and ``pole`` has its leading terms and the
-    determinant that shows the reduced L to be regular. ``limit`` and each row of ``table`` set a
-    ball beside formulas that share no code with it, unless the design is too large for them.
+    Attributes
+    ----------
+    design : Design
+        The design that was checked.
+    pole_order : int
+        The entries of L⁻¹, the inverse of the correlation matrix with its trend, grow as δ to minus
+        this power before they cancel.
+    identities : tuple
+        The exact proof, for each kind of entry. ``.surviving`` lists any powers of δ that are left.
+    pole : Pole or None
+        The leading ``.terms`` of that growth, their ``.sums`` in IMSPE, and the ``.determinant``
+        that shows L to be regular once they are cancelled.
+    limit : Comparison or None
+        The certified ``.imspe`` in the limit, and whether a formula that shares no code with it
+        ``.agrees``. None if the design is too large for that formula.
+    table : tuple of Comparison
+        The same at each δ = 10^−``.exponent``.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.verify_cancellation([0], im.Model(theta=1), digits=6)
+    Verification(cancelled=True, pole_order=0)
     """
 
     design: Design
@@ -58,6 +78,7 @@ class Verification(Shown):
 
     @property
     def cancelled(self) -> bool:
+        """Whether every check passed."""
         return not self.failures
 
     @property
@@ -66,6 +87,7 @@ class Verification(Shown):
         return tuple(self._failures())
 
     def to_json(self) -> dict[str, Any]:
+        """The verdict and its evidence as JSON data."""
         pole = self.pole
         return attributes(
             self,
@@ -132,7 +154,38 @@ class Verification(Shown):
 
 
 def verify_cancellation(design: DesignLike, model: Model, digits: int = 20) -> Verification:
-    """Prove that the poles in δ cancel for this design, and test the result independently."""
+    """Prove that IMSPE has a finite limit as the design's points meet, and test that limit.
+
+    The usual formula has poles there: terms that grow as powers of 1/δ. This proves in exact
+    algebra that they cancel, and compares the certified values with independent formulas.
+
+    Parameters
+    ----------
+    design : Design, array_like or data frame
+        Up to 200 points in 20 factors, with cells such as ``"δ"`` and ``"-δ"``.
+    model : Model
+        The Gaussian process and its domain, with no keyword from ``over`` on.
+    digits : int
+        Significant digits, from 1 to 100.
+
+    Returns
+    -------
+    Verification
+        With ``.cancelled``, ``.pole_order`` and ``.failures``. A failed check raises nothing.
+
+    Raises
+    ------
+    InputError
+        If ``evaluate`` would refuse the design, it is too large, or the model is not covered.
+    UndecidedError
+        If a value cannot be certified, or the independent formulas cannot reach it.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> im.verify_cancellation(["-δ", "δ"], im.Model(theta=1), digits=6)
+    Verification(cancelled=True, pole_order=2)
+    """
     digits = limits.whole_number(digits, "For a verification, digits", 1, _MOST_DIGITS)
     design = as_design(design)
     limits.check(design.n, _MOST_ROWS, "For a verification, the number of points")

@@ -33,6 +33,9 @@ def command(
 ) -> None:
     """Certify the IMSPE of a design, or rank several designs.
 
+    IMSPE is the integrated mean squared prediction error, as a share of the variance of the
+    process. Lower is better. A file has one point a row, and a column for each factor.
+
     \b
     Examples:
       imspe eval fig5.csv --theta 0.128,0.00016
@@ -88,7 +91,7 @@ def command(
             *measure_lines(model),
         )
         if len(set(ranks)) < len(ranks):
-            say("", "= marks designs whose order the balls do not prove. More --digits may.")
+            say("", "= marks designs whose order is not proved. More --digits may prove it.")
         if floors:
             say("", f"For {files[best.index]}:", *floors)
 

@@ -35,7 +35,10 @@ def command(
     digits: Digits = 20,
     as_json: AsJson = False,
 ) -> None:
-    """Expand IMSPE in δ, and give the best and worst directions of each twin pair.
+    """Expand IMSPE in powers of δ, for a design with points that meet.
+
+    Twins are two such points, written as 0.5+δ and 0.5-δ. For each pair, it also gives the best and
+    the worst direction along which to meet.
 
     \b
     Examples:

@@ -23,7 +23,10 @@ def command(
     *,
     domain: Annotated[
         str | None,
-        Option(metavar="RANGES", help="The box, such as 0:1,300:400. By default the runs' own."),
+        Option(
+            metavar="RANGES",
+            help="The factors' ranges, such as 0:1,300:400. By default the runs' own.",
+        ),
     ] = None,
     kernel: Annotated[
         str | None, Option(metavar="NAME", help=f"{', '.join(KERNELS)}. By default the likeliest.")
@@ -33,10 +36,10 @@ def command(
     ] = None,
     nugget: Annotated[
         str | None,
-        Option(metavar="X", help="The noise's share of the variance. By default estimated."),
+        Option(metavar="X", help="The noise's variance over the process's. By default estimated."),
     ] = None,
     allow_outside: Annotated[
-        bool, Option("--allow-outside", help="Accept runs outside the box.")
+        bool, Option("--allow-outside", help="Accept runs outside the domain.")
     ] = False,
     model_file: ModelFileOption = None,
     features: MeasureOptions,

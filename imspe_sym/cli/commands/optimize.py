@@ -50,7 +50,8 @@ def command(
     ] = None,
     read: Reader,
     starts: Annotated[
-        int | None, Option(metavar="K", help="The number of starts. By default it fits the size.")
+        int | None,
+        Option(metavar="K", help="Designs to descend from. By default it suits the size."),
     ] = None,
     seed: Seed = 0,
     max_time: Annotated[
@@ -66,7 +67,7 @@ def command(
         ),
     ] = None,
     delta: Annotated[
-        str, Option(metavar="X", help="Open the twins by this δ, for a design of plain numbers.")
+        str, Option(metavar="X", help="Put this number for δ, to get runs that are apart.")
     ] = "0",
     plot: Annotated[
         str | None, Option(metavar="FILE", help="Draw the design, as PNG, SVG or PDF.")
@@ -78,7 +79,10 @@ def command(
     running: Running,
     as_json: AsJson = False,
 ) -> None:
-    """Search for the design with the least IMSPE, twin points included.
+    """Search for the design with the least IMSPE under a known model.
+
+    Two points that do best by meeting are twins, and are written with a small distance δ. If you do
+    not know θ or the lengthscales, use imspe plan.
 
     After Ctrl-C, or the loss of its workers, the current best design is still shown and saved.
 

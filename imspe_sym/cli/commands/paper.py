@@ -18,10 +18,10 @@ def command(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Reproduce the paper of Crary and Stormann, and judge each of its claims.
+    """Reproduce Crary and Stormann's paper on twin points, and judge its claims.
 
     Writes the eight figures, their data as CSV, the proofs' certificates and report.html. It takes
-    some minutes on two cores, or about one with --quick. It exits with 0 whatever the verdicts.
+    about two minutes on two cores, or one with --quick. It exits with 0 whatever the verdicts.
 
     \b
     Example:

@@ -6,9 +6,10 @@ from imspe_sym.cli.surveys import Survey
 
 
 def command(survey: Survey, digits: Digits = 20, as_json: AsJson = False) -> None:
-    """Map the phases of the best design in two factors, and bracket their boundaries.
+    """Map how the shape of the best design in two factors changes with θ.
 
-    Each point has a free-ranging search, and its phase is read from the design's symmetry.
+    A phase is a shape, such as a line or a rectangle, and is read from the design's symmetry.
+    Each θ of a grid gets a search, and each change of phase is then narrowed down.
     --json gives the designs too.
 
     \b

@@ -37,7 +37,7 @@ def command(
     *,
     domain: Annotated[
         str | None,
-        Option(metavar="RANGES", help="The box, such as 0:1,300:400; one range serves all."),
+        Option(metavar="RANGES", help="The factors' ranges, such as 0:1,300:400, or one for all."),
     ] = None,
     n: Annotated[
         int | None, Option("--n", metavar="N", help="The number of runs, old ones included.")
@@ -63,10 +63,10 @@ def command(
         Option(metavar="RANGES", help="Plausible lengthscales, if known, such as 0.2:2,20:200."),
     ] = None,
     nugget: Annotated[
-        str | None, Option(metavar="X", help="The noise's share of the variance, if known.")
+        str | None, Option(metavar="X", help="The noise's variance over the process's, if known.")
     ] = None,
     allow_outside: Annotated[
-        bool, Option("--allow-outside", help="Accept old runs outside the box.")
+        bool, Option("--allow-outside", help="Accept old runs outside the domain.")
     ] = False,
     model_file: ModelFileOption = None,
     features: FeatureOptions,
@@ -86,7 +86,7 @@ def command(
     running: Running,
     as_json: AsJson = False,
 ) -> None:
-    """Choose a first batch of runs, or the next, with no knowledge of θ.
+    """Choose a first batch of runs, or the next. No model is needed.
 
     In RUNS, an empty response is a run in progress, and the word failed marks one that gave none.
     After Ctrl-C, or the loss of its workers, the plan so far is still shown and saved.

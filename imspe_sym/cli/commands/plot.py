@@ -41,7 +41,7 @@ def _design(
     features: FeatureOptions,
     factors: Factors = None,
 ) -> None:
-    """The points as dots, and twins with their direction.
+    """The points as dots, and twins (points that meet) with their direction.
 
     More than two factors give a panel for each pair. θ serves only to choose among more than 10.
 
@@ -95,7 +95,7 @@ def _surface(
         str, Option(metavar="X", help="How far the twin goes, as a share of the half-width.")
     ] = "0.2",
 ) -> None:
-    """IMSPE around a twin pair, with its merged value.
+    """IMSPE as a surface, as two points move about their midpoint.
 
     \b
     Example:
@@ -135,7 +135,7 @@ def _separation(
     order: Annotated[int, Option(metavar="K", help="The expansion's highest power of δ.")] = 4,
     steps: Steps = None,
 ) -> None:
-    """IMSPE against δ, with its expansion.
+    """IMSPE as twins move apart by δ, with its series.
 
     \b
     Example:
@@ -183,9 +183,11 @@ def _tornado(
 def _phases(
     target: Target,
     survey: Survey,
-    view: Annotated[str, Option(metavar="NAME", help="imspe, theta1 or ratio.")] = "imspe",
+    view: Annotated[
+        str, Option(metavar="NAME", help="imspe or theta1 against θ₂, or ratio: θ₁ against θ₂/θ₁.")
+    ] = "imspe",
 ) -> None:
-    """The phase diagram.
+    """The phase diagram: which shape of design is best at each θ.
 
     The --checkpoint of imspe phases with the same settings saves the work.
 
@@ -202,7 +204,7 @@ def _phases(
 
 
 def _phase_designs(target: Target, survey: Survey) -> None:
-    """A dot diagram for each phase at one θ₁.
+    """One design of each shape (phase) that is best at one θ₁.
 
     \b
     Example:

@@ -33,10 +33,13 @@ def command(
     ] = None,
     tol: Annotated[
         str | None,
-        Option(metavar="REL", help="Enclose the infimum to this width. 1e-6 if there is no goal."),
+        Option(
+            metavar="REL",
+            help="Bound the least IMSPE to this relative width. 1e-6 without --above.",
+        ),
     ] = None,
     above: Annotated[
-        str | None, Option(metavar="X", help="Prove that the infimum is greater than X.")
+        str | None, Option(metavar="X", help="Prove that the least IMSPE is greater than X.")
     ] = None,
     max_time: MaxTime = None,
     max_boxes: MaxBoxes = None,

@@ -26,7 +26,7 @@ def command(
     count: Annotated[str, Option(metavar="C", help="How many designs, such as 1e6.")] = "1000000",
     seed: Seed = 0,
     certify: Annotated[
-        str, Option(metavar="WHICH", help="Which designs go through balls: doubtful or all.")
+        str, Option(metavar="WHICH", help="Which designs to certify: doubtful or all.")
     ] = "doubtful",
     tornado: Annotated[
         bool, Option("--tornado", help="Add the tornado plot's histogram to --json.")
@@ -34,9 +34,9 @@ def command(
     digits: Digits = 20,
     as_json: AsJson = False,
 ) -> None:
-    """Count how many uniform random designs beat a given one.
+    """Count how many random designs have a lower IMSPE than a given one.
 
-    Estimates screen them, and balls decide the doubtful ones and the best.
+    Fast estimates compare most of them. The best, and any too close to tell, are certified.
     Exit status: 0 whatever the count, or 3 if some design is left undecided.
 
     \b

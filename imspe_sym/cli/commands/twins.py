@@ -28,7 +28,8 @@ def command(
 ) -> None:
     """Search a grid of θ for best designs that have twins.
 
-    Finding none is evidence, not proof. --json gives the designs too.
+    Twins are two points that do best by meeting. Finding none is evidence, not proof. --json gives
+    the designs too.
 
     \b
     Examples:

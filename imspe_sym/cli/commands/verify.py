@@ -18,7 +18,10 @@ def command(
     digits: Annotated[int, Option(metavar="N", help="Significant digits, from 1 to 100.")] = 20,
     as_json: AsJson = False,
 ) -> None:
-    """Prove that the poles in δ cancel, and test the result against independent formulas.
+    """Prove that IMSPE has a finite limit as a design's points meet.
+
+    The usual formula has poles there: terms that grow as powers of 1/δ. This proves that they
+    cancel, and tests the result against independent formulas.
 
     \b
     Example:

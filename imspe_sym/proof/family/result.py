@@ -26,15 +26,41 @@ _BOXES_SHOWN = 12
 
 @dataclass(frozen=True, repr=False)
 class GlobalProof(Shown):
-    """Whatever the verdict, ``lower`` ≤ the family's infimum of IMSPE ≤ ``upper``.
+    """What ``prove_global`` returns: bounds on the least IMSPE in a family of designs.
 
-    ``design`` is the best member found, with its names at ``values``, and ``imspe`` its certified
-    value. If the claim is disproved, it is the witness. Every place where the infimum is attained
-    or approached lies in one of the boxes ``minimisers``. In those, any two rows differ by at least
-    ``separation`` in some factor with θ > 0, so a value above 0 proves that no best design has
-    twins.
-    ``volume_left`` is the share of the ranges in which the goal has not been met, and
-    ``interrupted`` says that Ctrl-C ended the work.
+    Attributes
+    ----------
+    verdict : Verdict
+        Whether the goal, ``tol`` or ``above``, was proved.
+    reason : str
+        The same in a sentence.
+    lower, upper : Fraction
+        Whatever the verdict, ``lower`` ≤ the family's infimum of IMSPE ≤ ``upper``.
+    design : Design
+        The best member found. If the claim is disproved, this design shows it.
+    values : dict
+        The free names' values in ``design``. They print as text, and may hold δ.
+    imspe : Ball
+        Its certified IMSPE.
+    minimisers : tuple of dict
+        Boxes ``{name: (low, high)}``, which hold every place where the infimum is attained or
+        approached.
+    separation : Fraction or None
+        In those boxes, any two rows differ by at least this in some factor with θ > 0. So a value
+        above 0 proves that no best design has points that meet.
+    volume_left : Fraction
+        The share of the ranges in which the goal has not been met.
+    boxes, regions, regions_left : int
+        The boxes examined, the regions (one job each) that held them, and the regions still open.
+    interrupted : bool
+        Whether Ctrl-C ended the work.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> proof = im.prove_global(["-a", "a"], im.Model(theta=1), {"a": (0, 1)})
+    >>> round(float(proof.lower), 4), round(float(proof.upper), 4), proof.separation > 0
+    (0.1043, 0.1043, True)
     """
 
     verdict: Verdict

@@ -1,7 +1,7 @@
 """``prove_global``: hand out regions as jobs until the goal is met or the budget is spent."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -11,6 +11,7 @@ from imspe_sym.bounds.bound import floor_beside
 from imspe_sym.jobs.deadline import Deadline, OutOfTime
 from imspe_sym.jobs.pools import WorkersLost
 from imspe_sym.jobs.runner import Runner, RunOptions, Salvage, running
+from imspe_sym.problem.arguments import Interval, Number
 from imspe_sym.problem.decimals import exact_text, rounded
 from imspe_sym.problem.design import DesignLike
 from imspe_sym.problem.model import Model
@@ -29,21 +30,55 @@ from imspe_sym.proof.verdict import Verdict
 def prove_global(
     design: DesignLike,
     model: Model,
-    ranges: Any,
+    ranges: Mapping[str, Interval],
     *,
-    tol: object = None,
-    above: object = None,
-    max_time: object = None,
+    tol: Number | None = None,
+    above: Number | None = None,
+    max_time: Number | None = None,
     max_boxes: int | None = None,
     **options: Unpack[RunOptions],
 ) -> GlobalProof:
-    """Bound the infimum of IMSPE over a family of designs, for the Gaussian kernel.
+    """Bound the least IMSPE in a whole family of designs, places where points meet included.
 
-    The cells of ``design`` are polynomials in free names, and ``ranges`` maps each name to its
-    (low, high), ends included. A cell with δ stands for the limit δ → 0+. The goal is to enclose
-    the infimum to the relative width ``tol``, to prove it greater than ``above``, or both; with
-    neither, ``tol`` is 1e-6. After ``max_time`` seconds (600 by default) or ``max_boxes`` boxes, or
-    on Ctrl-C, the verdict is ``undecided`` and the bounds still hold.
+    The least value may only be approached, so it is called the infimum. If a budget runs out, or on
+    Ctrl-C, the verdict is ``undecided`` and the bounds still hold.
+
+    Parameters
+    ----------
+    design : Design, array_like or data frame
+        The family. Its cells are polynomials in free names, such as ``"-a"`` or ``"0.5+b"``. A cell
+        with δ stands for the limit δ → 0+.
+    model : Model
+        With the Gaussian kernel, and no keyword from ``over`` on.
+    ranges : dict
+        ``{name: (low, high)}`` for each free name, ends included.
+    tol : number, optional
+        Enclose the infimum to this relative width. It is 1e-6 if there is no ``above`` either.
+    above : number, optional
+        Prove that the infimum is greater than this.
+    max_time : float, optional
+        The budget in seconds. By default 600.
+    max_boxes : int, optional
+        The budget in boxes, the parts into which the ranges are cut. By default 100 million.
+    **options
+        ``jobs``, ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as in ``optimize``.
+
+    Returns
+    -------
+    GlobalProof
+        With ``.verdict``, ``.reason``, ``.lower`` and ``.upper``, and the best ``.design``.
+
+    Raises
+    ------
+    InputError
+        If a name has no range, or the family leaves the domain, is too large or is not covered.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> proof = im.prove_global(["-a", "a"], im.Model(theta=1), {"a": (0, 1)}, above=0.1)
+    >>> print(proof.verdict)
+    proved
     """
     family = family_of(design, model, ranges, tol, above)
     budget = Budget(max_time, max_boxes)

@@ -38,12 +38,39 @@ def prove_local(
 ) -> LocalProof:
     """Refine an approximate design, and prove or disprove that it is a strict local minimum.
 
-    ``proved`` is about the minimum that refining reaches, ``moved`` away from the design.
-    ``disproved`` is about the design exactly as given.
+    At such a minimum, every small move of the points raises IMSPE. ``proved`` is about the minimum
+    that refining reaches, ``moved`` away from the design. ``disproved`` is about the design exactly
+    as given.
 
-    ``fixed`` names rows of the design that do not move: by their indices from 0, or as a design
-    that holds them. Bad input raises ``InputError``; what the prover cannot decide is a result with
-    the verdict ``undecided`` and the reason.
+    Parameters
+    ----------
+    design : Design, array_like or data frame
+        The points, one a row. Twins, two points that meet, are written as ``"δ"`` and ``"-δ"``.
+    model : Model
+        The Gaussian process and its domain, with no keyword from ``over`` on.
+    fixed : list of int, or a design
+        The rows that do not move: their indices from 0, or a design that holds them.
+    digits : int
+        Significant digits of the certified values.
+
+    Returns
+    -------
+    LocalProof
+        With ``.verdict``, ``.reason``, ``.design`` and ``.imspe``. What cannot be decided is a
+        result with the verdict ``undecided``, and no error.
+
+    Raises
+    ------
+    InputError
+        If ``evaluate`` would refuse the design, the model is not covered, or ``fixed`` names rows
+        that the design lacks, or all that it has.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> proof = im.prove_local([-0.548, 0.548], im.Model(theta=1), digits=6)
+    >>> print(proof.verdict, proof.imspe)
+    proved 0.104338
     """
     design = as_design(design)
     model = covered(model, "A local proof").for_factors(design.dim)

@@ -78,16 +78,44 @@ class Enclosure(Record):
 
 @dataclass(frozen=True, repr=False)
 class LocalProof(Shown):
-    """A verdict, with the reason and the evidence.
+    """What ``prove_local`` returns: a verdict, with the reason and the evidence.
 
-    ``design`` and ``imspe`` are the minimum if it is proved, the better design nearby if it is
-    disproved, and else the design as given. ``given_imspe`` is always that of the design as given.
-    Both balls are None for a design that is too large, or whose limit cannot be evaluated.
+    The attributes from ``stationary_imspe`` on describe the design near the given one at which the
+    gradient is zero, and are None or empty unless one was enclosed. In *coded units* each factor
+    runs from −1 to 1.
 
-    The other fields describe the stationary point, where one was enclosed. ``moved`` is the largest
-    change that refining made to a coordinate of a point, and ``turned`` to a direction ratio.
-    ``radius`` is the half-width of the box and ``least_eigenvalue`` a lower bound for the Hessian
-    at the minimum in the coordinates that are not held, both in coded units.
+    Attributes
+    ----------
+    problem : LocalProblem
+        The ``.design``, ``.model``, ``.fixed`` rows and ``.digits`` that were given.
+    verdict : Verdict
+        Whether there is a strict local minimum.
+    reason : str
+        The same in a sentence.
+    design : Design
+        The minimum if proved, a better design nearby if disproved, and else the design as given.
+    imspe, given_imspe : Ball or None
+        The IMSPE of ``design``, and of the design as given. Both are None for a design that is too
+        large, or whose limit cannot be evaluated.
+    stationary_imspe : Ball or None
+        The IMSPE where the gradient is zero.
+    coordinates : tuple
+        For each one there: its ``.kind``, ``.rows`` and ``.factor``, its certified ``.value``,
+        its range ``.box`` in the proof, and whether it is ``.held`` on the boundary.
+    radius : Fraction or None
+        The half-width of the box in which the proof holds, in coded units.
+    moved, turned : Fraction or None
+        The largest change that refining made to a point's coordinate, and to the direction of
+        twins, as a ratio of its components.
+    least_eigenvalue : Fraction or None
+        A lower bound for the Hessian at the minimum, in coded units, in the coordinates not held.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> proof = im.prove_local(["-δ", "δ"], im.Model(theta=1), digits=6)
+    >>> print(proof.verdict, proof.imspe < proof.given_imspe)
+    disproved True
     """
 
     problem: LocalProblem

@@ -84,7 +84,8 @@ def random_designs(census: Census) -> Iterator[Finding]:
         "Section 6",
         "None of more than a million uniform random designs beats the design of Fig. 5.",
         f"{census.below:,} of {census.count:,} beat it. Estimates decided {census.by_estimate:,} "
-        f"and balls {census.by_ball:,}. The best has IMSPE = {census.best.imspe.shortened(8)}.",
+        f"and certified values {census.by_ball:,}. "
+        f"The best has IMSPE = {census.best.imspe.shortened(8)}.",
         supported_if(enough, census.below > 0),
         f"imspe sample --n {census.n} --against fig5.csv {arguments}",
     )

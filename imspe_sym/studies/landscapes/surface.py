@@ -111,7 +111,7 @@ def twin_surface(
     reach = [_reach(radius, centre[k]) for k in plane]
     if any(abs(centre[k]) + h > 1 for k, h in zip(plane, reach, strict=True)):
         notice(
-            "The barycenter is near the edge, so in part of the picture a twin is outside the box."
+            "The pair is near the boundary, so in part of the picture a twin is outside the box."
         )
     if len(plane) == 1:
         ends = [reach]

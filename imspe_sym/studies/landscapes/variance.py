@@ -1,6 +1,6 @@
 """The prediction variance on a grid."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
@@ -56,7 +56,7 @@ def variance_map(
     model: Model,
     *,
     factors: Sequence[int] | None = None,
-    at: Sequence[object] | None = None,
+    at: Iterable[object] | None = None,
     steps: int | None = None,
     **options: Unpack[RunOptions],
 ) -> VarianceMap:
@@ -101,7 +101,7 @@ def _place(scale: Scale, coded: Fraction) -> Fraction:
     return x
 
 
-def _point(at: Sequence[object], design: Design, model: Model) -> list[Fraction]:
+def _point(at: Iterable[object], design: Design, model: Model) -> list[Fraction]:
     try:
         point = Design([at])
         if point.dim != design.dim:
