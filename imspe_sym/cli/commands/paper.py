@@ -18,7 +18,7 @@ def command(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Reproduce Crary and Stormann's paper on twin points, and judge its claims.
+    """Reproduce Crary and Stormann's paper, and judge its claims.
 
     Writes the eight figures, their data as CSV, the proofs' certificates and report.html. It takes
     about two minutes on two cores, or one with --quick. It exits with 0 whatever the verdicts.

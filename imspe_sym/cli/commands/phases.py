@@ -6,7 +6,7 @@ from imspe_sym.cli.surveys import Survey
 
 
 def command(survey: Survey, digits: Digits = 20, as_json: AsJson = False) -> None:
-    """Map how the shape of the best design in two factors changes with θ.
+    """Map how the best design's shape changes with θ, in two factors.
 
     A phase is a shape, such as a line or a rectangle, and is read from the design's symmetry.
     Each θ of a grid gets a search, and each change of phase is then narrowed down.

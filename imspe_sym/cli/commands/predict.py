@@ -42,7 +42,7 @@ def command(
     digits: Digits = 20,
     as_json: AsJson = False,
 ) -> None:
-    """Predict the response at given points, with a certified mean and variance.
+    """Predict at given points, with a certified mean and variance.
 
     With no --theta, --lengthscale or --model it fits a model first, as imspe fit does: a kernel,
     nugget or domain that is not given then comes from the runs. Responses may be polynomials in δ,

@@ -34,7 +34,7 @@ def command(
     digits: Digits = 20,
     as_json: AsJson = False,
 ) -> None:
-    """Count how many random designs have a lower IMSPE than a given one.
+    """Count the random designs with a lower IMSPE than a given one.
 
     Fast estimates compare most of them. The best, and any too close to tell, are certified.
     Exit status: 0 whatever the count, or 3 if some design is left undecided.
