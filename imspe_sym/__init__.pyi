@@ -52,6 +52,7 @@ from .studies.census import sample as sample
 from .studies.census_result import Census as Census
 from .studies.diagram import PhaseDiagram as PhaseDiagram
 from .studies.phases import phases as phases
+from .studies.run_count import RunCount as RunCount
 from .studies.run_count import runs_needed as runs_needed
 from .studies.twins import TwinSearch as TwinSearch
 from .studies.twins import search_twins as search_twins

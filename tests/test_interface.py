@@ -39,7 +39,7 @@ OTHERS = "Ball ImspeError ImspeNotice InputError LimitError UndecidedError Verdi
 RESULTS = """
     BestFound Census CertifiedFunction Estimate Expansion Fit Formulas GlobalProof LocalProof
     PhaseDiagram Plan Report SearchFailed SearchInterrupted Standing Twin TwinDirections TwinSearch
-    Verification
+    Verification RunCount
 """
 
 

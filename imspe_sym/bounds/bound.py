@@ -75,7 +75,7 @@ class Efficiency(Shown):
 
 
 def lower_bound(model: Model, n: int, *, dim: int | None = None) -> Fraction:
-    """A certified floor under the IMSPE of every design of ``n`` points, twins included.
+    """Certify a lower bound for the IMSPE of every design of ``n`` points, even if they meet.
 
     Parameters
     ----------

@@ -100,6 +100,9 @@ class BestFound(Shown):
         The passes of certified coordinate descent over the design.
     ending : str
         ``"finished"``, ``"out of time"`` or ``"interrupted"``.
+    bound : Bound or None
+        No design of as many points has an IMSPE below its ``.lower``, which is certified. None if
+        no quick bound is above 0.
 
     Examples
     --------
@@ -126,7 +129,7 @@ class BestFound(Shown):
 
     @property
     def efficiency(self) -> Efficiency | None:
-        """What the floor says of this design."""
+        """If there is a ``bound``: the least IMSPE over this one is ``.at_least`` so much."""
         is_restricted = bool(self.new_rows[0] or self.model.step or self.model.candidates)
         return Efficiency(self.bound, self.imspe, is_restricted) if self.bound else None
 

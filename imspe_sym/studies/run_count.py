@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from imspe_sym.bounds.bound import Bound, bound_of, with_factors
+from imspe_sym.jobs.runner import RunOptions
 from imspe_sym.problem import limits
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.display import Block, Shown, imspe_line
 from imspe_sym.problem.documents import attributes, document
@@ -22,12 +24,39 @@ if TYPE_CHECKING:
     from imspe_sym.search.result import BestFound
 
 
+class Searching(RunOptions, total=False):
+    """The keywords of ``optimize`` that suit a search at any size."""
+
+    method: str
+    starts: int | None
+    seed: int
+    digits: int
+    max_time: Number | None
+
+
 @dataclass(frozen=True)
 class RunCount(Shown):
-    """No design of fewer than ``n`` points has an IMSPE of ``target`` or less.
+    """What ``runs_needed`` returns: no design of fewer than ``n`` points reaches the target.
 
-    ``bound`` is the floor for ``n`` points. ``fewer`` is that for one less, which is the proof,
-    unless one less cannot determine the trend. ``found`` is a design that does reach the target.
+    Attributes
+    ----------
+    model : Model
+        The model, with one θ for each factor.
+    target : Fraction
+        The IMSPE to reach.
+    bound : Bound
+        No design of ``.n`` points has an IMSPE below ``.lower``, which is certified.
+    fewer : Bound or None
+        The same for one point less, which is the proof. None if so few cannot determine the trend.
+    found : BestFound or None
+        If a search was asked for, a design that does reach the target.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> needed = im.runs_needed(im.Model(theta=1), target=0.01)
+    >>> needed.bound.lower <= needed.target < needed.fewer.lower
+    True
     """
 
     model: Model
@@ -38,9 +67,11 @@ class RunCount(Shown):
 
     @property
     def n(self) -> int:
+        """The least number of runs that could reach the target."""
         return self.bound.n
 
     def to_json(self) -> dict[str, Any]:
+        """The count, its bounds and any design found, as JSON data."""
         found = self.found and attributes(self.found, "design.n imspe design design.names")
         names = "n bound.lower bound.is_tight target fewer found"
         return document(self.model, attributes(self, names, found=found))
@@ -55,11 +86,11 @@ class RunCount(Shown):
 
 def runs_needed(
     model: Model,
-    target: object,
+    target: Number,
     *,
     dim: int | None = None,
     search: bool = False,
-    **searching: Any,
+    **searching: Unpack[Searching],
 ) -> RunCount:
     """The least number of runs that could have an IMSPE of ``target`` or less.
 
@@ -75,7 +106,8 @@ def runs_needed(
         Also find a number of runs with which ``optimize`` reaches the target, and with one fewer
         does not. That takes several searches.
     **searching
-        Keywords for each search, such as ``seed`` and ``max_time``.
+        For each search: ``method``, ``starts``, ``seed``, ``digits``, ``max_time``, ``jobs``,
+        ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as in ``optimize``.
 
     Returns
     -------
@@ -84,8 +116,10 @@ def runs_needed(
 
     Raises
     ------
+    InputError
+        If ``target`` is not above 0, or a search's keyword is given without ``search``.
     LimitError
-        If the floor, or the search, needs more than 5,000 runs.
+        If the lower bound, or the search, needs more than 5,000 runs.
 
     Examples
     --------
@@ -106,7 +140,7 @@ def runs_needed(
     return RunCount(model, level, bound(n), bound(n - 1) if n > fewest else None, found)
 
 
-def _searched(model: Model, level: Fraction, least: int, searching: dict[str, Any]) -> BestFound:
+def _searched(model: Model, level: Fraction, least: int, searching: Searching) -> BestFound:
     from imspe_sym.search.optimize import optimize
 
     best = cache(lambda n: optimize(model, n, **searching))

@@ -39,7 +39,7 @@ def command(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Certify a floor under the IMSPE of every design of N points.
+    """Certify a floor: an IMSPE that no design of N points is below.
 
     \b
     Examples:
@@ -47,7 +47,7 @@ def command(
       imspe bound --target 1e-4 --theta 0.5 --dim 2 --search
     """
     from imspe_sym.bounds.bound import bound_of, with_factors
-    from imspe_sym.studies.run_count import runs_needed
+    from imspe_sym.studies.run_count import Searching, runs_needed
 
     if (n is None) == (target is None):
         raise InputError("Give exactly one of --n and --target, such as --n 20 or --target 0.01.")
@@ -59,11 +59,11 @@ def command(
     model = with_factors(model, dim)
     if model.step or model.candidates:
         notice("The floor is that of all designs. Steps and candidates can only do worse.")
-    options = {"seed": seed or 0, "max_time": max_time, "progress": show_progress} if search else {}
+    options: Searching = {"seed": seed or 0, "max_time": max_time, "progress": show_progress}
     result = (
-        runs_needed(model, target, dim=dim, search=search, **options)
-        if n is None
-        else bound_of(model, n)
+        bound_of(model, n or 0)
+        if target is None
+        else runs_needed(model, target, dim=dim, search=search, **(options if search else {}))
     )
     if as_json:
         say_json(document(model, result.to_json()))

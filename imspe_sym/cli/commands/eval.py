@@ -27,7 +27,7 @@ def command(
     delta: Delta = "0",
     digits: Digits = 20,
     bound: Annotated[
-        bool, Option("--bound", help="Compare with a floor under every design of the same size.")
+        bool, Option("--bound", help="Compare with a lower bound for all designs of this size.")
     ] = False,
     as_json: AsJson = False,
 ) -> None:
