@@ -39,6 +39,7 @@ from .proof.family import GlobalProof as GlobalProof
 from .proof.family import prove_global as prove_global
 from .proof.local import LocalProof as LocalProof
 from .proof.local import prove_local as prove_local
+from .proof.optimal import OptimalProof as OptimalProof
 from .proof.optimal import prove_optimal as prove_optimal
 from .proof.verdict import Verdict as Verdict
 from .reproduction.reproduce import Report as Report

@@ -38,8 +38,8 @@ SIGNATURES = {
 OTHERS = "Ball ImspeError ImspeNotice InputError LimitError UndecidedError Verdict delta plots"
 RESULTS = """
     BestFound Census CertifiedFunction Estimate Expansion Fit Formulas GlobalProof LocalProof
-    PhaseDiagram Plan Report SearchFailed SearchInterrupted Standing Twin TwinDirections TwinSearch
-    Verification RunCount
+    OptimalProof PhaseDiagram Plan Report RunCount SearchFailed SearchInterrupted Standing Twin
+    TwinDirections TwinSearch Verification
 """
 
 

@@ -20,7 +20,7 @@ from imspe_sym.problem.notices import notice
 from imspe_sym.problem.numbers import exact
 
 MaxTime = Annotated[
-    str | None, Option(metavar="SECONDS", help="Then answer undecided. 600 by default.")
+    str | None, Option(metavar="SECONDS", help="Answer undecided after this time. 600 by default.")
 ]
 MaxBoxes = Annotated[
     int | None, Option(metavar="K", help="Answer undecided rather than examine more boxes.")

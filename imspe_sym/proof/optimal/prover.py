@@ -8,6 +8,7 @@ from typing import Unpack
 from imspe_sym.bounds.bound import lower_bound
 from imspe_sym.certified.evaluate import evaluate
 from imspe_sym.jobs.runner import Runner, RunOptions, running
+from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.coding import code_model, decode
 from imspe_sym.problem.decimals import exact_text, magnitude, rounded
 from imspe_sym.problem.design import Design, DesignLike, as_design
@@ -37,8 +38,8 @@ def prove_optimal(
     design: DesignLike,
     model: Model,
     *,
-    tol: object = None,
-    max_time: object = None,
+    tol: Number | None = None,
+    max_time: Number | None = None,
     max_boxes: int | None = None,
     **options: Unpack[RunOptions],
 ) -> OptimalProof:
@@ -46,17 +47,17 @@ def prove_optimal(
 
     Parameters
     ----------
-    design
+    design : Design, array_like or data frame
         Its points lie in the domain. A cell with δ stands for the limit δ → 0+.
-    model
+    model : Model
         The kernel must be the Gaussian.
-    tol
+    tol : number, optional
         The claim is that the design's IMSPE is at most 1 + ``tol`` times the infimum over all
         designs in the domain, with every meeting of points. It is 1e-6 by default.
-    max_time, max_boxes
+    max_time, max_boxes : number, optional
         After so many seconds (600 by default) or boxes, or on Ctrl-C, the verdict is ``undecided``.
     **options
-        ``jobs``, ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as for any study.
+        ``jobs``, ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as in ``optimize``.
 
     Returns
     -------

@@ -28,12 +28,36 @@ class Claim:
 
 @dataclass(frozen=True, repr=False)
 class OptimalProof(Shown):
-    """Whatever the verdict, ``lower`` ≤ the infimum of IMSPE over all designs ≤ ``upper``.
+    """What ``prove_optimal`` returns: bounds on the least IMSPE of all designs of one size.
 
-    ``design`` is the best design found and ``imspe`` its certified value. If the claim is
-    disproved, it is the witness. ``is_unique`` says that ``design`` is the only minimiser, rounded,
-    but for its reflections and the order of its rows. ``interrupted`` says that Ctrl-C ended the
-    work.
+    Attributes
+    ----------
+    problem : Claim
+        The ``.design``, ``.model`` and ``.tol`` that were given.
+    verdict : Verdict
+        Whether the design as given is within ``tol`` of the best.
+    reason : str
+        The same in a sentence.
+    lower, upper : Fraction
+        Whatever the verdict, ``lower`` ≤ the infimum of IMSPE over all designs ≤ ``upper``.
+    design : Design
+        The best design found. If the claim is disproved, this design shows it.
+    imspe, given_imspe : Ball
+        The certified IMSPE of ``design``, and of the design as given.
+    is_unique : bool
+        Whether ``design`` is proved to be the only minimiser, rounded, but for its reflections and
+        the order of its rows.
+    boxes : int
+        How many boxes of designs were examined.
+    interrupted : bool
+        Whether Ctrl-C ended the work.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> proof = im.prove_optimal([-1, 1], im.Model(theta=1))
+    >>> print(proof.verdict, proof.imspe < proof.given_imspe)
+    disproved True
     """
 
     problem: Claim
