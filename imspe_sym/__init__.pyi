@@ -12,6 +12,7 @@ from .bounds.bound import lower_bound as lower_bound
 from .certified.ball import Ball as Ball
 from .certified.compare import Standing as Standing
 from .certified.compare import compare as compare
+from .certified.enclose import Enclosure as Enclosure
 from .certified.enclose import enclose as enclose
 from .certified.evaluate import evaluate as evaluate
 from .certified.functions import CertifiedFunction as CertifiedFunction

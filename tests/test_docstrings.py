@@ -13,7 +13,7 @@ from numpydoc.docscrape import NumpyDocString
 
 import imspe_sym as im
 
-# The paper takes a minute, and tests/reproduction runs it.
+# Even a quick run of the paper takes half a minute, and tests/reproduction runs it.
 NOT_RUN = {"reproduce_paper", "Report"}
 
 

@@ -37,9 +37,9 @@ SIGNATURES = {
 }
 OTHERS = "Ball ImspeError ImspeNotice InputError LimitError UndecidedError Verdict delta plots"
 RESULTS = """
-    BestFound Census CertifiedFunction Estimate Expansion Fit Formulas GlobalProof LocalProof
-    OptimalProof PhaseDiagram Plan Report RunCount SearchFailed SearchInterrupted Standing Twin
-    TwinDirections TwinSearch Verification
+    BestFound Census CertifiedFunction Enclosure Estimate Expansion Fit Formulas GlobalProof
+    LocalProof OptimalProof PhaseDiagram Plan Report RunCount SearchFailed SearchInterrupted
+    Standing Twin TwinDirections TwinSearch Verification
 """
 
 

@@ -28,7 +28,20 @@ _SLICE = 2**21  # N²·D, summed over the designs: about half a second
 
 @dataclass(frozen=True, eq=False)
 class Enclosure:
-    """``lower`` ≤ IMSPE ≤ ``upper``: floats for one design, and arrays for a batch."""
+    """What ``enclose`` returns: certified bounds on IMSPE, as floats.
+
+    Attributes
+    ----------
+    lower, upper : float or numpy.ndarray
+        ``lower`` ≤ IMSPE ≤ ``upper``: floats for one design, and arrays for a batch.
+
+    Examples
+    --------
+    >>> import imspe_sym as im
+    >>> bounds = im.enclose([[-0.5], [0.5]], im.Model(theta=1))
+    >>> round(bounds.lower, 4), round(bounds.upper, 4)
+    (0.1077, 0.1077)
+    """
 
     lower: Any
     upper: Any
@@ -46,6 +59,7 @@ def enclose(points: DesignLike, model: Model, *, progress: Progress | None = Non
         One design (N, D), or a batch (B, N, D). A float means its shortest decimal, as in
         ``evaluate``, and δ in a cell means the limit δ → 0+.
     model : Model
+        The Gaussian process and its domain.
     progress : callable, optional
         Called with a label, the work done and the work in all, once a second has passed.
 

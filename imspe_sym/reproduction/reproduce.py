@@ -85,14 +85,14 @@ def reproduce_paper(out: PathLike, quick: bool = False, **options: Unpack[RunOpt
     """Reproduce Crary and Stormann's paper on twin points, and judge each of its claims.
 
     It writes the figures, their data, the proofs' certificates and ``report.html``. That takes
-    about two minutes on two cores.
+    about six minutes of CPU time, shared among the cores.
 
     Parameters
     ----------
     out : str or path
         The folder, which is made if need be. Files of other names in it are left alone.
     quick : bool
-        Use coarse grids and leave out the longest proofs, in about half the time.
+        Use coarse grids and leave out the long proofs. That takes under a minute.
     **options
         ``jobs``, ``scheduler``, ``executor``, ``checkpoint`` and ``progress``, as in ``optimize``.
 

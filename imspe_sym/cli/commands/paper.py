@@ -21,7 +21,8 @@ def command(
     """Reproduce Crary and Stormann's paper, and judge its claims.
 
     Writes the eight figures, their data as CSV, the proofs' certificates and report.html. It takes
-    about two minutes on two cores, or one with --quick. It exits with 0 whatever the verdicts.
+    about six minutes of CPU time, shared among the cores, or under a minute with --quick. It exits
+    with 0 whatever the verdicts.
 
     \b
     Example:
