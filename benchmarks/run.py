@@ -7,7 +7,7 @@ import os
 import platform
 import sys
 
-from benchmarks import estimates, fits, floors, growth, plans, searches, values
+from benchmarks import estimates, fits, floors, growth, plans, regions, searches, values
 
 RATIOS = {"values": values, "estimates": estimates, "searches": searches}
 ROWS = {name: row for module in RATIOS.values() for name, row in module.ROWS.items()}
@@ -39,7 +39,7 @@ def ratio_lines(names):
 
 
 def main():
-    everything = [*RATIOS, "gains", "plans", "fits", "floors", "growth"]
+    everything = [*RATIOS, "gains", "plans", "fits", "floors", "regions", "growth"]
     parts = sys.argv[1:] or everything
     known = [*everything, *ROWS, "limit"]
     if unknown := set(parts) - set(known):
@@ -52,6 +52,7 @@ def main():
     tables += [plans.lines()] if "plans" in parts else []
     tables += [fits.lines()] if "fits" in parts else []
     tables += [floors.lines()] if "floors" in parts else []
+    tables += [regions.lines()] if "regions" in parts else []
     tables += [growth.lines()] if "growth" in parts else []
     tables += [growth.lines(growth.LIMIT)] if "limit" in parts else []
     for table in tables:
