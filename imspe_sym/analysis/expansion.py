@@ -50,7 +50,7 @@ class Expansion(Shown):
         not be separated from 0 is a narrow ball around it.
     remainder : Remainder or None
         If it was asked for: for each δ from 0 to ``.reach``, IMSPE minus the polynomial lies in
-        ``.factor``·δ^``.power``, and is at most ``.bound`` in size.
+        ``factor * δ**power``, and is at most ``.bound`` in size.
 
     Examples
     --------

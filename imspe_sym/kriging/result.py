@@ -72,7 +72,7 @@ class Fit(Shown):
 
     @property
     def noise(self) -> float:
-        """The standard deviation of the noise that all runs share, or 0 if none was found."""
+        """The standard deviation of the noise that all runs share, in the response's units."""
         return sqrt(self.variance * self.model.nugget) if self._noisy else 0.0
 
     @property

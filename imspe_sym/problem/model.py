@@ -113,7 +113,7 @@ class Model:
     Attributes
     ----------
     theta, domain, nugget
-        As above, in ``Fraction``s. A lengthscale is kept as its θ.
+        As above, in exact fractions. A lengthscale is kept as its θ.
     kernel, trend, allow_outside, names, normal, log, noise, constraint, step
         As above, with tuples for lists and dicts.
     over, rule, candidates
@@ -308,7 +308,7 @@ class Model:
         return model
 
     def numeric_theta(self) -> tuple[Fraction, ...]:
-        """θ as a tuple of ``Fraction``s. Raises ``InputError`` if a θ is a name."""
+        """θ as a tuple of exact fractions. Raises ``InputError`` if a θ is a name."""
         for k, value in enumerate(self.theta, 1):
             if isinstance(value, str):
                 raise InputError(

@@ -49,7 +49,7 @@ class Twin(Record):
     direction : tuple of Fraction or None
         For a pair, the direction along which they meet, in the domain's own units.
     power : int
-        Separating these rows alone raises IMSPE by ``coefficient``·δ^``power`` + ….
+        Separating these rows alone raises IMSPE by ``coefficient * δ**power`` + ….
     coefficient : Ball
         It is certified to be positive.
 

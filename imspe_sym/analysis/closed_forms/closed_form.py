@@ -62,7 +62,7 @@ def closed_form(
     model : Model
         The Gaussian process and its domain. Each θ may be a name.
     power : int, optional
-        From 0 to 8. Give the coefficient of δ^``power``, in place of IMSPE itself.
+        From 0 to 8. Give the coefficient of that power of δ, in place of IMSPE itself.
     named : bool
         Give IMSPE and its coefficients up to ``power`` in named parts that a person can read.
 

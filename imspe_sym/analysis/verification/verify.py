@@ -60,7 +60,7 @@ class Verification(Shown):
         The certified ``.imspe`` in the limit, and whether a formula that shares no code with it
         ``.agrees``. None if the design is too large for that formula.
     table : tuple of Comparison
-        The same at each δ = 10^−``.exponent``.
+        The same at several δ, each ``10**-exponent``.
 
     Examples
     --------
