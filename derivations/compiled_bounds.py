@@ -31,8 +31,8 @@ are standard:
 - Rounding is monotone: for a float $c$, $[z] < c$ shows that $z < c$.
 - Knuth's six operations give floats with $s + e = a + b$ exactly, or else an $e$ that is not
   finite.
-- With $p = [ab]$, the number $ab - p$ has at most 53 bits. So $[ab - p]$ is exact, or within $\eta$
-  if it underflows.
+- With $p = [ab]$, the number $ab - p$ has at most 53 bits, or else is at most $\eta$ in size. So
+  $[ab - p]$ is exact, or within $\eta$ if it underflows.
 """
 
 _TABLES = r"""
@@ -53,7 +53,8 @@ If $n$ is the first node and $[t_h + t_l] < -t_r$, all of $z$ lies before the ta
 replaced by 0. The same holds after the last node. Both functions are monotone, and the constant
 term at each end is widened to hold the function's limit there, so it holds every value beyond. A
 tiny exp is thus a ball that reaches to 0, and is not 0. At the upper end of exp that ball is void.
-The code is `certified/compiled/tables.py`.
+A void $z$ has a $t_r$ that is not finite, so it is never taken to be past an end. The code is
+`certified/compiled/tables.py`.
 """
 
 _ENTRIES = r"""
@@ -81,6 +82,9 @@ roundings in all when the term is added to the radius, and up allows for them.
 
 That $L$ is regular also shows that no exact rows repeat, and that the design determines its trend.
 The order of a sum does not depend on the number of threads, so neither does the ball.
+
+The float ends of a ball are $x_h + (x_l \mp x_r)$, with each of the two sums moved outward to the
+next float (`certified/compiled/words.py`).
 """
 
 
