@@ -19,7 +19,8 @@ _WAIT_SECONDS = 0.1
 def stoppable_imspe(left: arb_mat, right: arb_mat) -> arb:
     """``imspe``, with progress and Ctrl-C wherever a process can fork."""
     expected = 3e-8 * left.nrows() ** 3 * (ctx.prec / 128) ** 1.4
-    if expected < _LONG_SECONDS or sys.platform == "win32":
+    # A child has none of FLINT's threads, and would wait for them for ever.
+    if expected < _LONG_SECONDS or sys.platform == "win32" or ctx.threads > 1:
         return imspe(left, right)
     from multiprocessing import Pipe
 

@@ -7,16 +7,18 @@ import platform
 import sys
 from collections import Counter
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
-from flint import arb, arb_poly, arb_series
+from flint import arb, arb_poly, arb_series, ctx
 
 import imspe_sym as im
 from imspe_sym.certified import evaluate as tiers
 from imspe_sym.certified import long_solve
 from imspe_sym.certified.compiled import words
 from imspe_sym.certified.compiled.tables import Table
+from imspe_sym.certified.compiled.tape import recorded
 from imspe_sym.certified.in_time import evaluate_in_time
 from imspe_sym.certified.precision import working
 from imspe_sym.fast import team, workspace
@@ -62,6 +64,19 @@ def test_each_term_to_leave_out_is_in_the_source():
         assert (enclosures.Path(im.__file__).parent / name).read_text("utf-8").count(old) == 1
 
 
+@pytest.mark.parametrize("name", enclosures.OPERATIONS)
+def test_a_void_operand_gives_a_void_result(name):
+    """Even beside an exact 0, and past the end of a table."""
+    operation, arity, _ = enclosures.OPERATIONS[name]
+    sizes = [0, 1e9, np.inf, np.nan]
+    signed = [*sizes, -1e9, -np.inf]
+    balls = np.array(list(product(product(signed, signed, sizes), repeat=arity))).T
+    results = recorded(lambda given: [operation(*given)], arity)(balls)
+    sound, claimed = (np.isfinite(x).all(axis=(0, 1)) for x in (balls, results))
+    assert claimed.any()
+    assert sound[claimed].all()
+
+
 @pytest.mark.parametrize("name", ["exp", "erf"])
 def test_a_table_holds_its_remainder(name):
     """In the real tables it is smaller than the rounding, so the campaign cannot see it."""
@@ -86,6 +101,29 @@ def test_twenty_digits_agree_with_arb(model, small_is_large, monkeypatch):
     ball = compiled_alone(monkeypatch, points, model)
     assert im.evaluate(points, model, digits=30) in ball
     assert ball.rad < ball.mid / 10**21
+
+
+def test_a_product_in_panels_and_pieces_agrees_with_arb(small_is_large, monkeypatch):
+    """The quick campaign's designs fit in one of each."""
+    monkeypatch.setattr(workspace, "_BLOCKED", 0)
+    monkeypatch.setattr(team, "cores", lambda: 3)
+    points, model = POINTS[:67, :2], im.Model(30, trend="linear")
+    value = tiers.in_machine_code(tiers.system_of(im.Design(points), model), 30)
+    assert value.contains(im.evaluate(points, model, digits=36).to_arb())
+    assert value.rel_accuracy_bits() > 70
+
+
+@pytest.mark.parametrize(
+    "measure",
+    [
+        {"over": [[0, 0, 0]]},
+        {"normal": {"x1": (0.2, 0.5)}},
+        {"constraint": "x1<=1", "rule": [[0, 0, 0]]},
+    ],
+)
+def test_another_measure_stays_in_arb(measure, small_is_large):
+    system = tiers.system_of(im.Design(FEW), im.Model(2, **measure))
+    assert not tiers.suits_machine_code(system, 6)
 
 
 def test_a_blocked_solve_is_the_same_on_any_number_of_threads(small_is_large, monkeypatch):
@@ -120,10 +158,11 @@ def test_another_rounding_mode_is_noticed():
     library, upward = ctypes.CDLL(ctypes.util.find_library("m")), 0x800
     library.fesetround(upward)
     try:
-        value = tiers.in_machine_code(system, 10)
+        value, bounds = tiers.in_machine_code(system, 10), im.enclose(FEW[:3], im.Model(2))
     finally:
         library.fesetround(0)
     assert not value.is_finite()
+    assert holds((bounds.lower, bounds.upper), FEW[:3], im.Model(2))
 
 
 @pytest.mark.parametrize(
@@ -156,6 +195,14 @@ def test_a_child_gives_the_ball_that_this_process_would(monkeypatch):
     assert im.evaluate(FEW, im.Model(1e-20)) == here
     monkeypatch.setattr(os, "fork", refuse)
     assert im.evaluate(FEW, im.Model(1e-20)) == here
+
+
+def test_no_child_is_left_to_wait_for_threads_that_it_lacks(monkeypatch):
+    here = im.evaluate(FEW, im.Model(1e-20))
+    monkeypatch.setattr(long_solve, "_LONG_SECONDS", 0)
+    monkeypatch.setattr(os, "fork", None)
+    monkeypatch.setattr(ctx, "threads", 2)
+    assert im.evaluate(FEW, im.Model(1e-20)).overlaps(here)
 
 
 @pytest.mark.parametrize(("theta", "proved"), [(2, True), (1e-6, False)])
@@ -204,6 +251,13 @@ def test_enclose_holds_each_design_of_a_batch(model):
 def test_enclose_takes_one_design_in_any_form(design):
     bounds = im.enclose(design, FIG5_MODEL)
     assert type(bounds.lower) is float
+    assert holds((bounds.lower, bounds.upper), design, FIG5_MODEL)
+
+
+def test_enclose_takes_tiny_coordinates_where_numpy_raises_on_underflow():
+    design = [[5e-324, -1e-300], [0.5, 0.0]]
+    with np.errstate(all="raise"):
+        bounds = im.enclose(design, FIG5_MODEL)
     assert holds((bounds.lower, bounds.upper), design, FIG5_MODEL)
 
 

@@ -42,7 +42,10 @@ def enclose_system(system: System, bits: int) -> arb:
 
 def coded_balls(points: Floats, scales: tuple[Scale, ...]) -> Floats:
     """Balls of shape (3, B, N, D), in coded units."""
-    return np.moveaxis(_coding(scales)(np.moveaxis(points, 3, 1)), 1, 3)
+    try:
+        return np.moveaxis(_coding(scales)(np.moveaxis(points, 3, 1)), 1, 3)
+    except FloatingPointError:
+        return np.full_like(points, np.nan)
 
 
 def enclose_balls(

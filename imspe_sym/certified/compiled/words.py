@@ -44,7 +44,7 @@ def from_words(words: Iterable[float]) -> arb:
 
 def around_decimals(floats: Floats) -> Floats:
     """A ball around the shortest decimal of each float."""
-    return np.array([floats, np.zeros_like(floats), np.maximum(abs(floats) * 2.0**-53, 2.0**-400)])
+    return np.array([floats, np.zeros_like(floats), np.maximum(abs(floats), 2.0**-347) * 2.0**-53])
 
 
 def exact_decimals(floats: Floats) -> Floats:
