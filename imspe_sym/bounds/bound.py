@@ -80,7 +80,8 @@ def lower_bound(model: Model, n: int, *, dim: int | None = None) -> Fraction:
     Parameters
     ----------
     model : Model
-        Any model with a number for each θ.
+        Any model with a number for each θ. With ``noise``, the runs are any ``n`` of its rows, and
+        those beyond its last have only the nugget. Any run may have a quieter candidate's noise.
     n : int
         The number of runs, from the number of the trend's terms to 5,000.
     dim : int, optional
@@ -128,6 +129,10 @@ def bound_of(model: Model, n: int, effort: float = 1.0) -> Bound:
             f"{counted(dim, 'factor')}: that has {terms:,} terms. "
             "Give more points or a lower --trend."
         )
+    if model.noise and model.candidates and (offered := model.candidates.values):
+        # A run at a candidate has the candidate's noise in place of its row's.
+        least = min(offered)
+        model = model.replace(noise=[min(own, least) for own in model.noise])
     return Bound(n, *floor_of(code_model(model, dim, exactly=True), n, effort))
 
 
