@@ -7,7 +7,7 @@ of the difference is the IMSPE of the nodes. So the L and R of that design are a
 from collections.abc import Sequence
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb, arb_mat, ctx
 
 from imspe_sym.bounds.orthonormal import approx_orthonormalising, orthonormalising
 from imspe_sym.bounds.spectrum import Spectrum, spectrum
@@ -59,7 +59,8 @@ def _spectrum(model: CodedModel, left: arb_mat, right: arb_mat) -> Spectrum:
     borders = newton * submatrix(right, nodes, terms)
     missing, depth = 1 - graded.trace(), round(_octaves(graded).max())
     # The cancellation is over. What is left must resolve the last eigenvalue beside the first.
-    with working(192 + depth):
+    # The diagonal can understate that depth, so a further try has more bits here too.
+    with working(max(192 + depth, ctx.prec // 4)):
         turn = _approx_eigenvectors(graded)
         basis = orthonormalising(turn * graded * turn.transpose(), 80 + depth) * turn
         moments = (basis * borders).tolist()
