@@ -177,6 +177,7 @@ def check(seed):
             return properties.refusal(error)
         for one in PROPERTIES:
             one(case, ball, rng)
+        properties.the_floor_is_below(case, ball)
     return "passed" if ball.upper else "passed, as an exact zero"
 
 

@@ -113,6 +113,24 @@ def test_with_no_correlation_to_lose_the_floor_is_attained():
     assert_just_below(model, 3, im.evaluate([-1, 0, 1], model).upper)
 
 
+@pytest.mark.parametrize(
+    ("theta", "trend", "noise"),
+    [("0.1", "constant", [1]), ("0.01", "constant", ["0.01"]), (0, "none", [1, 3])],
+)
+def test_noisy_runs_at_the_centre_all_but_attain_the_floor(theta, trend, noise):
+    # With a trend, the noise adds to the projected floor. With none, there is no mean to estimate.
+    model = im.Model(theta, trend=trend, noise=noise)
+    value = im.evaluate([0] * len(noise), model).upper
+    assert 0.99 * value < im.lower_bound(model, len(noise)) <= value
+
+
+def test_a_candidate_may_be_quieter_than_the_row_that_it_takes():
+    model = im.Model(1, noise=[1, 1], candidates=[-0.5, 0, 0.5], candidate_noise=[0.001, 2, 0.001])
+    reached = im.evaluate([-0.5, 0.5], im.Model(1, nugget=0.001)).upper
+    assert im.lower_bound(model, 2) == im.lower_bound(im.Model(1, nugget=0.001), 2) < reached
+    assert im.runs_needed(model, reached).n == 2
+
+
 def test_noise_by_run_counts_the_quietest_runs():
     def floor(**noise):
         return im.lower_bound(im.Model(1, **noise), 2)

@@ -8,6 +8,7 @@ from flint import arb, arb_mat, fmpq_mat
 
 import imspe_sym as im
 from imspe_sym.bounds import matern, projection
+from imspe_sym.bounds.nystrom import nystrom_spectrum
 from imspe_sym.bounds.orthonormal import orthonormalising
 from imspe_sym.bounds.products import is_too_short, largest_products
 from imspe_sym.bounds.spectrum import balls, spectrum, value
@@ -62,6 +63,12 @@ def test_matern_eigenvalues_are_from_below(kernel, theta, solved):
     assert found.rest < 1 - values[-20:].sum()
     means = [abs(float(row[0])) for row in found.moments]
     assert means == pytest.approx(abs(vectors[0, ::-1][:known]), abs=1e-7)
+
+
+def test_more_bits_resolve_weights_that_are_far_apart():
+    over, weights = ["-0.15", "0.4", "-0.8", "-0.6"], ["1e-30", 1, "1e-30", "1e-30"]
+    model = code_model(im.Model("1e-12", kernel="exponential", over=over, weights=weights), 1)
+    assert len(nystrom_spectrum(model, model.measure.points.rows, 448, 0.01).levels) == 4
 
 
 def test_orthonormalising_holds_an_exact_answer_or_asks_for_bits():

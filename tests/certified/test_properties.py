@@ -63,6 +63,13 @@ def test_each_property_of_features_rejects_a_wrong_ball(check, monkeypatch):
         check(case, wrong, random.Random(0))
 
 
+def test_the_campaign_with_features_checks_the_floor(monkeypatch):
+    monkeypatch.setattr(feature_properties, "PROPERTIES", [])
+    monkeypatch.setattr(im, "lower_bound", lambda *_, **__: float("inf"))
+    with pytest.raises(AssertionError):
+        feature_properties.check(0)
+
+
 def test_a_floor_that_is_3_percent_too_high_is_caught(monkeypatch):
     true = im.lower_bound
     monkeypatch.setattr(im, "lower_bound", lambda *a, **k: true(*a, **k) * Fraction("1.03"))
