@@ -83,7 +83,8 @@ def derive():
     yield display(r"\mathrm{IMSPE} \ge T_{N-p}(QKQ) \ge T_N(K).")
     yield (
         "Nothing was assumed of where the runs are. A cluster's IMSPE is a limit of values that "
-        "obey the floor, so it obeys it too."
+        "obey the floor, so it obeys it too. If the terms are dependent under the measure, they "
+        "span fewer than $p$ dimensions, and only $T_N(K)$ is used."
     )
     check_water_filling()
     yield "## With noise"
@@ -165,6 +166,11 @@ def derive():
         "Balls take the cancellation, in the matrix of $p$ rows. What is left lies between 0 and "
         "$I$, so floats find its eigenvalues, and their residual and a bound on its rounding "
         "prove them."
+    )
+    yield (
+        r"Bands give no eigenfunctions. There, and where too few are known, $T_m(QKQ) \ge T_m(K) - "
+        r"\operatorname{tr} (I - Q)K$ is used. In that trace each factor is bounded from above: "
+        "by its first band, or by its known eigenfunctions and the next eigenvalue."
     )
     model = im.Model(FIG5_THETA)
     floor, value = im.lower_bound(model, 4), im.evaluate(fig5(0, 1), model, digits=7)
