@@ -66,7 +66,7 @@ def test_matern_eigenvalues_are_from_below(kernel, theta, solved):
 
 
 def test_more_bits_resolve_weights_that_are_far_apart():
-    over, weights = ["-0.15", "0.4", "-0.8", "-0.6"], ["1e-30", 1, "1e-30", "1e-30"]
+    over, weights = ["-0.15", "-0.8", "0.4", "-0.6"], ["1e-30", "1e-30", 1, "1e-30"]
     model = code_model(im.Model("1e-12", kernel="exponential", over=over, weights=weights), 1)
     assert len(nystrom_spectrum(model, model.measure.points.rows, 448, 0.01).levels) == 4
 
