@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 import imspe_sym as im
-from imspe_sym.proof.optimal import prover
+from imspe_sym.proof.optimal import prover, subdivision
 from tests.support import FIG5, FIG5_MODEL
 
 PAIR, MODEL = [-0.548, 0.548], im.Model(1)
@@ -105,6 +105,16 @@ def test_a_run_resumes_to_the_same_result_on_any_executor(tmp_path):
     assert (cut.verdict, "--max-boxes" in cut.reason) == ("undecided", True)
     with ThreadPoolExecutor(2) as executor, pytest.warns(im.ImspeNotice, match="Resuming"):
         assert im.prove_optimal(THREE, MODEL, checkpoint=path, executor=executor) == whole
+
+
+def test_a_recorded_job_serves_only_its_own_box(no_search, monkeypatch, tmp_path):
+    """Another version may take the boxes in another order. The best point is in the first half."""
+    halves, path = next(subdivision.charts(1, 1)).halves(0), tmp_path / "run.jsonl"
+    monkeypatch.setattr(subdivision, "charts", lambda *_: halves[::-1])
+    im.prove_optimal([0.5], MODEL, max_boxes=0, checkpoint=path, jobs=1)
+    monkeypatch.setattr(subdivision, "charts", lambda *_: halves)
+    with pytest.warns(im.ImspeNotice, match="Resuming"):
+        assert im.prove_optimal([0.5], MODEL, checkpoint=path, jobs=1).verdict == "disproved"
 
 
 def test_ctrl_c_leaves_valid_bounds():

@@ -1,5 +1,6 @@
 """Branch and bound over all designs: hand out boxes as jobs until each is settled or gone."""
 
+import json
 from collections.abc import Generator
 from contextlib import closing
 
@@ -31,7 +32,11 @@ class Subdivision:
         paving, jobs = self._paving(runner, budget), 0
         while waiting := [part for part in self.parts if part.lower < self.setting.goal]:
             batch = sorted(waiting, key=lambda part: part.lower)[:LARGEST_ROUND]
-            tasks = [(f"box {i}", (self.setting, paving, x)) for i, x in enumerate(batch, jobs)]
+            # The key names the box, or a checkpoint made in another order would lose designs.
+            tasks = [
+                (f"box {i} {json.dumps(part.box.to_json())}", (self.setting, paving, part))
+                for i, part in enumerate(batch, jobs)
+            ]
             jobs += len(batch)
             label = f"{self.boxes:,} boxes done, {len(waiting):,} open; this round"
             with closing(runner.map(examine, tasks, label, deadline=budget.deadline)) as results:
