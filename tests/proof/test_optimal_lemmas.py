@@ -18,7 +18,7 @@ from imspe_sym.proof.optimal.features import features_of, monomials_for
 from imspe_sym.proof.optimal.minorant import Squares, minorant
 from imspe_sym.proof.optimal.paving import mirrored, narrowed
 from imspe_sym.proof.optimal.taylor import Taylor, TooWide, ring
-from imspe_sym.proof.optimal.uniqueness import derivatives, holds_one_minimum, is_definite
+from imspe_sym.proof.optimal.uniqueness import _pins, derivatives, holds_one_minimum, is_definite
 
 pytestmark = pytest.mark.filterwarnings("ignore::imspe_sym.ImspeNotice", "ignore:divide by zero")
 
@@ -280,6 +280,23 @@ def test_one_minimum_with_twins_that_point_into_the_boundary():
     box = near([1, None], z, [1e-3, 1e-3, 1e-3, 1e-6, 1e-4, 1e-3])
     theta = Fraction("0.01"), Fraction("0.000046")
     assert holds_one_minimum(features(theta, 3, 1e-20), [box])
+
+
+@pytest.mark.parametrize(
+    ("centre", "in_c", "in_t", "expected"),
+    [
+        (0.5, (-1, 1), (1, 2), [False, True]),
+        (0.5, (-1, 1), (-1, 2), [False, False]),
+        (0.875, (-1, 1), (1, 2), [False, True]),
+        (0.875, (-1, 1), (-1, 2), None),
+        # With the outer point held, parting the pair by s changes f by -s·in_c + s²·in_t.
+        (0.875, (-9, -5), (-9, 0), [True, True]),
+        (0.875, (-9, -4), (-9, 0), None),
+    ],
+)
+def test_a_pair_is_pinned_only_if_parting_cannot_pay(centre, in_c, in_t, expected):
+    site = Site(0, ((centre, centre + 0.125), (0.0, 0.0625)))
+    assert _pins(site, [list(map(Fraction, ends)) for ends in (in_c, in_t)]) == expected
 
 
 def test_a_circle_of_nearly_equal_designs_is_not_one_minimum():
