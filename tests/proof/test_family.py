@@ -220,6 +220,18 @@ def test_ctrl_c_then_resume(rhombi, tmp_path, monkeypatch):
         prove("rhombus", NEAR_SQUARE, UNIT, checkpoint=checkpoint)
 
 
+def test_a_recorded_job_serves_only_its_own_region(tmp_path, monkeypatch):
+    """Another version may begin with another region. The best point is outside this one."""
+    arguments = ["a"], im.Model(1), {"a": (-1, 1)}
+    with monkeypatch.context() as patch:
+        corner = search.Region.of_box(((Fraction(1, 2), Fraction(1)),))
+        patch.setattr(search.Region, "of_box", lambda _: corner)
+        patch.setattr(search._BranchAndBound, "result", lambda *_: None)
+        im.prove_global(*arguments, above=0.45, checkpoint=tmp_path / "run", jobs=1)
+    with pytest.warns(im.ImspeNotice), pytest.raises(im.InputError, match="another order"):
+        im.prove_global(*arguments, above=0.45, checkpoint=tmp_path / "run", jobs=1)
+
+
 def test_the_workers_do_not_matter(rhombi):
     before = flint.ctx.prec
     with ThreadPoolExecutor(3) as executor:

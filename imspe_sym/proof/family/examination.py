@@ -66,6 +66,7 @@ def examine(
     with working(128):
         parts = job.parts(replace(part, depth=part.depth + 1))
     return {
+        "examined": data[0],
         "parts": [child.to_json() for child in parts if touch(child.region.hull, family.box)],
         "best": job.best and job.best.to_json(),
         "boxes": job.boxes,

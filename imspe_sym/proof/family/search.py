@@ -14,6 +14,7 @@ from imspe_sym.jobs.runner import Runner, RunOptions, Salvage, running
 from imspe_sym.problem.arguments import Interval, Number
 from imspe_sym.problem.decimals import exact_text, rounded
 from imspe_sym.problem.design import DesignLike
+from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.trends import trend_size
 from imspe_sym.proof.budget import INTERRUPTED, LARGEST_ROUND, Budget, Unfinished
@@ -156,6 +157,12 @@ class _BranchAndBound:
 
     def _take(self, part: Part, result: dict[str, Any], most_boxes: int) -> bool:
         """Replace a part by what its job left of it, unless that is over the budget."""
+        # Jobs are keyed by number, and those in the oldest checkpoints do not name their region.
+        if result.get("examined") not in (None, part.region.to_json()):
+            raise InputError(
+                "The checkpoint is from a version that takes the regions in another order, so its "
+                "jobs do not fit this proof. Finish it with that version, or name another file."
+            )
         if self.boxes + result["boxes"] > most_boxes:
             return False
         if result["best"]:
@@ -171,7 +178,7 @@ class _BranchAndBound:
     def _pin(self, runner: Runner, deadline: Deadline[None]) -> None:
         boxes = [box for box in self._minimisers() if faces(self.family, box)][:LARGEST_ROUND]
         infimum = min(part.lower for part in self.parts), self.upper
-        tasks = [(f"faces {i}", (self.family, b, infimum)) for i, b in enumerate(boxes)]
+        tasks = [(f"faces {box}", (self.family, box, infimum)) for box in boxes]
         results = runner.map(pinned, tasks, "monotonicity tests", deadline=deadline)
         self.pins.update(zip(boxes, results, strict=True))
 
