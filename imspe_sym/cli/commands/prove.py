@@ -2,7 +2,7 @@
 
 from imspe_sym.cli.commands import prove_global, prove_local, prove_optimal
 
-HELP = """Prove that a design is best, locally or overall, or bound a family.
+HELP = """Prove a design best, locally or overall, or bound a family.
 
 \b
 Example:
