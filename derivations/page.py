@@ -22,7 +22,7 @@ def path_of(name: str) -> Path:
 
 def text_of(name: str) -> str:
     module = import_module(f"derivations.{name}")
-    source = f"Written by [{name}.py]({name}.py), which asserts each step."
+    source = f"Written by [{name}.py]({name}.py), which checks its formulas."
     return "\n\n".join([f"# {module.__doc__.rstrip('.')}", source, *module.derive()]) + "\n"
 
 

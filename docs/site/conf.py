@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from types import FunctionType
+from typing import Any
 
 from docutils.nodes import document
 from sphinx.addnodes import pending_xref
@@ -71,6 +72,13 @@ def unlink_folders(app: Sphinx, page: document) -> None:
             link.replace_self(link.children)
 
 
+def hide_constructors(app: Sphinx, what: str, name: str, thing: Any, *_: Any) -> Any:
+    """A user does not make a result, so its fields are shown as attributes alone."""
+    is_made = thing in (imspe_sym.Ball, imspe_sym.Design, imspe_sym.Kriging, imspe_sym.Model)
+    return ("", None) if what == "class" and not is_made else None
+
+
 def setup(app: Sphinx) -> None:
     write_api_pages(Path(app.srcdir, "docs", "api"))
     app.connect("doctree-read", unlink_folders)
+    app.connect("autodoc-process-signature", hide_constructors)

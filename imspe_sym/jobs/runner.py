@@ -1,4 +1,4 @@
-"""Running a study's jobs: here, on local processes or on a cluster, with the same results."""
+"""Running a study's jobs: here, on local processes or on Dask, with the same results."""
 
 import hashlib
 import json
@@ -171,7 +171,7 @@ def running(
     if (jobs := options.get("jobs")) is not None:
         limits.whole_number(jobs, "jobs", 1, limits.JOBS)
     if options.get("scheduler") and (jobs or options.get("executor")):
-        raise InputError("Give either --scheduler or --jobs: a cluster has its own workers.")
+        raise InputError("Give either --scheduler or --jobs: a scheduler has its own workers.")
     path = options.get("checkpoint")
     try:
         checkpoint = None if path is None else Checkpoint(Path(path), study, settings)
