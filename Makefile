@@ -27,8 +27,8 @@ bench: $(VENV)/.dev
 	$(BIN)/python -m pip install --quiet --editable '.[bench]'
 	$(BIN)/python -m benchmarks.run
 
-wheel-test: $(VENV)/.dev
-	bash .ci/wheel-test $(BIN)/python
+wheel-test:
+	bash .ci/wheel-test $(PYTHON)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
