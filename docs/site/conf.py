@@ -1,5 +1,6 @@
 """Sphinx's settings for ``make docs``. Its source is the top folder, so links work as in git."""
 
+from dataclasses import is_dataclass
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -74,8 +75,8 @@ def unlink_folders(app: Sphinx, page: document) -> None:
 
 def hide_constructors(app: Sphinx, what: str, name: str, thing: Any, *_: Any) -> Any:
     """A user does not make a result, so its fields are shown as attributes alone."""
-    is_made = thing in (imspe_sym.Ball, imspe_sym.Design, imspe_sym.Kriging, imspe_sym.Model)
-    return ("", None) if what == "class" and not is_made else None
+    is_made = thing in (imspe_sym.Ball, imspe_sym.Design, imspe_sym.Model)
+    return ("", None) if is_dataclass(thing) and not is_made else None
 
 
 def setup(app: Sphinx) -> None:
