@@ -102,8 +102,8 @@ def lower_bound(model: Model, n: int, *, dim: int | None = None) -> Fraction:
     Examples
     --------
     >>> import imspe_sym as im
-    >>> f"{float(im.lower_bound(im.Model([0.128, 0.00016]), 4)):.3e}"
-    '6.535e-05'
+    >>> f"{float(im.lower_bound(im.Model([0.128, 0.00016]), 4)):.4e}"
+    '6.5345e-05'
     """
     return bound_of(with_factors(model, dim), n).lower
 
