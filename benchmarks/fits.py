@@ -5,10 +5,10 @@ import warnings
 
 import numpy as np
 from scipy.stats import gmean, qmc
-from threadpoolctl import threadpool_limits
 
 import imspe_sym as im
 from benchmarks.simulators import SIMULATORS
+from imspe_sym.jobs.blas import one_blas_thread
 
 SEEDS = range(100, 105)
 CASES = [*((name, 10 * s.dim, 1.25) for name, s in SIMULATORS.items()), ("Branin", 70, 0.1)]
@@ -46,7 +46,7 @@ def trial(fitter, simulator, n, seed):
     at = qmc.Sobol(simulator.dim, rng=0).random(2048)
     y, truth = simulator(simulator.scaled(x)), simulator(simulator.scaled(at))
     # The others warn whenever a parameter reaches its bound.
-    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+    with one_blas_thread(), warnings.catch_warnings(action="ignore"):
         started = time.process_time()
         predict = fitter(x, y)
         seconds = time.process_time() - started

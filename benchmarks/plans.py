@@ -11,10 +11,10 @@ from scipy.optimize import minimize
 from scipy.stats import qmc
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern
-from threadpoolctl import threadpool_limits
 
 import imspe_sym as im
 from benchmarks.simulators import SIMULATORS
+from imspe_sym.jobs.blas import one_blas_thread
 
 SCHEDULES = {"one batch": [10], "four batches": [4, 6, 8, 10]}
 """The runs for each factor after each batch."""
@@ -64,7 +64,7 @@ def planned(simulator, schedule, seed):
 def log_ratios(name, seed):
     simulator = SIMULATORS[name]
     cube = qmc.LatinHypercube(simulator.dim, optimization="random-cd", seed=1000 + seed)
-    with threadpool_limits(1):
+    with one_blas_thread():
         theirs = error(simulator, simulator.scaled(cube.random(10 * simulator.dim)))
         ours = [error(simulator, planned(simulator, s, seed)) for s in SCHEDULES.values()]
     return np.log(np.divide(ours, theirs))

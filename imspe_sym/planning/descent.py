@@ -7,11 +7,11 @@ from functools import partial
 from math import ceil
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from imspe_sym.fast.arrays.rules import draw, extent, thinned
 from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.team import cores
+from imspe_sym.jobs.blas import one_blas_thread
 from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.optimisation.adam import descend
 from imspe_sym.optimisation.criterion import Imspe, MeanLogImspe
@@ -79,7 +79,7 @@ class Descent:
         measure, dim = self.models[0].measure, self.models[0].dim
         lengths = _FIRST_LENGTH * extent(measure) * (1 - np.array(steps) / self.steps)
         threads = (self.threads or cores()) if self._term_seconds > _WORTH_THREADS else 1
-        with ThreadPoolExecutor(threads) as pool, threadpool_limits(1):
+        with ThreadPoolExecutor(threads) as pool, one_blas_thread():
 
             def gradient(step: int, new: Floats) -> Floats:
                 size, sample = self._sample_size, None
@@ -123,7 +123,7 @@ class Descent:
         chosen = [models[(2 * k + 1) * len(models) // (2 * affordable)] for k in range(affordable)]
         exchange = Exchange(chosen, self.old, count, self.places, step, [self.seed], keep)
         ends: list[Floats] = []
-        with threadpool_limits(1):
+        with one_blas_thread():
             ends.append(exchange.improved(self.places.nearest(relaxed), seconds))
             if exchange.seconds + exchange.greedy_seconds < seconds:
                 ends.append(exchange.improved(exchange.greedy(0), seconds))

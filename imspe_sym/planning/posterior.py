@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import Bounds, minimize
 from scipy.special import ndtri, softmax
-from threadpoolctl import threadpool_limits
 
 from imspe_sym.fast.floats import Floats
+from imspe_sym.jobs.blas import one_blas_thread
 from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.kriging.likelihood import CodedRuns, Likelihood
 from imspe_sym.kriging.standardised import model_at
@@ -57,7 +57,7 @@ def laplace(prior: Prior, runs: CodedRuns, kernel: str, deadline: Deadline[None]
 
     # One start is smooth and one is rough. Both have some noise, or the nugget would never move.
     starts = [np.append(np.full(runs.dim, u), 0.5) for u in (0.0, -0.8)]
-    with threadpool_limits(1):  # The last bits, and so the search's path, depend on the threads.
+    with one_blas_thread():
         best = min(map(climb, starts), key=lambda result: result.fun)
         moved = [loss(best.x + step)[1] for step in _DIFFERENCE * np.eye(len(best.x))]
         hessian = (np.array(moved) - best.jac) / _DIFFERENCE

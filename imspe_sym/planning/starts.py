@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy.stats import qmc
-from threadpoolctl import threadpool_limits
 
 from imspe_sym.fast.arrays.arithmetic import FLOAT
 from imspe_sym.fast.arrays.correlation import correlation_of
 from imspe_sym.fast.arrays.means import noises
 from imspe_sym.fast.floats import Floats
+from imspe_sym.jobs.blas import one_blas_thread
 from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.kriging.standardised import logs_of
 from imspe_sym.problem.model import Model
@@ -35,7 +35,7 @@ def greedy(
     A descent cannot carry a new run past the old ones, so it must start in the right gap.
     """
     chosen: list[int] = []
-    with threadpool_limits(1):
+    with one_blas_thread():
         some = models[:: max(1, len(models) // _MODELS)]
         covariances = np.array([_covariance(m, old, candidates, deadline) for m in some])
     nuggets = np.array([[float(model.nugget)] for model in some])

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from imspe_sym.certified.ball import Ball
 from imspe_sym.fast.arrays.rules import extent
 from imspe_sym.fast.floats import Floats
+from imspe_sym.jobs.blas import one_blas_thread
 from imspe_sym.optimisation.criterion import Criterion
 from imspe_sym.optimisation.places import Places
 from imspe_sym.optimisation.region import BOX, Box
@@ -116,10 +117,7 @@ class Setting:
         """Threads in BLAS would change the rounding of large products, and with it the answer."""
         if self.n * self.model.dim < 64 and self.model.measure.is_uniform and not self.is_discrete:
             return nullcontext()
-        from threadpoolctl import threadpool_limits
-
-        limited: AbstractContextManager[object] = threadpool_limits(1, user_api="blas")
-        return limited
+        return one_blas_thread()
 
 
 def logarithm(value: Ball) -> float:
