@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 import imspe_sym as im
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 
 SHAPES = [(20, 2), (100, 1), (100, 2), (100, 10)]
 

@@ -9,7 +9,7 @@ import imspe_sym as im
 from benchmarks.harness import seconds
 from imspe_sym.fast.objective import Objective
 from imspe_sym.problem.coding import code_model
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 
 CASES = 90
 

@@ -12,7 +12,7 @@ import numpy as np
 import imspe_sym as im
 from benchmarks.harness import Row, side_by_side
 from benchmarks.peers import with_flint, with_mpmath
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.reference import general
 
 EXAMPLES = Path(__file__).parent.parent / "examples"

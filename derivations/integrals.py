@@ -6,7 +6,7 @@ import sympy as sp
 
 from derivations.page import display, equation, is_zero
 from imspe_sym.analysis.closed_forms.simplify import tidied
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.symbolic.kernels import kernel_named
 from imspe_sym.symbolic.kernels.base import Side
 from imspe_sym.symbolic.symbols import a, b, h, theta

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from derivations.page import display, equation, is_zero, latex, table
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.symbolic.kernels import formula_of, kernel_named, normal
 from imspe_sym.symbolic.kernels.base import Side
 from imspe_sym.symbolic.kernels.gaussian import bell_moment

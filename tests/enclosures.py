@@ -24,7 +24,7 @@ from imspe_sym.certified.compiled.tape import recorded
 from imspe_sym.certified.precision import working
 from imspe_sym.fast.ball_arrays import Matrices
 from imspe_sym.problem.coding import code_model, scales_of
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.trends import TRENDS, trend_size
 
 KINDS = ("ordinary", "flat", "sharp", "nearly coincident", "many factors", "many points")

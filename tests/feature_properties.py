@@ -13,7 +13,7 @@ from fractions import Fraction
 
 import imspe_sym as im
 from imspe_sym.problem.coding import code, decode
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.reference import general
 from tests import properties

@@ -8,8 +8,8 @@ import numpy as np
 from imspe_sym.bounds.frequencies import matern_order
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import CodedFactor, CodedModel
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.measure import PointMeasure
-from imspe_sym.problem.model import KERNELS
 from imspe_sym.problem.points import Point
 
 

@@ -13,7 +13,7 @@ from imspe_sym.certified.printing import BallFunction, to_balls
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import CodedFactor, CodedModel
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.scale import LogScale
 from imspe_sym.symbolic.kernels import formula_of, kernel_named, normal, parameters_of
 from imspe_sym.symbolic.kernels.base import Side

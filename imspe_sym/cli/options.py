@@ -13,7 +13,8 @@ from imspe_sym.cli.lists import listed, ranges_of
 from imspe_sym.cli.progress import show_progress
 from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.errors import InputError
-from imspe_sym.problem.model import KERNELS, Model
+from imspe_sym.problem.kernels import KERNELS
+from imspe_sym.problem.model import Model
 from imspe_sym.problem.trends import TRENDS
 
 if TYPE_CHECKING:

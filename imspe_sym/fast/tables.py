@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.machine import Machine
 from imspe_sym.problem.coding import CodedModel
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.numbers import exact
 from imspe_sym.problem.scale import Scale
 from imspe_sym.problem.trends import TRENDS, trend_powers

@@ -17,7 +17,8 @@ from imspe_sym.problem.decimals import magnitude, rounded
 from imspe_sym.problem.design import Design, DesignLike
 from imspe_sym.problem.errors import InputError, counted, excerpt
 from imspe_sym.problem.features import Features
-from imspe_sym.problem.model import KERNELS, Model, Range
+from imspe_sym.problem.kernels import FIT_KERNELS as KERNELS
+from imspe_sym.problem.model import Model, Range
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.responses import ResponsesLike, as_runs, rows_text
 from imspe_sym.problem.scale import LogScale

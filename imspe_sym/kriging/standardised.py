@@ -16,7 +16,8 @@ from imspe_sym.problem.coding import code, model_for, scales_of, theta_unit
 from imspe_sym.problem.decimals import exact_text, rounded
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, LimitError, counted, excerpt
-from imspe_sym.problem.model import KERNELS, Model
+from imspe_sym.problem.kernels import KERNELS
+from imspe_sym.problem.model import Model
 from imspe_sym.problem.points import Point
 from imspe_sym.problem.trends import trend_size
 

@@ -19,7 +19,7 @@ from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.coding import scales_of
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.errors import InputError, counted, excerpt
-from imspe_sym.problem.model import KERNELS as KERNEL_UNITS
+from imspe_sym.problem.kernels import KERNELS as KERNEL_UNITS
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.numbers import exact, is_sequence

@@ -21,8 +21,9 @@ from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design, Row, cell_place
 from imspe_sym.problem.errors import InputError, counted, excerpt
 from imspe_sym.problem.features import coded_normals
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.measure import Measure, Normal, PointMeasure
-from imspe_sym.problem.model import CODED_RANGE, KERNELS, Model, as_model
+from imspe_sym.problem.model import CODED_RANGE, Model, as_model
 from imspe_sym.problem.noise import Noise
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.points import Points

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
 from imspe_sym.problem import features as checks
 from imspe_sym.problem import limits
@@ -16,6 +16,7 @@ from imspe_sym.problem.constraints import Inequality
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.errors import InputError, counted, excerpt
 from imspe_sym.problem.features import Features
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.measure import Normal
 from imspe_sym.problem.names import default_names, is_in_order, names_text
 from imspe_sym.problem.numbers import as_cell, exact, is_sequence, squeezed, symbols_in
@@ -25,22 +26,6 @@ from imspe_sym.problem.trends import TRENDS
 
 Range = tuple[Fraction, Fraction]
 CODED_RANGE: Range = (Fraction(-1), Fraction(1))
-
-
-class Units(NamedTuple):
-    """θ = factor / lengthscale^power, so that θ·h^power has no unit."""
-
-    factor: Fraction
-    power: int
-
-
-KERNELS = {
-    "gaussian": Units(Fraction(1, 2), 2),
-    "exponential": Units(Fraction(1), 1),
-    "matern32": Units(Fraction(1), 2),
-    "matern52": Units(Fraction(1), 2),
-}
-"""Each name here has its formula in the module of that name in ``symbolic.kernels``."""
 
 
 class ModelArguments(Features, total=False):

@@ -24,7 +24,7 @@ from imspe_sym.certified.precision import working
 from imspe_sym.fast import team, workspace
 from imspe_sym.jobs import progress
 from imspe_sym.jobs.deadline import Deadline
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from tests import enclosures
 from tests.support import FIG5, FIG5_MODEL, assert_encloses, reference
 

@@ -12,7 +12,7 @@ import imspe_sym as im
 from imspe_sym.certified import evaluate as evaluation
 from imspe_sym.certified import matrices
 from imspe_sym.problem import limits
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.reference import appendix, general
 from tests.support import (
     CASES,

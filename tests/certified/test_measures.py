@@ -6,7 +6,7 @@ import pytest
 
 import imspe_sym as im
 from imspe_sym.certified import point_means
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from tests.support import assert_encloses, reference
 
 TWINS = [[0.2, "0.5+δ"], [0.2, "0.5-δ"], [0.9, 0.8], [0.4, 0.1], [0.7, 0.3]]

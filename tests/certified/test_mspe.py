@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 import imspe_sym as im
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.reference import general
 from tests.support import FIG5, FIG5_MODEL, assert_encloses, named
 

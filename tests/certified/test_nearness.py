@@ -10,7 +10,7 @@ from imspe_sym.certified.matrices import imspe
 from imspe_sym.certified.nearness import negligible_gaps
 from imspe_sym.certified.precision import working
 from imspe_sym.certified.reduced import enclosing_matrices
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from tests.support import assert_encloses, reference
 
 pytestmark = pytest.mark.filterwarnings("ignore::imspe_sym.ImspeNotice")

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import imspe_sym as im
 from imspe_sym.certified import predict as module
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.trends import TRENDS
 from tests import predictions

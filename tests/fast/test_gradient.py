@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import imspe_sym as im
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.trends import TRENDS
 from tests.support import FIG1, FIG1_MODEL
 

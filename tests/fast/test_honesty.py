@@ -8,7 +8,7 @@ import pytest
 import imspe_sym as im
 from imspe_sym.fast.objective import Objective
 from imspe_sym.problem.coding import code_model
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.trends import TRENDS
 from tests.fast.cases import hard_case, true_error

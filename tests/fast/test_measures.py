@@ -10,7 +10,7 @@ from imspe_sym.fast.arrays import rules
 from imspe_sym.fast.arrays.arithmetic import DOUBLE_DOUBLE, FLOAT
 from imspe_sym.fast.arrays.swaps import Swaps
 from imspe_sym.problem.coding import code_model
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.trends import TRENDS
 
 RANDOM = np.random.default_rng(0)

@@ -8,7 +8,7 @@ from scipy.stats import multivariate_normal
 from imspe_sym.fast.arrays.arithmetic import DOUBLE_DOUBLE, FLOAT
 from imspe_sym.fast.arrays.correlation import correlation_of
 from imspe_sym.kriging.likelihood import CodedRuns, Likelihood
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.trends import TRENDS, trend_powers
 
 FORMULAS = {

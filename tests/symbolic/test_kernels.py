@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 
 import imspe_sym as im
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.reference import general
 from imspe_sym.symbolic.differentiation import differentiated
 from imspe_sym.symbolic.kernels import formula_of, kernel_named

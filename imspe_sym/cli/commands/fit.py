@@ -13,7 +13,7 @@ from imspe_sym.cli.progress import show_progress
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.runs import ResponseName, read_runs, response_name
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.trends import TRENDS
 
 

@@ -18,7 +18,8 @@ from imspe_sym.files.run_sheet import RunSheet
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, excerpt
-from imspe_sym.problem.model import KERNELS, Model
+from imspe_sym.problem.kernels import KERNELS
+from imspe_sym.problem.model import Model
 from imspe_sym.problem.names import default_names
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.responses import Response

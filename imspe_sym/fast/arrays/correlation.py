@@ -13,7 +13,7 @@ import sympy as sp
 
 from imspe_sym.fast.arrays.arithmetic import Arithmetic, Array, floats
 from imspe_sym.fast.arrays.double_double import SMALLEST_EXPONENT, DoubleDouble
-from imspe_sym.problem.model import KERNELS
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.symbolic.kernels import kernel_named
 from imspe_sym.symbolic.kernels.base import factored
 from imspe_sym.symbolic.printer import Printer

@@ -14,8 +14,8 @@ import numpy as np
 from imspe_sym.fast.floats import Floats, capped
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.float_box import quantiles
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.measure import Measure, Normal, PointMeasure
-from imspe_sym.problem.model import KERNELS
 from imspe_sym.problem.points import Points
 
 ACCURACY = 1e-9

@@ -1,4 +1,4 @@
-"""One module for each kernel, named as in ``problem.model.KERNELS``, with one ``KERNEL`` in it.
+"""One module for each kernel, named as in ``problem.kernels.KERNELS``, with one ``KERNEL`` in it.
 
 ``normal`` has their integrals under a normal density.
 """
