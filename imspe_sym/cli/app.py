@@ -14,6 +14,7 @@ from imspe_sym.cli.groups import with_groups
 from imspe_sym.cli.output import prepare_streams, say, tell
 from imspe_sym.cli.overwriting import guarded
 from imspe_sym.cli.progress import show_progress
+from imspe_sym.cli.repeats import NotingRepeats
 from imspe_sym.cli.status import STATUS_OF_VERDICT, Status
 from imspe_sym.cli.streams import tolerant
 from imspe_sym.jobs.progress import watching
@@ -80,10 +81,10 @@ def _register(app: typer.Typer, name: str) -> None:
     if hasattr(module, "SUBCOMMANDS"):
         group = typer.Typer(help=module.HELP, **_STYLE)
         for word, command in module.SUBCOMMANDS.items():
-            group.command(word)(guarded(with_groups(command)))
+            group.command(word, cls=NotingRepeats)(guarded(with_groups(command)))
         app.add_typer(group, name=name)
     else:
-        app.command(name)(guarded(with_groups(module.command)))
+        app.command(name, cls=NotingRepeats)(guarded(with_groups(module.command)))
 
 
 def build_app(only: str | None = None) -> typer.Typer:

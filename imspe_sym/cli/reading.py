@@ -8,6 +8,7 @@ from typer import Context, Option
 
 from imspe_sym.cli.groups import Group
 from imspe_sym.cli.lists import listed
+from imspe_sym.cli.repeats import overridden
 from imspe_sym.files.column_names import is_default_name
 from imspe_sym.files.options import DELIMITERS, ReadOptions
 from imspe_sym.files.run_sheet import RunSheet
@@ -82,6 +83,9 @@ def _reader(
     options = ReadOptions(columns, header, decimal, delimiter, encoding, sheet)
     options.factors = _factors(context.params)
     options.noise, options.weights = map(context.params.get, ("noise_column", "weight_column"))
+    apart = "response", "noise_column", "weight_column"
+    options.overridden = tuple(name for key in apart for name in overridden(context, key))
+    options.adds_runs = "add" in context.params
     if file := context.params.get("model_file"):
         options.names = file.stored.names
         options.factors = len(options.names) or file.stored.model.dim or options.factors

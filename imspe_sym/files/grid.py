@@ -8,6 +8,7 @@ from imspe_sym.files import limits as file_limits
 from imspe_sym.files.column_names import unprotected
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import cell_place
+from imspe_sym.problem.errors import excerpt
 
 
 class Stored(str):
@@ -75,6 +76,11 @@ class Table:
 
     def column(self, column: int) -> list[str]:
         return [point.at(column) for point in self.points]
+
+    def title(self, column: int) -> str:
+        """The column, as the subject of a message."""
+        name = unprotected(self.heading(column))
+        return f"Column {column + 1}" + (f" ({excerpt(name)})" if name else "")
 
     def place(self, row: int, column: int | None = None) -> str:
         """Rows count the points, as every later message does; lines count as an editor does."""

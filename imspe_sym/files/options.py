@@ -30,6 +30,8 @@ class ReadOptions:
     noise: str | None = None  # two more columns that are no factors, if the file has them
     weights: str | None = None
     room: Room = DESIGN
+    overridden: tuple[str, ...] = ()  # columns that a repeated option named before its last value
+    adds_runs: bool = False  # whether values will be chosen for every column that is a factor
 
     def __post_init__(self) -> None:
         self.decimal = _mark_named(self.decimal, DECIMALS, "--decimal")

@@ -11,6 +11,8 @@ import pandas as pd
 import pytest
 
 import imspe_sym as im
+from imspe_sym.files.options import ReadOptions
+from imspe_sym.files.run_sheet import RunSheet
 from imspe_sym.files.writing import read_json
 from tests.support import DATA, FIG5
 
@@ -173,3 +175,20 @@ def test_a_strict_workbook_is_called_what_it_is(read):
     usual = b"schemas.openxmlformats.org/officeDocument/2006"
     with pytest.raises(im.InputError, match="Strict OOXML"):
         read(edited(workbook(plan=POINTS), usual, b"purl.oclc.org/ooxml/officeDocument"))
+
+
+@pytest.mark.parametrize("further", [0, 5200])
+def test_rows_of_formulas_that_give_empty_text_are_empty(further, notes):
+    rows = "".join(
+        f'<row r="{i}"><c r="C{i}" t="str"><f>IF(A{i}="","",1)</f><v/></c></row>'
+        for i in range(7, 7 + further)
+    )
+    data = (DATA / "awkward" / "filled-down.xlsx").read_bytes()
+    data = edited(data, b"</sheetData>", f"{rows}</sheetData>".encode())
+    sheet = RunSheet.parse("runs.xlsx", ReadOptions(response="y"), data)
+    assert sheet.design == im.Design([[0.1, 0.2], [0.5, 0.9], [0.8, 0.3]])
+    if not further:
+        longer = openpyxl.load_workbook(
+            io.BytesIO(sheet.extended_to(im.Design([*sheet.design, [1, 0]])))
+        )
+        assert [cell.value for cell in longer.active[5]] == [1, 0, '=IF(A5="","",A5*2)']

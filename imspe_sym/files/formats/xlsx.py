@@ -74,19 +74,31 @@ def _read(archive: io.BytesIO, sheet: str | int | None, room: Room) -> tuple[lis
     book = load_workbook(archive, read_only=True, keep_links=False)
     chosen = _chosen(book.worksheets, sheet)
     percent: set[int] = set()
-    lines = gathered(_lines(chosen, percent), room)
-    if any(isinstance(cell, UnsavedFormula) for line in lines for cell in line.cells):
-        # openpyxl shows formulas or their saved values, never both, and an unsaved value as empty.
-        book = load_workbook(archive, read_only=True, keep_links=False, data_only=True)
-        saved = {line.number: line for line in gathered(_lines(book[chosen.title], percent), room)}
-        lines = [_with_values(line, saved.get(line.number, Line(0, []))) for line in lines]
+    lines = gathered(_computed_lines(archive, chosen, percent), room)
     for column in sorted(percent):
         notice(f"Column {column} is shown in per cent and read as stored: 50% is 0.5.")
     # A sheet has no ragged rows, only empty cells.
-    lines = [line for line in lines if line.width and not _is_comment(line)]
+    lines = [line for line in lines if not _is_comment(line)]
     width = max((line.width for line in lines), default=0)
     padded = (Line(line.number, [line.at(k) for k in range(width)]) for line in lines)
     return gathered(padded, room), chosen._worksheet_path
+
+
+def _computed_lines(archive: io.BytesIO, sheet: Any, percent: set[int]) -> Iterator[Line]:
+    """The sheet's lines, with each formula's saved value in its place if it has one."""
+    from openpyxl import load_workbook
+
+    def saved_lines() -> Iterator[Line]:
+        # openpyxl shows formulas or their saved values, never both, and an unsaved value as empty.
+        book = load_workbook(archive, read_only=True, keep_links=False, data_only=True)
+        yield from _lines(book[sheet.title], percent)
+
+    saved = saved_lines()  # nothing is loaded until a formula is met
+    for line in _lines(sheet, percent):
+        if any(isinstance(cell, UnsavedFormula) for cell in line.cells):
+            yield _with_values(line, next(x for x in saved if x.number == line.number))
+        else:
+            yield line
 
 
 def _is_comment(line: Line) -> bool:

@@ -17,13 +17,14 @@ from imspe_sym.files.cell_text import (
 )
 from imspe_sym.files.grid import Table, UnsavedFormula
 from imspe_sym.files.options import ReadOptions
+from imspe_sym.files.tables.beyond_response import without_results
 from imspe_sym.files.tables.columns import (
     asked_columns,
     column_index,
     note_names_like_positions,
     optional_column,
 )
-from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.names import named_columns, names_text
 from imspe_sym.problem.notices import notice
 
@@ -46,7 +47,7 @@ def factor_columns(table: Table, options: ReadOptions) -> list[int]:
     for k, (role, option) in other_columns(table, options).items():
         if k in chosen:
             raise InputError(
-                f"{_title(table, k)} cannot be both a factor and {role}. Check {option} and "
+                f"{table.title(k)} cannot be both a factor and {role}. Check {option} and "
                 "--columns."
             )
     last = max(chosen)
@@ -75,7 +76,7 @@ def other_columns(table: Table, options: ReadOptions) -> dict[int, tuple[str, st
     ):
         if k in found:
             raise InputError(
-                f"{_title(table, k)} cannot be both {found[k][0]} and {role}. Check {option}."
+                f"{table.title(k)} cannot be both {found[k][0]} and {role}. Check {option}."
             )
         if k is not None:
             found[k] = role, option
@@ -92,11 +93,6 @@ def holds_markers(table: Table, column: int) -> bool:
     """Whether this is the column in which a search marks its new runs."""
     is_named = table.heading(column).strip() == names.MARKER
     return is_named and set(map(str.strip, table.column(column))) <= {names.NEW, names.FIXED}
-
-
-def _title(table: Table, column: int) -> str:
-    name = names.unprotected(table.heading(column))
-    return f"Column {column + 1}" + (f" ({excerpt(name)})" if name else "")
 
 
 def _ragged(table: Table, row: int) -> InputError:
@@ -132,6 +128,10 @@ def _guessed(table: Table, options: ReadOptions) -> list[int]:
     cells = {k: [cell.strip() for cell in table.column(k)] for k in range(table.width)}
     apart = other_columns(table, options)
     present = [k for k in cells if k not in apart and (any(cells[k]) or table.heading(k).strip())]
+    overridden = {optional_column(name, table.names) for name in options.overridden}
+    for k in [k for k in present if k in overridden]:
+        notice(f"{table.title(k)} was left out: an option that was repeated names it.")
+        present.remove(k)
     if apart and not present:
         roles = " and ".join(role for role, _ in apart.values())
         raise InputError(f"There is no column but {roles}. Give a column for each factor.")
@@ -144,8 +144,11 @@ def _guessed(table: Table, options: ReadOptions) -> list[int]:
         raise InputError("The design is empty. Give at least one point, one point a row.")
     for k in present:
         if k not in chosen:
-            notice(f"{_title(table, k)} was left out: {reasons[k]}. --columns chooses otherwise.")
-        elif table.header and not table.heading(k).strip():
+            notice(f"{table.title(k)} was left out: {reasons[k]}. --columns chooses otherwise.")
+    if (response := response_column(table, options)) is not None:
+        chosen = without_results(table, chosen, response, options)
+    for k in chosen:
+        if table.header and not table.heading(k).strip():
             raise InputError(
                 f"Column {k + 1} has values but no name in the header. Name it, or choose the "
                 "factors with --columns."
@@ -213,7 +216,7 @@ def _question(table: Table, chosen: list[int], cells: list[list[str]]) -> None:
     first, last = table.heading(chosen[0]), table.heading(chosen[-1])
     is_named = names.is_protected(first) or names.is_coordinate_name(first)
     if len(table.points) > 1 and not is_named and counts_rows(cells[0]):
-        counts = f"{_title(table, chosen[0])} counts from {cells[0][0]} to {cells[0][-1]}"
+        counts = f"{table.title(chosen[0])} counts from {cells[0][0]} to {cells[0][-1]}"
         others = ",".join(str(k + 1) for k in chosen[1:])
         is_latin = all(counts_rows(column, shuffled=True) for column in cells)
         if not table.header and not is_latin and len(table.points) > 2:
@@ -224,4 +227,4 @@ def _question(table: Table, chosen: list[int], cells: list[list[str]]) -> None:
         notice(f"{counts} and was read as a factor. For run numbers, use --columns {others}.")
     is_axis = (first.strip().lower(), last.strip().lower()) == ("x", "y")
     if names.is_response_name(last) and not is_axis and not names.is_protected(last):
-        notice(f"{_title(table, chosen[-1])} was read as a factor. --columns can leave it out.")
+        notice(f"{table.title(chosen[-1])} was read as a factor. --columns can leave it out.")
