@@ -16,6 +16,11 @@ def solve(left: arb_mat, right: arb_mat) -> arb_mat:
     return left.solve(right, algorithm="lu" if left.nrows() <= _LARGEST_FOR_LU else "precond")
 
 
+def imspe(left: arb_mat, right: arb_mat) -> arb:
+    """1 − tr(L⁻¹R)."""
+    return 1 - solve(left, right).trace()
+
+
 def inverted(matrix: arb_mat) -> arb_mat:
     return solve(matrix, identity(matrix.nrows()))
 

@@ -1,12 +1,11 @@
-"""L and R for points that do not meet, and IMSPE = 1 − tr(L⁻¹R)."""
+"""L and R for points that do not meet."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import starmap, zip_longest
 
-from flint import arb, arb_mat
+from flint import arb
 
-from imspe_sym.certified.algebra import solve
 from imspe_sym.certified.entries import Entries, Point
 from imspe_sym.certified.factors import plain_point
 from imspe_sym.certified.gaussian_taylor import TaylorEntries, windows
@@ -74,10 +73,6 @@ def plain_left(
     balls = _located(entries, points)
     correlations = [entries.correlation(p, q) for i, p in enumerate(balls) for q in balls[: i + 1]]
     return _left(entries, list(map(entries.trend, balls)), correlations, rows)
-
-
-def imspe(left: arb_mat, right: arb_mat) -> arb:
-    return 1 - solve(left, right).trace()
 
 
 def _left(

@@ -2,7 +2,6 @@
 
 import ctypes
 import ctypes.util
-import os
 import platform
 import sys
 from collections import Counter
@@ -11,7 +10,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from flint import arb, arb_poly, arb_series, ctx
+from flint import arb, arb_poly, arb_series
 
 import imspe_sym as im
 from imspe_sym.certified import evaluate as tiers
@@ -169,10 +168,6 @@ def test_another_rounding_mode_is_noticed():
     ("digits", "stage"), [(10, "row"), (10, "solve"), (40, "in Arb"), (4000, "Solving at")]
 )
 def test_each_stage_shows_progress_and_stops(digits, stage, small_is_large, monkeypatch):
-    monkeypatch.setattr(long_solve, "_WAIT_SECONDS", 0)
-    children, fork = [], os.fork
-    monkeypatch.setattr(os, "fork", lambda: children.append(fork()) or children[-1])
-
     def interrupt(label, done, total):
         assert 0 <= done <= total
         if stage in label:
@@ -181,28 +176,6 @@ def test_each_stage_shows_progress_and_stops(digits, stage, small_is_large, monk
     points, model = POINTS[: 100 if digits == 10 else 12, :1], im.Model(2, kernel="exponential")
     with pytest.raises(KeyboardInterrupt):
         im.evaluate(points, model, digits=digits, progress=interrupt)
-    for child in children:
-        with pytest.raises(ProcessLookupError):
-            os.kill(child, 0)
-
-
-def test_a_child_gives_the_ball_that_this_process_would(monkeypatch):
-    def refuse():
-        raise OSError
-
-    here = im.evaluate(FEW, im.Model(1e-20))
-    monkeypatch.setattr(long_solve, "_LONG_SECONDS", 0)
-    assert im.evaluate(FEW, im.Model(1e-20)) == here
-    monkeypatch.setattr(os, "fork", refuse)
-    assert im.evaluate(FEW, im.Model(1e-20)) == here
-
-
-def test_no_child_is_left_to_wait_for_threads_that_it_lacks(monkeypatch):
-    here = im.evaluate(FEW, im.Model(1e-20))
-    monkeypatch.setattr(long_solve, "_LONG_SECONDS", 0)
-    monkeypatch.setattr(os, "fork", None)
-    monkeypatch.setattr(ctx, "threads", 2)
-    assert im.evaluate(FEW, im.Model(1e-20)).overlaps(here)
 
 
 @pytest.mark.parametrize(("theta", "proved"), [(2, True), (1e-6, False)])

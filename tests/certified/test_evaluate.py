@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import imspe_sym as im
+from imspe_sym.certified import algebra
 from imspe_sym.certified import evaluate as evaluation
-from imspe_sym.certified import matrices
 from imspe_sym.problem import limits
 from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.reference import appendix, general
@@ -84,7 +84,7 @@ def precisions(monkeypatch):
 
     def spy(left, right):
         seen.append(flint.ctx.prec)
-        return matrices.imspe(left, right)
+        return algebra.imspe(left, right)
 
     monkeypatch.setattr(evaluation, "stoppable_imspe", spy)
     return seen

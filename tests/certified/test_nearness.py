@@ -5,8 +5,8 @@ import pytest
 
 import imspe_sym as im
 from imspe_sym.certified import evaluate as evaluation
+from imspe_sym.certified.algebra import imspe
 from imspe_sym.certified.ball import Ball, ends
-from imspe_sym.certified.matrices import imspe
 from imspe_sym.certified.nearness import negligible_gaps
 from imspe_sym.certified.precision import working
 from imspe_sym.certified.reduced import enclosing_matrices

@@ -14,8 +14,7 @@ from flint import arb, arb_mat
 
 from imspe_sym.analysis.directions.rayleigh import Extremum, maximum, minimum
 from imspe_sym.analysis.series.symmetry import observations, reflected
-from imspe_sym.certified.algebra import identity, inverted, quadratic_form, solve, submatrix
-from imspe_sym.certified.matrices import imspe
+from imspe_sym.certified.algebra import identity, imspe, inverted, quadratic_form, solve, submatrix
 from imspe_sym.certified.precision import to_arb
 from imspe_sym.certified.reduced import limit_matrices
 from imspe_sym.problem import limits

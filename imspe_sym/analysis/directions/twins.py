@@ -13,9 +13,9 @@ from imspe_sym.analysis.directions.directional_limit import Ratio, with_gradient
 from imspe_sym.analysis.directions.pairs import Pair, pairs_of
 from imspe_sym.analysis.directions.rayleigh import Extremum
 from imspe_sym.analysis.series.coefficients import Effect
+from imspe_sym.certified.algebra import imspe
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import guard_bits
-from imspe_sym.certified.matrices import imspe
 from imspe_sym.certified.near_zero import refine_near_zero
 from imspe_sym.certified.precision import bits_for, to_arb, working
 from imspe_sym.certified.reduced import limit_matrices

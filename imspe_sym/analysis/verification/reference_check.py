@@ -8,9 +8,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from imspe_sym.analysis.series.symmetry import highest_pole
+from imspe_sym.certified.algebra import imspe
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate, guard_bits, system_of
-from imspe_sym.certified.matrices import imspe
 from imspe_sym.certified.nearness import same_branches
 from imspe_sym.certified.precision import accuracy, bits_for, working
 from imspe_sym.certified.reduced import enclosing_matrices

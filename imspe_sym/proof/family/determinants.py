@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat
 
+from imspe_sym.certified.algebra import imspe
 from imspe_sym.certified.entries import Entries, Point
 from imspe_sym.certified.factors import Coordinate
-from imspe_sym.certified.matrices import assemble, imspe
+from imspe_sym.certified.matrices import assemble
 from imspe_sym.certified.precision import working
 from imspe_sym.certified.printing import erf
 from imspe_sym.problem.coding import CodedModel
