@@ -4,17 +4,14 @@ import ctypes
 import os
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any
 
 from imspe_sym.fast.codegen.layout import PIECE
+from imspe_sym.jobs.threads import Task, finish
 
 LONG_CALL = 500
 """From this many rows of L, a call can take long enough to share, and for a user to stop it."""
-
-WAIT_SECONDS = 0.1
-"""The longest wait for a thread: on Windows, Ctrl-C is not seen until a wait ends."""
 
 
 def cores() -> int:
@@ -26,31 +23,44 @@ def cores() -> int:
 
 
 def in_pieces(
-    work: Callable[[int], object], count: int, reached: Callable[[int], object] = bool
+    work: Callable[[int], object],
+    count: int,
+    reached: Callable[[int], object] = bool,
+    threads: int | None = None,
 ) -> None:
-    """Do pieces 0 to ``count`` − 1. This thread takes part, and says which it has ``reached``."""
-    pieces = iter(range(count))
+    """Do each of the pieces 0 to ``count`` − 1 once, on so many ``threads`` or else on every core.
 
-    def take(reached: Callable[[int], object]) -> None:
+    This thread takes part, and says which piece it has ``reached``.
+    """
+    if count <= 1 or (threads := min(threads or cores(), count)) == 1:
+        for piece in range(count):
+            reached(piece)
+            work(piece)
+        return
+    lock, taken = threading.Lock(), 0
+
+    def claim(pieces: int) -> int:
+        nonlocal taken
+        with lock:
+            first, taken = taken, taken + pieces
+        return first
+
+    def take(reached: Callable[[int], object] = bool) -> None:
         try:
-            for piece in pieces:
+            while (piece := claim(1)) < count:
                 reached(piece)
                 work(piece)
         finally:
-            for _ in pieces:  # After an error or Ctrl-C, leave the other threads nothing.
-                pass
+            claim(count)  # After an error or Ctrl-C, leave the other threads nothing.
 
-    if count == 1 or (helpers := min(cores(), count) - 1) < 1:
-        take(reached)
-        return
     # The threads end with the call, so none is lost in a fork or holds up the exit.
-    with ThreadPoolExecutor(helpers) as pool:
-        futures = [pool.submit(take, bool) for _ in range(helpers)]
+    helpers: list[Task] = []
+    try:
+        helpers.extend(Task(take) for _ in range(threads - 1))
         take(reached)
-        while wait(futures, WAIT_SECONDS).not_done:
-            pass
-        for future in futures:
-            future.result()
+    finally:
+        claim(count)
+        finish(helpers)
 
 
 @dataclass
@@ -99,17 +109,10 @@ def in_team(
 
     def lead(memory: Any) -> None:
         _current.call = call
-        try:
-            call.result = run(job, *arguments)
-        except BaseException as error:
-            call.failure = error
+        call.result = run(job, *arguments)
 
-    thread = threading.Thread(target=lead, args=[memory], daemon=True)
     try:
-        thread.start()
-        while thread.is_alive():
-            reached(call.depth)
-            thread.join(WAIT_SECONDS)
+        finish([Task(lambda: lead(memory), daemon=True)], lambda: reached(call.depth))
     except BaseException:
         call.failure = InterruptedError()
         raise

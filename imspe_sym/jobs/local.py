@@ -6,6 +6,7 @@ import signal
 import sys
 import threading
 from collections.abc import Iterable, Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
@@ -25,9 +26,23 @@ _ONE_THREAD = dict.fromkeys(
 )
 
 
+class NoLocalWorkers(Exception):
+    """No job can go to a worker. Python's pools refuse all work once the main thread has ended."""
+
+
+@contextmanager
+def _refusal_named() -> Iterator[None]:
+    try:
+        yield
+    except BrokenExecutor:
+        raise
+    except RuntimeError as error:
+        raise NoLocalWorkers from error
+
+
 class _LocalPool(Pool):
     def submit(self, job: Job) -> Pending:
-        with _ctrl_c_held():  # This is where loky starts its workers.
+        with _refusal_named(), _ctrl_c_held():  # This is where loky starts its workers.
             return self._executor.submit(job)
 
     def abandon(self, futures: Iterable[Pending]) -> None:
@@ -36,15 +51,18 @@ class _LocalPool(Pool):
 
 def core_count() -> int:
     """The cores that this process may use."""
-    from loky import cpu_count
-
+    try:
+        from loky import cpu_count
+    except RuntimeError:  # loky cannot be imported once the main thread has ended.
+        return os.cpu_count() or 1
     return int(cpu_count())
 
 
 @contextmanager
 def local_pool(workers: int) -> Iterator[Pool]:
     """Fresh interpreters. loky needs neither ``fork`` nor a ``__main__`` guard in the caller."""
-    from loky import ProcessPoolExecutor
+    with _refusal_named():
+        from loky import ProcessPoolExecutor
 
     if sys.platform != "win32":
         from multiprocessing import resource_tracker

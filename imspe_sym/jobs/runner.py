@@ -14,7 +14,7 @@ from imspe_sym.jobs.batch import Batch, Task
 from imspe_sym.jobs.batch import Salvage as Salvage
 from imspe_sym.jobs.checkpoint import Checkpoint
 from imspe_sym.jobs.deadline import Deadline, Progress
-from imspe_sym.jobs.local import core_count, local_pool
+from imspe_sym.jobs.local import NoLocalWorkers, core_count, local_pool
 from imspe_sym.jobs.pools import Pool, WorkersLost
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError, excerpt
@@ -52,6 +52,7 @@ class Runner:
         self._stack = stack
         self._pool: Pool | None = None
         self._restarts = 0
+        self._is_alone = False
         self._prefix = ""
 
     @contextmanager
@@ -115,6 +116,8 @@ class Runner:
 
     def _wants_pool(self, pace: list[float], count: int) -> bool:
         options = self._options
+        if self._is_alone:
+            return False
         if self._pool or options.get("executor") or options.get("scheduler"):
             return True
         if jobs := options.get("jobs"):
@@ -143,9 +146,12 @@ class Runner:
         return time.monotonic() - started
 
     def _exchange(self, batch: Batch) -> None:
-        self._pool = self._pool or self._open_pool()
         try:
+            self._pool = self._pool or self._open_pool()
             batch.exchange(self._pool)
+        except NoLocalWorkers:
+            batch.take_back()
+            self._pool, self._is_alone = None, True
         except BrokenExecutor:
             batch.take_back()
             self._pool = None

@@ -1,6 +1,5 @@
 """Moving the new runs to lower the mean of log IMSPE, in legs that a checkpoint can record."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -10,7 +9,7 @@ import numpy as np
 
 from imspe_sym.fast.arrays.rules import draw, extent, thinned
 from imspe_sym.fast.floats import Floats
-from imspe_sym.fast.team import cores
+from imspe_sym.fast.team import in_pieces
 from imspe_sym.jobs.blas import one_blas_thread
 from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.optimisation.adam import descend
@@ -78,8 +77,8 @@ class Descent:
         # Steps that shrink to nothing average out the chance in the choice of models.
         measure, dim = self.models[0].measure, self.models[0].dim
         lengths = _FIRST_LENGTH * extent(measure) * (1 - np.array(steps) / self.steps)
-        threads = (self.threads or cores()) if self._term_seconds > _WORTH_THREADS else 1
-        with ThreadPoolExecutor(threads) as pool, one_blas_thread():
+        threads = self.threads if self._term_seconds > _WORTH_THREADS else 1
+        with one_blas_thread():
 
             def gradient(step: int, new: Floats) -> Floats:
                 size, sample = self._sample_size, None
@@ -87,8 +86,13 @@ class Descent:
                     sample = draw(measure, BOX.sample(size, dim, self.seed, steps[step]))
                 term = partial(criterion.gradient, points=np.vstack([self.old, new]), sample=sample)
                 chosen = order[steps[step] * _MODELS_A_STEP :][:_MODELS_A_STEP].tolist()
-                terms = pool.map(term, chosen) if threads > 1 else map(term, chosen)
-                return np.asarray(np.sum(list(terms), axis=0)[len(self.old) :])
+                terms = np.empty((len(chosen), len(self.old) + len(new), dim))
+
+                def fill(k: int) -> None:
+                    terms[k] = term(chosen[k])
+
+                in_pieces(fill, len(chosen), threads=threads)
+                return np.asarray(terms.sum(axis=0)[len(self.old) :])
 
             for step, points in zip(
                 steps, descend(gradient, start, lengths, self.places.inside), strict=True

@@ -2,24 +2,25 @@
 
 import threading
 import time
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 
 import numpy as np
 
 import imspe_sym as im
 from imspe_sym.fast import team
+from imspe_sym.jobs import threads
 
 
 def test_a_long_call_is_awaited_in_short_waits(monkeypatch):
-    join, waits, release = threading.Thread.join, [], threading.Event()
+    waits, release = [], threading.Event()
 
-    def watched(thread, timeout=None):
+    def watched(futures, timeout=None):
         waits.append(timeout)
         if timeout is None or len(waits) == 2:
             release.set()
-        join(thread, timeout)
+        return wait(futures, timeout)
 
-    monkeypatch.setattr(threading.Thread, "join", watched)
+    monkeypatch.setattr(threads, "wait", watched)
     assert team.in_team(lambda job: release.wait() and 7, None, b"") == 7
     assert len(waits) >= 2
     assert None not in waits
