@@ -6,7 +6,8 @@ Saving through openpyxl would drop charts, pictures and the saved values of form
 import io
 import re
 import zipfile
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal
 from typing import Any
@@ -15,30 +16,67 @@ from defusedxml.minidom import parseString
 from openpyxl.utils import coordinate_to_tuple, get_column_letter
 from openpyxl.worksheet.cell_range import CellRange
 
-from imspe_sym.files.column_names import is_run_name
-from imspe_sym.files.grid import Table
+from imspe_sym.files.column_names import NEW, is_run_name
+from imspe_sym.files.grid import Table, commonest
 from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.notices import notice
+
+# The children of a workbook that its schema puts before calcPr.
+_BEFORE_CALCULATION = ("sheets", "functionGroups", "externalReferences", "definedNames")
+_MARKUP = re.compile(rb"(?s)<!\[CDATA\[.*?]]>|<!--.*?-->|<\?.*?\?>|(<[^>]*>|\r)")
 
 
 def with_rows(data: bytes, part: str, table: Table, rows: list[list[str]]) -> bytes:
     """The workbook with the rows in the empty cells below the table, which lies in ``part``."""
     edited = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(edited, "w") as copy:
+        book = _workbook_part(archive)
         for member in archive.infolist():
             content = archive.read(member)
             if member.filename == part:
                 content = _sheet_with_rows(content, table, rows)
-            elif member.filename == "xl/workbook.xml" and b"fullCalcOnLoad" not in content:
-                # Formulas over the table have saved values from before the new rows.
-                content = re.sub(rb"<calcPr\b", b'<calcPr fullCalcOnLoad="1"', content)
+            elif member.filename == book:
+                content = _recalculating(content)
             copy.writestr(member, content)
-    if not all(_fits_float(text) for row in rows for text in row if text):
+    if not all(_fits_float(text) for row in rows for text in row if text not in ("", NEW)):
         notice(
             "Values that a spreadsheet's numbers cannot hold exactly were stored as text. "
             "--digits 8 gives shorter ones."
         )
     return edited.getvalue()
+
+
+def _workbook_part(archive: zipfile.ZipFile) -> str:
+    for part in _named(parseString(archive.read("[Content_Types].xml")), "Override"):
+        if part.getAttribute("ContentType").endswith(".main+xml"):
+            return str(part.getAttribute("PartName")).lstrip("/")
+    return "xl/workbook.xml"
+
+
+def _recalculating(xml: bytes) -> bytes:
+    """Ask for recalculation: formulas over the table have saved values from before the new rows."""
+    document = parseString(xml)
+    book = document.documentElement
+    if found := _named(book, "calcPr"):
+        settings = found[0]
+    else:
+        earlier = [child for child in book.childNodes if child.localName in _BEFORE_CALCULATION]
+        settings = _new_child(book, "calcPr", earlier[-1].nextSibling)
+    if settings.getAttribute("fullCalcOnLoad") in ("1", "true"):
+        return xml
+    settings.setAttribute("fullCalcOnLoad", "1")
+    return _serialised(document)
+
+
+def _serialised(document: Any) -> bytes:
+    """minidom writes line breaks and tabs in attributes as they are, and they read as spaces."""
+
+    def escaped(markup: re.Match[bytes]) -> bytes:
+        if markup[1] is None:
+            return markup[0]
+        return re.sub(rb"[\t\n\r]", lambda space: b"&#%d;" % ord(space[0]), markup[1])
+
+    return _MARKUP.sub(escaped, document.toxml("utf-8"))
 
 
 def _sheet_with_rows(xml: bytes, table: Table, rows: list[list[str]]) -> bytes:
@@ -53,14 +91,19 @@ def _sheet_with_rows(xml: bytes, table: Table, rows: list[list[str]]) -> bytes:
             raise no_room
     merged = [CellRange(x.getAttribute("ref")) for x in _named(sheet, "mergeCell")]
     (body,) = _named(sheet, "sheetData")
+    styles = _column_styles(sheet, body, table)
     for number, texts in enumerate(rows, last + 1):
-        row = _child_at(body, "row", str(number), lambda r: int(float(r)))
+        row = _child_at(body, "row", str(number))
         if row.hasAttribute("spans"):
             row.removeAttribute("spans")
         for k, text in enumerate(texts, 1):
+            if not (text or styles[k]):
+                continue
+            place = f"{get_column_letter(k)}{number}"
+            cell = _child_at(row, "c", place)
+            if styles[k] and not (cell.hasAttribute("s") or cell.childNodes):
+                cell.setAttribute("s", styles[k])
             if text:
-                place = f"{get_column_letter(k)}{number}"
-                cell = _child_at(row, "c", place, lambda r: coordinate_to_tuple(r)[1])
                 if cell.childNodes or any(place in cells for cells in merged):
                     raise no_room
                 _fill(cell, text)
@@ -68,7 +111,26 @@ def _sheet_with_rows(xml: bytes, table: Table, rows: list[list[str]]) -> bytes:
         added = CellRange(min_col=1, min_row=last, max_col=len(rows[0]), max_row=last + len(rows))
         with suppress(ValueError, TypeError):  # a wrong size misleads no more than it did
             size.setAttribute("ref", added.union(CellRange(size.getAttribute("ref"))).coord)
-    return bytes(sheet.toxml("utf-8"))
+    return _serialised(sheet)
+
+
+def _column_styles(sheet: Any, body: Any, table: Table) -> defaultdict[int, str]:
+    """By column from 1: the style that most runs have there, or else that of the whole column."""
+    styles: defaultdict[int, str] = defaultdict(str)
+    for span in _named(sheet, "col"):
+        first, last = int(span.getAttribute("min")), int(span.getAttribute("max"))
+        for k in range(first, min(last, table.width) + 1):
+            styles[k] = span.getAttribute("style").lstrip("0")
+    numbers = {point.number for point in table.points}
+    used = defaultdict(list)
+    for number, row in _children(body, "row"):
+        if number in numbers:
+            for k, cell in _children(row, "c"):
+                used[k].append(int(cell.getAttribute("s") or 0))
+    for k, indices in used.items():
+        if index := commonest(indices):
+            styles[k] = str(index)
+    return styles
 
 
 def _named(node: Any, name: str) -> list[Any]:
@@ -81,17 +143,27 @@ def _new_child(parent: Any, name: str, before: Any = None) -> Any:
     return parent.insertBefore(child, before)
 
 
-def _child_at(parent: Any, name: str, reference: str, position: Callable[[str], int]) -> Any:
-    """The row or cell with this reference, made in its place if there is none."""
-    wanted, current, following = position(reference), 0, None
+def _position(name: str, reference: str) -> int:
+    """The number of a row, or of a cell's column."""
+    return int(float(reference) if name == "row" else coordinate_to_tuple(reference)[1])
+
+
+def _children(parent: Any, name: str) -> Iterator[tuple[int, Any]]:
+    """The rows or cells with their positions. One with no reference follows the one before."""
+    position = 0
     for child in parent.childNodes:
         if child.localName == name:
-            current = position(child.getAttribute("r")) if child.hasAttribute("r") else current + 1
-            if current == wanted:
-                return child
-            if current > wanted:
-                following = child
-                break
+            reference = child.getAttribute("r")
+            position = _position(name, reference) if reference else position + 1
+            yield position, child
+
+
+def _child_at(parent: Any, name: str, reference: str) -> Any:
+    """The row or cell with this reference, made in its place if there is none."""
+    wanted = _position(name, reference)
+    position, following = next((x for x in _children(parent, name) if x[0] >= wanted), (0, None))
+    if position == wanted:
+        return following
     child = _new_child(parent, name, following)
     child.setAttribute("r", reference)
     return child
