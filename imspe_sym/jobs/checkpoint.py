@@ -44,6 +44,8 @@ class Checkpoint:
                 intact += len(line) + 1
             elif number < len(lines):
                 raise self._refusal(f"is damaged at line {number}")
+        if lines and not all(map(_may_be_record, content[intact:].split(b"\n"))):
+            raise self._refusal("ends in text that this program did not write")
         if not self.results:  # Nothing in it is the work of another version.
             intact = 0
         os.truncate(path, intact)
@@ -110,6 +112,11 @@ class Checkpoint:
 
 def _line(value: Any) -> bytes:
     return json.dumps(value, separators=(",", ":")).encode() + b"\n"
+
+
+def _may_be_record(line: bytes) -> bool:
+    """Whether the line could be a job's, cut short. A crash can leave zero bytes in it."""
+    return b'{"key":'.startswith(line.partition(b"\0")[0][:7])
 
 
 def _checksum(key: str, result: Any) -> int:

@@ -80,6 +80,7 @@ def test_a_checkpoint_cut_at_any_byte_is_survived(tmp_path):
         (lambda text: text.replace('"study":"study"', '"study":"x"'), "belongs to"),
         (lambda text: text.replace('"version":1', '"version":2'), "version"),
         (lambda text: text.replace('"square":9', '"square":8'), "damaged at line 5"),
+        (lambda text: text + "Stopped on Friday\n", "did not write"),
         (lambda text: "x1,x2\n0,0\n", "not a checkpoint"),
     ],
 )
