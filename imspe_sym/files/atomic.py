@@ -1,14 +1,17 @@
-"""Writing a file so that it is always either the old one or the whole new one."""
+"""The one way to write an output: whole or not at all, and never in place of a user's work."""
 
 import os
-import secrets
-import stat
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from typing import TextIO
 
+from imspe_sym.files.limits import DOCUMENT_BYTES
+from imspe_sym.files.own_output import is_own_output
+from imspe_sym.files.replacing import lock_file, replace_file
 from imspe_sym.files.source import STANDARD_STREAM, PathLike, naming, path_text
 from imspe_sym.problem.errors import InputError
+from imspe_sym.problem.notices import notice
 
 # These hold floats, which would lose digits and δ, and text under such a name would mislead.
 _NEVER_WRITTEN = (".xlsx", ".xlsm", ".xls", ".ods", ".npy", ".npz")
@@ -46,8 +49,21 @@ def require_replaceable(name: str) -> None:
 def write_atomically(path: PathLike, data: str | bytes) -> None:
     """Write bytes, or text as UTF-8. A link is followed; a device or a pipe is written in place."""
     require_writable(path)
-    name = path_text(path)
     content = data.encode(errors="backslashreplace") if isinstance(data, str) else data
+    write_output(path_text(path), content, is_own_output)
+
+
+def write_output(name: str, content: bytes, is_expendable: Callable[[bytes, bytes], bool]) -> None:
+    """Write the content. Unless ``is_expendable(old, content)``, the old file gets another name."""
+
+    def must_keep() -> bool:
+        try:
+            with open(name, "rb") as file:
+                old = file.read(DOCUMENT_BYTES + 1)
+        except OSError:
+            return True
+        return len(old) > DOCUMENT_BYTES or not is_expendable(old, content)
+
     try:
         if stream := _own_stream(name):
             stream.flush()
@@ -57,7 +73,11 @@ def write_atomically(path: PathLike, data: str | bytes) -> None:
             with open(name, "wb") as file:
                 file.write(content)
         else:
-            replace_file(name, content)
+            kept = replace_file(name, content, must_keep)
+            if kept:
+                notice(f"{name} may have held work of yours. Its old content is kept in {kept}.")
+            if lock := lock_file(name):
+                notice(f"{name} is open in {lock.program}. Saving it there would undo this write.")
     except OSError as error:
         # The user knows nothing of the temporary file.
         raise OSError(error.errno, error.strerror, name) from None
@@ -76,20 +96,3 @@ def _own_stream(name: str) -> TextIO | None:
 
 def _is_special(name: str) -> bool:
     return os.path.exists(name) and not os.path.isfile(name)
-
-
-def replace_file(name: str, content: bytes) -> None:
-    target = os.path.realpath(name)
-    # Not tempfile, whose files are private: a new file should get the user's usual permissions.
-    temporary = os.path.join(os.path.dirname(target), f".imspe-{secrets.token_hex(8)}.tmp")
-    try:
-        with open(temporary, "xb") as file:
-            with suppress(FileNotFoundError, PermissionError):
-                os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(temporary, target)
-    finally:
-        with suppress(OSError):
-            os.unlink(temporary)

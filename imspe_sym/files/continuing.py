@@ -9,7 +9,8 @@ from fractions import Fraction
 from itertools import count
 from pathlib import Path
 
-from imspe_sym.files.atomic import replace_file, require_replaceable
+from imspe_sym.files.atomic import require_replaceable
+from imspe_sym.files.replacing import lock_file, replace_file
 from imspe_sym.files.run_sheet import RunSheet
 from imspe_sym.files.source import naming, read_bytes
 from imspe_sym.files.writing import with_noise, write_design
@@ -21,6 +22,8 @@ from imspe_sym.problem.notices import collect_notices
 def require_room(sheet: RunSheet, runs: int, noisy: bool = False) -> None:
     """Refuse now, before a long search, a sheet that could not take so many more (noisy) runs."""
     require_replaceable(sheet.path)
+    with naming(sheet.path):
+        _require_closed(sheet.path)
     trial = [[Fraction(i + 1, 10**4)] * sheet.design.dim for i in range(runs)]
     noise = [Fraction(noisy)] * (sheet.design.n + runs)
     try:
@@ -38,18 +41,31 @@ def add_runs(sheet: RunSheet, design: Design, noise: Sequence[Fraction] = ()) ->
 
     If that cannot be done, the design goes to a new file, which the error names.
     """
-    try:
-        current = _as_it_is_now(sheet)
-        data = current.extended_to(design, noise)
+
+    def require_untouched() -> None:
+        _require_closed(sheet.path)
         if read_bytes(sheet.path) != current.data:
             raise InputError("It is being changed.")
-        replace_file(sheet.path, data)
+
+    try:
+        current = _as_it_is_now(sheet)
+        replace_file(sheet.path, current.extended_to(design, noise), require_untouched)
     except (InputError, OSError) as error:
         cause = f"{error.strerror}." if isinstance(error, OSError) else error
         spare = _saved_elsewhere(sheet, with_noise(design, sheet.options.noise, noise))
+        fate = f"is saved in {spare}" if spare else "could not be saved in another file either"
         raise InputError(
-            f"{sheet.path}: {cause} No run was added to it. The design is saved in {spare}."
+            f"{sheet.path}: {cause} No run was added to it. The design {fate}."
         ) from None
+
+
+def _require_closed(path: str) -> None:
+    """A spreadsheet program that has the sheet open would drop the new runs at its next save."""
+    if lock := lock_file(path):
+        raise InputError(
+            f"It is open in {lock.program}. Save and close it there. If no program has it open, "
+            f"delete {lock.path}."
+        )
 
 
 def _as_it_is_now(sheet: RunSheet) -> RunSheet:
@@ -66,13 +82,16 @@ def _as_it_is_now(sheet: RunSheet) -> RunSheet:
     raise InputError("Its runs were changed during the search.")
 
 
-def _saved_elsewhere(sheet: RunSheet, design: Design) -> str:
+def _saved_elsewhere(sheet: RunSheet, design: Design) -> str | None:
+    """The file that took the design, beside the sheet or else in the temporary folder."""
     new_rows = range(sheet.design.n, design.n)
-    try:
+    with suppress(InputError, OSError):
         write_design(path := _free_name(sheet.path), design, new_rows)
-    except (InputError, OSError):
+        return path
+    with suppress(InputError, OSError):
         write_design(path := os.path.join(tempfile.mkdtemp(), "design.csv"), design, new_rows)
-    return path
+        return path
+    return None
 
 
 def _free_name(path: str) -> str:

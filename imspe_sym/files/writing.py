@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from imspe_sym.files.atomic import require_writable, write_atomically
+from imspe_sym.files.cell_text import plainer
 from imspe_sym.files.column_names import FIXED, MARKER, NEW, is_default_name, protected
 from imspe_sym.files.documents import json_text, read_json
 from imspe_sym.files.source import PathLike, path_text
@@ -21,6 +22,7 @@ __all__ = [
     "noise_heading",
     "read_json",
     "require_writable",
+    "table_csv",
     "with_noise",
     "write_atomically",
     "write_design",
@@ -28,8 +30,12 @@ __all__ = [
     "write_table",
 ]
 
-# A number or a polynomial may start with a sign, but can call no function of a spreadsheet.
-_FORMULA = re.compile(r"\s*(?:[=@]|[+-].*[^\w\s.+*/^±-])", re.DOTALL)
+# These may start with a sign and must read back. None can name a cell or call a function.
+_SIGNED_VALUE = re.compile(
+    r"[+-] ?[\d.,]++(?:[eEdD][+-]?\d+|/\d+)?"  # a number
+    r"|(?=.*(?:δ|delta))(?:[\d .,+*/^()²³-]|(?<=[\d.])[eE](?=[+-]?\d)|(?:δ|delta)(?![\d(]))++"
+    r"|-+"  # a missing value
+)
 
 
 def write_design(path: PathLike, design: DesignLike, new_rows: Iterable[int] | None = None) -> None:
@@ -39,7 +45,8 @@ def write_design(path: PathLike, design: DesignLike, new_rows: Iterable[int] | N
     ----------
     path : str or path
         The file, which is replaced whole or not at all. It is UTF-8 CSV with a header, or JSON if
-        the name ends in ``.json``.
+        the name ends in ``.json``. A file that may hold results or notes is kept under another
+        name, which an ``ImspeNotice`` gives.
     design : Design, array_like or data frame
         The points, one a row.
     new_rows : list of int, optional
@@ -104,8 +111,12 @@ def blank_sheet(design: Design, response: str) -> bytes:
 
 def write_table(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
     """Write data as CSV. A ``Fraction`` is written exactly, and None as an empty cell."""
+    write_atomically(path, table_csv(header, rows))
+
+
+def table_csv(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
     names = [name if name[:1].isalpha() else protected(name) for name in header]
-    write_atomically(path, _csv([names, *(map(_text, row) for row in rows)]))
+    return _csv([names, *(map(_text, row) for row in rows)])
 
 
 def write_json(path: PathLike, document: Mapping[str, Any]) -> None:
@@ -116,7 +127,13 @@ def _text(value: object) -> str:
     if isinstance(value, Fraction):
         return exact_text(value)
     text = "" if value is None else str(value)
-    return f"'{text}" if _FORMULA.match(text) else text
+    return f"'{text}" if isinstance(value, str) and _is_formula(text) else text
+
+
+def _is_formula(text: str) -> bool:
+    """Whether a spreadsheet would compute the text, and not show it."""
+    plain = plainer(text).strip()
+    return plain.startswith(("=", "@", "+", "-")) and not _SIGNED_VALUE.fullmatch(plain)
 
 
 def _csv(rows: Iterable[Iterable[str]]) -> bytes:

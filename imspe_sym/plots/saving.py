@@ -10,6 +10,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from imspe_sym.files.own_output import PNG_SOFTWARE
 from imspe_sym.files.source import PathLike, naming, path_text
 from imspe_sym.files.writing import require_writable, write_atomically
 from imspe_sym.problem.errors import InputError, excerpt
@@ -21,7 +22,7 @@ MOST_DPI = 1_200
 
 # With no date and no random names, one picture is always the same bytes.
 _METADATA: dict[str, dict[str, Any]] = {
-    "png": {},
+    "png": {"Software": PNG_SOFTWARE},
     "svg": {"Date": None},
     "pdf": {"CreationDate": None},
 }
@@ -51,7 +52,8 @@ def save_figure(axes: Axes | Figure, path: PathLike, dpi: int = DPI) -> None:
     axes : matplotlib.axes.Axes or matplotlib.figure.Figure
         What a ``plot_*`` function returned, or a figure of your own.
     path : str or path
-        The file. Its ending, ``.png``, ``.svg`` or ``.pdf``, gives the format.
+        The file. Its ending, ``.png``, ``.svg`` or ``.pdf``, gives the format. A file that is
+        not one of our pictures is kept under another name, which an ``ImspeNotice`` gives.
     dpi : int
         Dots an inch, from 10 to 1,200.
 

@@ -68,6 +68,14 @@ def test_a_second_run_replaces_the_first_and_leaves_other_files(imspe):
     assert Path("out/fig5.jsonl").read_text() == "mine"
 
 
+def test_a_file_of_a_report_that_the_user_has_added_to_is_kept(imspe):
+    imspe("paper", "--out", "out")
+    mine = Path("out/fig5.csv").read_text().replace("\n", ",7\n").replace(",7", ",y", 1)
+    Path("out/fig5.csv").write_text(mine)
+    assert imspe("paper", "--out", "out", "--quick").status == 0
+    assert [path.read_text() for path in Path("out").rglob("*.old*")] == [mine]
+
+
 @needs_full
 def test_a_file_that_fails_takes_nothing_else_with_it(imspe):
     os.symlink("/dev/full", "out/fig5.png")

@@ -82,7 +82,7 @@ def test_a_path_that_cannot_work_is_refused_up_front(tmp_path, name):
 
 @posix_only
 def test_links_and_permissions_survive(saved, tmp_path):
-    path, link, new = saved("old"), tmp_path / "link", tmp_path / "new"
+    path, link, new = saved("x1\n0\n"), tmp_path / "link", tmp_path / "new"
     usual = path.stat().st_mode
     path.chmod(0o640)
     link.symlink_to(path)
