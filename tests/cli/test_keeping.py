@@ -18,7 +18,7 @@ from tests.support import DATA, DESIGNS
 BOX = "--domain 10:50,10:80"
 NAMED = f"{BOX} --names speed,angle --response distance"
 RUNS = "speed,angle,distance\n15,69,15.9\n40,27,138.6\n29,41,90\n22,12,20.1\n48,75,117\n"
-SLIP = RUNS.replace("138.6", "138.6 m/s")
+SLIP = (DATA / "awkward" / "slip.csv").read_text()  # One result has a unit.
 THETA = "--theta 0.128,0.00016"
 MORE = f"plan runs.csv --response distance {BOX} --add"
 PREDICT = f"predict runs.csv --response distance --at at.csv {BOX} --theta"
@@ -193,3 +193,27 @@ def test_a_second_response_gets_no_planned_value(imspe, domain, added):
         0 if added else 2,
         [["", ""]] * added,
     )
+
+
+def test_a_new_run_takes_the_first_row_of_a_formula_that_was_filled_down(imspe):
+    shutil.copy(DATA / "awkward" / "filled-down.xlsx", "a.xlsx")
+    result = imspe(
+        *[
+            "plan",
+            "a.xlsx",
+            "--add",
+            "1",
+            "--response",
+            "y",
+            "--domain",
+            "0:1",
+            "-o",
+            "a.xlsx",
+            "--json",
+        ]
+    )
+    point = map(float, result.json["design"][3])
+    assert list(openpyxl.load_workbook("a.xlsx").active.values)[4:] == [
+        (*point, '=IF(A5="","",A5*2)'),
+        (None, None, '=IF(A6="","",A6*2)'),
+    ]
