@@ -8,6 +8,7 @@ import pytest
 import sympy as sp
 
 import imspe_sym as im
+from imspe_sym.problem.display import as_text
 from tests.support import DATA, FIG1, FIG5_MODEL
 
 STORED = pickle.loads((DATA / "formats" / "pickle-1.pkl").read_bytes())
@@ -43,7 +44,7 @@ def assert_as_stored(fitted, stored, predictions):
     assert deviations == pytest.approx(stored["deviations"], rel=1e-4)
     # The wording of the coverage has changed, and its figure is in the JSON.
     lines = {" ".join(line.split()) for line in stored["text"].splitlines() if "95%" not in line}
-    assert lines <= {" ".join(line.split()) for line in str(fitted).splitlines()}
+    assert lines <= {" ".join(line.split()) for line in as_text(fitted).splitlines()}
     document = fitted.to_json()
     assert document.keys() == stored["json"].keys()
     for key, value in stored["json"].items():
