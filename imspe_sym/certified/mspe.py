@@ -1,7 +1,5 @@
 """The certified prediction variance at given points."""
 
-from typing import Any
-
 from flint import arb
 
 from imspe_sym.certified.ball import Ball
@@ -12,8 +10,9 @@ from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.coding import code, model_for, require_inside, require_logarithms
 from imspe_sym.problem.design import Design, DesignLike, Rows, as_design
 from imspe_sym.problem.errors import InputError, LimitError, counted
+from imspe_sym.problem.labels import in_factor_order
 from imspe_sym.problem.model import Model, as_model
-from imspe_sym.problem.names import factor_order
+from imspe_sym.problem.names import default_names
 from imspe_sym.problem.numbers import exact, is_sequence
 
 
@@ -32,7 +31,8 @@ def mspe(
     model : Model
         The Gaussian process and its domain.
     at : Design, array_like or data frame
-        Up to 5,000 points, one a row. In several factors a flat list is one point.
+        Up to 5,000 points, one a row. In several factors a flat list is one point. Columns that
+        have names are matched to those of ``design`` by name.
     delta : number
         The value of δ in the cells. 0 means the limit δ → 0+.
     digits : int
@@ -70,19 +70,18 @@ def mspe_balls(weights: Weights, points: Rows) -> list[Ball]:
     return [Ball.from_arb(found.get(x, arb(0)), weights.digits) for x in points]
 
 
-def coded_points(at: DesignLike, design: Design, model: Model, by_name: bool = False) -> Rows:
-    points = points_of(at, design, model, by_name)
+def coded_points(at: DesignLike, design: Design, model: Model) -> Rows:
+    points = points_of(at, design, model)
     return code(Design(points, design.names), model, exactly=True).rows
 
 
-def points_of(at: DesignLike, design: Design, model: Model, by_name: bool = False) -> Design:
-    """The points to predict at, checked, with their columns in the design's order.
-
-    Columns that have other names than the design's go by position, unless ``by_name`` is set.
-    """
+def points_of(at: DesignLike, design: Design, model: Model) -> Design:
+    """The points to predict at, checked, with their columns in the design's order."""
     dim, model = design.dim, as_model(model).for_factors(design.dim, design.names)
+    factors = model.factor_names if design.names == default_names(dim) else design.names
     try:
-        points = as_design(_in_order(at, design.names, by_name) if is_sequence(at) else [at])
+        at = in_factor_order(at, factors)
+        points = as_design(at if is_sequence(at) else [at])
         if dim > 1 and (points.n, points.dim) == (dim, 1):
             points = Design([[row[0] for row in points.rows]])
         points.require_numbers()
@@ -95,22 +94,6 @@ def points_of(at: DesignLike, design: Design, model: Model, by_name: bool = Fals
     except InputError as error:
         raise type(error)(f"The points to predict at: {with_way_out(error)}") from None
     return points
-
-
-def _in_order(at: Any, factors: tuple[str, ...], by_name: bool) -> Any:
-    """The factors' columns of a design or a data frame. A frame's others need not be numbers."""
-    if len(factors) > 1 and hasattr(at, "iloc") and at.ndim == 1:
-        # One row of a data frame is one point.
-        at = at.to_frame().T if all(isinstance(name, str) for name in at.index) else at
-    names = list(at.names if isinstance(at, Design) else getattr(at, "columns", ()))
-    is_named = names and all(isinstance(name, str) for name in names)
-    if is_named and (by_name or sorted(names) == sorted(factors)):
-        order = factor_order(factors, names)
-        if order != list(range(len(names))):
-            chosen = [names[k] for k in order]
-            is_design = isinstance(at, Design)
-            at = Design([[x[k] for k in order] for x in at], chosen) if is_design else at[chosen]
-    return at
 
 
 def with_way_out(error: InputError) -> str:

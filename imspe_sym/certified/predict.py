@@ -72,7 +72,7 @@ def predict(
     """
     runs, separation = as_runs(x, y), exact(delta, "delta")
     model = model_for(runs.design, model)
-    points = coded_points(at, runs.design, model, by_name=True)
+    points = coded_points(at, runs.design, model)
     return Predictor.of(runs.at(separation) if separation else runs, model, digits).means(points)
 
 

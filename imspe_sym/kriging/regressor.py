@@ -11,6 +11,7 @@ from imspe_sym.fast.floats import Floats
 from imspe_sym.kriging.fit import fit
 from imspe_sym.problem.arguments import Domain, Number
 from imspe_sym.problem.design import Design
+from imspe_sym.problem.labels import in_factor_order, in_row_order
 
 try:
     from sklearn.base import BaseEstimator, RegressorMixin
@@ -93,6 +94,9 @@ class Kriging(*_BASES):  # type: ignore[misc]
         >>> im.Kriging("matern52").fit([[0], [1], [2], [3]], [0, 1, 4, 9]).model_.kernel
         'matern52'
         """
+        for stale in ("fit_", "model_"):  # A fit that fails must not leave the last one's model.
+            vars(self).pop(stale, None)
+        y, noise = in_row_order(y, X, "responses"), in_row_order(noise, X, "noise")
         runs, responses = validate_data(
             self, X, y, dtype=float, y_numeric=True, ensure_min_samples=2
         )
@@ -100,6 +104,9 @@ class Kriging(*_BASES):  # type: ignore[misc]
         self.fit_ = fit(design, responses, noise=noise, **self.get_params())
         self.model_ = self.fit_.model
         return self
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "fit_")
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Floats | tuple[Floats, Floats]:
         """Predict the response in floats.
@@ -118,8 +125,10 @@ class Kriging(*_BASES):  # type: ignore[misc]
 
         Raises
         ------
+        NotFittedError
+            If ``fit`` was never called, or its last call failed.
         ValueError
-            If the regressor is not fitted, or the points are not numbers in its factors.
+            If the points are not numbers in its factors.
 
         Examples
         --------
@@ -129,5 +138,7 @@ class Kriging(*_BASES):  # type: ignore[misc]
         array([4.])
         """
         check_is_fitted(self)
+        if not hasattr(X, "columns"):  # scikit-learn checks the names of a data frame itself.
+            X = in_factor_order(X, self.fit_.names)
         X = validate_data(self, X, dtype=float, reset=False)
         return self.fit_.predict(X, True) if return_std else self.fit_.predict(X)

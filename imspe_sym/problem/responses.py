@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 import re
 from collections.abc import Iterable
@@ -16,6 +17,7 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, Cell
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.errors import InputError, LimitError, counted, excerpt
+from imspe_sym.problem.labels import in_row_order
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.numbers import as_cell, is_sequence
 from imspe_sym.problem.parser import MISSING
@@ -59,6 +61,17 @@ class Runs:
         states = (None if isinstance(y, Cell) else y for y in self.responses)
         return [i for i, own in enumerate(states) if own is state]
 
+    def digest(self) -> str:
+        """A short text that identifies the finished runs at δ = 0, in any order of the rows."""
+        pairs = zip(self.design, self.responses, strict=True)
+        rows = ([*row, y] for row, y in pairs if isinstance(y, Cell))
+        # In hexadecimal, since Python limits the length of an integer in decimal.
+        lines = (
+            " ".join(f"{x.constant.numerator:x}/{x.constant.denominator:x}" for x in row)
+            for row in rows
+        )
+        return hashlib.sha256("\n".join(sorted(lines)).encode()).hexdigest()[:16]
+
     def finished(self) -> tuple[Design, list[Cell]]:
         """The runs that have a response. A notice tells of the others."""
         if not self.rows():
@@ -73,8 +86,7 @@ class Runs:
 
 def as_runs(design: DesignLike, responses: ResponsesLike) -> Runs:
     """Check Python arguments. None and NaN mean in progress, and ``"failed"`` a failed run."""
-    design = as_design(design)
-    values = _flat(responses)
+    design, values = as_design(design), _flat(in_row_order(responses, design, "responses"))
     if len(values) != design.n:
         raise InputError(
             f"The design has {counted(design.n, 'row')} but {counted(len(values), 'response')}. "

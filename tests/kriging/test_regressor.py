@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pytest
+from sklearn.exceptions import NotFittedError
 from sklearn.utils.estimator_checks import check_estimator
 
 import imspe_sym as im
@@ -26,3 +27,15 @@ def test_without_scikit_learn_only_making_one_fails():
     program = "import sys; sys.modules['sklearn'] = None\nfrom imspe_sym import *\nKriging()"
     result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert result.stderr.splitlines()[-1].startswith("ImportError: Kriging needs scikit-learn")
+
+
+@pytest.mark.parametrize("bad", [[1, 1, 1, 1], [0, 1, np.nan, 2]])
+@pytest.mark.parametrize("refit", [False, True])
+def test_after_a_failed_fit_it_is_not_fitted(bad, refit):
+    regressor, x = im.Kriging("matern52"), [[0], [1], [2], [3]]
+    if refit:
+        regressor.fit(x, [0, 1, 4, 9])
+    with pytest.raises(ValueError, match=r"Every response|NaN"):
+        regressor.fit(x, bad)
+    with pytest.raises(NotFittedError):
+        regressor.predict(x)
