@@ -42,6 +42,8 @@ class Predictions(Shown):
             predictions=predictions,
             notes=self.notes,
         )
+        if self.stored.runs_digest:
+            content["runs_digest"] = self.stored.runs_digest
         return document(self.stored.model, content)
 
     def save(self, path: str) -> None:
@@ -63,6 +65,7 @@ class Predictions(Shown):
         yield f"mean and mspe are certified for {model}{f', {where}' * (self.delta is not None)}."
         if self._has_variance:
             yield "sd, in the response's units and without noise, rests on an estimated variance."
+            yield "It takes the fitted model as true, so real errors can be several times larger."
         else:
             yield "mspe is a share of the process's variance. imspe fit estimates that, for an sd."
 

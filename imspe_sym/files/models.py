@@ -18,12 +18,17 @@ _AGAIN = "Write the file again, as with imspe fit -o."
 
 @dataclass(frozen=True)
 class StoredModel:
-    """``names`` are the factors', if known. A fit adds the ``variance`` of its ``response``."""
+    """``names`` are the factors', if known. A fit adds the ``variance`` of its ``response``.
+
+    It also tells how many ``runs`` it had and, unless the file is old, their ``Runs.digest``.
+    """
 
     model: Model
     names: tuple[str, ...] = ()
     variance: Fraction | None = None
     response: str = ""
+    runs: int | None = None
+    runs_digest: str = ""
 
 
 def read_model(path: PathLike) -> StoredModel:
@@ -46,7 +51,15 @@ def stored_model(document: dict[str, Any]) -> StoredModel:
         raise InputError(f'"variance" is negative. {_AGAIN}')
     model = model.for_factors(len(names), names) if names else model
     response = str(document.get("response") or "")
-    return StoredModel(model, model.names or tuple(names), variance, response)
+    runs = document.get("runs") if variance is not None else None
+    return StoredModel(
+        model,
+        model.names or tuple(names),
+        variance,
+        response,
+        runs if isinstance(runs, int) else None,
+        str(document.get("runs_digest") or ""),
+    )
 
 
 def _model(arguments: object) -> Model:

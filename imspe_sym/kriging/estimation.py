@@ -11,12 +11,13 @@ from math import exp, inf, log
 import numpy as np
 from scipy.linalg import qr
 from scipy.optimize import minimize
-from threadpoolctl import threadpool_limits
 
 from imspe_sym.fast.arrays.arithmetic import DOUBLE_DOUBLE, FLOAT, Arithmetic, Array, floats
 from imspe_sym.fast.floats import Floats
+from imspe_sym.jobs.blas import one_blas_thread
 from imspe_sym.jobs.deadline import Progress
 from imspe_sym.kriging.likelihood import CodedRuns, Likelihood, Solution, trend_terms
+from imspe_sym.kriging.ties import merged_runs, without_ties
 from imspe_sym.problem.trends import trend_size
 
 NOISE_EVIDENCE = 2.0
@@ -62,8 +63,31 @@ def estimate(
 
     A ``nugget`` is held fixed.
     """
-    with threadpool_limits(1):  # The last bits, and so the search's path, depend on the threads.
-        return _ranked([_settled(runs, e, nugget) for e in _race(runs, kernels, nugget, progress)])
+    with one_blas_thread():
+        found = _race(runs, kernels, nugget, progress)
+        best = found[0]
+        if len(merged := merged_runs(Likelihood(runs, best.kernel, best.arithmetic), best.logs)):
+            # The ties may be chance, or show an idle factor. The other runs judge between the two.
+            rivals = _race(without_ties(runs), kernels, nugget, progress)
+            others = _without(runs, merged)
+            if _score_on(others, rivals[0]) > _score_on(others, best):
+                found = rivals
+        return _ranked([_settled(runs, e, nugget) for e in found])
+
+
+def _without(runs: CodedRuns, rows: Array) -> CodedRuns:
+    """All but these rows, of which those stay that the trend needs."""
+    kept = np.delete(np.arange(runs.n), rows)
+    terms = trend_terms(runs.trend, floats(runs.points)[kept], FLOAT)
+    size = len(terms.T)
+    if len(kept) <= size or (size and np.linalg.matrix_rank(terms, rtol=1e-6) < size):
+        kept = np.union1d(kept, _sampling_order(runs)[: size + 1])
+    return runs[kept]
+
+
+def _score_on(runs: CodedRuns, found: Estimate) -> float:
+    solution = Likelihood(runs, found.kernel, found.arithmetic).solve(found.logs)
+    return replace(found, value=solution.restricted_log_likelihood).score
 
 
 def _race(
@@ -88,7 +112,7 @@ def _race(
         for k, rival in enumerate(found):
             if rival.blurred and rival.score > max(e.score for e in found) - size / 2:
                 found[k] = _resumed(likelihood(rival.kernel, size, DOUBLE_DOUBLE), rival, nugget)
-    return found
+    return _ranked(found)
 
 
 def _ranked(estimates: list[Estimate]) -> list[Estimate]:
@@ -105,15 +129,23 @@ def _settled(runs: CodedRuns, found: Estimate, nugget: float | None) -> Estimate
 
 
 def _shortened(likelihood: Likelihood, found: Estimate) -> Estimate:
-    """With all the lengthscales cut, by as little as makes the least nugget harmless."""
-    direction = np.append(np.ones(likelihood.runs.dim), 0.0)
+    """With lengthscales cut, by as little as makes the least nugget harmless.
+
+    All are cut in one ratio. If ties have shown a factor to be idle, the longest are cut first.
+    """
+    lengths, has_idle = found.logs[:-1], len(merged_runs(likelihood, found.logs)) > 0
+
+    def cut(by: float) -> Floats:
+        shorter = np.minimum(lengths, lengths.max() - by) if has_idle else lengths - by
+        return np.append(shorter, found.logs[-1])
+
     low, high = 0.0, 64.0
     while high - low > 0.1:
         middle = (low + high) / 2
-        logs = found.logs - middle * direction
+        logs = cut(middle)
         blurred = _is_blurred(likelihood, logs, _resolution(likelihood.solve(logs)))
         low, high = (middle, high) if blurred else (low, middle)
-    logs = found.logs - high * direction
+    logs = cut(high)
     return replace(found, logs=logs, value=likelihood.solve(logs).restricted_log_likelihood)
 
 

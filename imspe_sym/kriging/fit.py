@@ -7,6 +7,7 @@ from typing import Unpack
 
 from imspe_sym.fast.arrays.arithmetic import FLOAT
 from imspe_sym.jobs.deadline import Progress
+from imspe_sym.kriging.doubts import chance_notes, factor_notes
 from imspe_sym.kriging.estimation import Estimate, estimate
 from imspe_sym.kriging.predictor import Predictor
 from imspe_sym.kriging.result import Fit
@@ -15,11 +16,13 @@ from imspe_sym.problem.arguments import Domain, Number
 from imspe_sym.problem.coding import model_for, require_inside, require_logarithms
 from imspe_sym.problem.decimals import magnitude, rounded
 from imspe_sym.problem.design import Design, DesignLike
-from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.features import Features
 from imspe_sym.problem.kernels import FIT_KERNELS as KERNELS
+from imspe_sym.problem.labels import in_row_order
 from imspe_sym.problem.model import Model, Range
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.outliers import outlier_notes
 from imspe_sym.problem.responses import ResponsesLike, as_runs, rows_text
 from imspe_sym.problem.scale import LogScale
 from imspe_sym.symbolic.kernels import kernel_named
@@ -45,7 +48,8 @@ def fit(
         The runs, one a row, in the factors' own units.
     y : array_like
         A response for each run. Runs with None, NaN or ``"failed"`` are left out. Where ``x`` or
-        ``y`` has a δ, the estimates use the values at δ = 0.
+        ``y`` has a δ, the estimates use the values at δ = 0. A Series is matched to the rows of a
+        data frame by label, unless either has pandas' default labels.
     domain : list of (low, high), optional
         A range for each factor, or one for all. By default a box around the runs and the points
         of ``over`` and ``candidates``, with points outside it allowed.
@@ -93,6 +97,8 @@ def fit(
     """
     given = as_runs(x, y)
     given.design.require_numbers()
+    if "noise" in features:
+        features["noise"] = in_row_order(features["noise"], x, "noise")
     model = Model(
         1,
         kernel="gaussian" if kernel is None else kernel,
@@ -130,18 +136,21 @@ def fit(
         kernels = [k for k in kernels if kernel_named(k).smoothness != 0] or kernels
         fixed = fixed or 0.0
 
+    far = list(outlier_notes(given))
+    for text in far:
+        notice(text)
+
     best = estimate(data.runs, kernels, fixed, progress)[0]
     found = model_at(model, best.kernel, best.logs)
     found = found if fixed is None else found.replace(nugget=model.nugget)
     predictor = Predictor(data.runs, best.kernel, logs_of(found, design.dim))
-    notes = list(_limits(best, fixed, data))
+    notes = [*far, *chance_notes(predictor), *_limits(best, fixed, data)]
     if design.has_delta or any(cell.has_delta for cell in responses):
         notes.append(
             "The fit and its float predictions use the values at δ = 0. The certified predictions "
             "use the slopes too."
         )
-    for k in (k for k in range(design.dim) if len({row[k].constant for row in design}) == 1):
-        notes.append(f"{excerpt(design.names[k])} has one value, so its effect is unknown.")
+    notes += factor_notes(data.runs, design.names)
     if predictor.solution.variance < 1e-24:
         notes.append("The trend alone gives the responses, so the kernel and θ mean nothing.")
     if model.over or model.constraint:
@@ -149,7 +158,7 @@ def fit(
     if domain is None:
         notes.append("The domain is the runs' box, rounded outward. Points outside are allowed.")
     noisy = bool(fixed or data.replicated or (best.noisy and not best.blurred))
-    return Fit(found, design.names, tuple(notes), data, predictor, noisy)
+    return Fit(found, design.names, tuple(notes), data, predictor, noisy, given.digest())
 
 
 def _limits(best: Estimate, fixed: float | None, data: Standardised) -> Iterator[str]:

@@ -22,13 +22,19 @@ from imspe_sym.problem.display import Block, Facts, Shown, Table
 from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.errors import InputError, counted, excerpt
 from imspe_sym.problem.features import coded_normals
+from imspe_sym.problem.labels import in_factor_order
 from imspe_sym.problem.model import Model
-from imspe_sym.problem.names import factor_order
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.scale import LogScale
 
 Z_95 = 1.959964
 """The standard deviations on each side of a 95% interval."""
+
+_LEAVE_ONE_OUT = (
+    "Leave-one-out predicts each run from the others, with the parameters that all the runs gave.",
+    "Its intervals count the nugget and any noise, which a prediction's sd leaves out.",
+    "At new points the errors can be larger, and 95% intervals can hold far fewer responses.",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,6 +65,7 @@ class Fit(Shown):
     _data: Standardised
     _predictor: Predictor
     _noisy: bool
+    _digest: str = ""  # An older pickle has none, and finds this default in the class.
 
     @property
     def lengthscales(self) -> tuple[float, ...]:
@@ -82,12 +89,19 @@ class Fit(Shown):
 
     @property
     def loo_rmse(self) -> float:
-        """The root mean squared error of predicting each run from the others."""
+        """The root mean squared error of predicting each run from the others.
+
+        θ and the nugget are held at their estimates from all the runs, so it may be far too small.
+        """
         return sqrt(np.mean(self._leave_one_out[1] ** 2))
 
     @property
     def loo_coverage(self) -> float:
-        """The share of runs that lie in the 95% interval predicted from the others."""
+        """The share of runs that lie in the 95% interval predicted from the others.
+
+        The parameters are held, and the intervals count the nugget and each run's noise, which
+        ``predict`` leaves out. Intervals at new points may hold the response far less often.
+        """
         _, errors, deviations = self._leave_one_out
         return float(np.mean(abs(errors) <= Z_95 * deviations))
 
@@ -96,11 +110,17 @@ class Fit(Shown):
         """Each factor's share of the predictor's variance over the domain, interactions included.
 
         This is its total Sobol index. It follows the model's log scales and normal densities.
+        A factor that has one value in all the runs is held at that value, and gets 0.
         """
-        dim = len(self.names)
+        dim, runs = len(self.names), floats(self._data.runs.points)
+        varied = np.ptp(runs, axis=0) > 0
+
+        def mean(points: Floats) -> Floats:
+            return self._predictor.mean(np.where(varied, points, runs[0]))
+
         samples = 2 ** int(np.clip(np.log2(1e8 / (self._data.runs.n * dim**2)), 7, 11))
         normals = coded_normals(self.model.normal, self.model.scales, self.model.factor_names)
-        return tuple(total_effects(self._predictor.mean, dim, samples, normals).round(4).tolist())
+        return tuple(total_effects(mean, dim, samples, normals).round(4).tolist())
 
     @cached_property
     def _leave_one_out(self) -> tuple[Floats, Floats, Floats]:
@@ -134,7 +154,8 @@ class Fit(Shown):
         ----------
         at : array_like or Design
             One point a row, in the factors' own units. In several factors a flat list is one
-            point. Columns that have names are matched to the factors by name.
+            point. Names, as of a data frame's columns or a Series' entries, are matched to the
+            factors.
         return_std : bool
             Whether to give each prediction's standard deviation too. It leaves out the noise.
 
@@ -180,6 +201,8 @@ class Fit(Shown):
             estimator="REML",
             likelihood="full",
         )
+        if self._digest:
+            content["runs_digest"] = self._digest
         return document(self.model, content)
 
     def __repr__(self) -> str:
@@ -198,7 +221,7 @@ class Fit(Shown):
             "noise": f"{noise} (nugget {exact_text(model.nugget)})",
             "full log likelihood": f"{self.log_likelihood:.2f}",
             "leave-one-out error": f"{self.loo_rmse:.3g}, or {share} of the response's spread",
-            "95% intervals cover": f"{self.loo_coverage:.0%} of the runs, each left out in turn",
+            "leave-one-out cover": f"{self.loo_coverage:.0%} of the runs, by 95% intervals",
         }
         yield from ("", Facts(list(facts.items())), "")
         columns = zip(
@@ -212,6 +235,7 @@ class Fit(Shown):
         yield Table(["factor", "range", "importance", "lengthscale", "θ"], list(columns))
         yield ""
         yield "Importance is a factor's share of the predictions' variance, interactions included."
+        yield from _LEAVE_ONE_OUT
         yield from self.notes
 
 
@@ -233,12 +257,9 @@ def _with_logs(points: Floats, logs: list[int], names: tuple[str, ...]) -> Float
 
 def _points(at: Any, names: tuple[str, ...]) -> Floats:
     """Arrays go straight to floats, since there may be millions of points."""
-    given = list(at.names if isinstance(at, Design) else getattr(at, "columns", ()))
-    is_named = given and all(isinstance(name, str) for name in given)
-    order = factor_order(names, given) if is_named else None
+    at = in_factor_order(at, names)
     try:
         points = np.asarray(at.points() if isinstance(at, Design) else at)
-        points = points if order is None else points[:, order]
         # Text and fractions may be read as floats, but no imaginary part may be dropped.
         points = points.astype(float, casting="safe" if points.dtype.kind == "c" else "unsafe")
     except (TypeError, ValueError, OverflowError):

@@ -20,6 +20,9 @@ from imspe_sym.problem.errors import InputError, excerpt
 def plot_fit(fitted: Fit, ax: Axes | None = None, *, response: str = "response") -> Axes:
     """Each run's prediction from the others, with its 95% interval, against its response.
 
+    The parameters are held at their estimates from all the runs, and the intervals count the nugget
+    and any noise. Predictions at new points can be worse than the picture suggests.
+
     Parameters
     ----------
     fitted : Fit
@@ -64,7 +67,10 @@ def plot_fit(fitted: Fit, ax: Axes | None = None, *, response: str = "response")
     axes.set(xlim=span, ylim=span)
     square(axes)
     name = factor_name(response, 0)
-    title = f"Leave-one-out error {short_number(fitted.loo_rmse)}, estimated"
+    title = (
+        f"Leave-one-out error {short_number(fitted.loo_rmse)}, estimated\n"
+        "Parameters held; intervals count the nugget and noise"
+    )
     label(axes, f"{name}, actual", f"{name}, predicted from the other runs", title)
     legend_below(axes)
     return axes

@@ -78,3 +78,23 @@ def test_a_stored_fit_still_opens(imspe, saved):
     stored = json.loads(path.read_text())
     assert imspe("eval", design, "--model", path, "--json").json["model"] == stored["model"]
     assert set(stored) <= {"response", *im.fit(X, Y).to_json()}
+
+
+@pytest.mark.parametrize("is_old", [False, True])
+def test_a_stored_model_with_other_runs_is_noted(imspe, saved, is_old):
+    document = im.fit(X, Y, kernel="matern32").to_json()
+    if is_old:
+        del document["runs_digest"]
+    options = "--response", 3, "--model", saved(json.dumps(document), "model.json")
+
+    def notes(x, y):
+        runs = saved("\n".join(f"{t},{p},{z}" for (t, p), z in zip(x, y, strict=True)), "runs.csv")
+        result = imspe("predict", runs, *options, "--at", saved("350,2", "at.csv"), "--json")
+        assert result.json.get("runs_digest") == document.get("runs_digest")
+        return " ".join(result.json["notes"])
+
+    assert "other runs" not in notes([*X[::-1], (350, 3)], [*Y[::-1], "failed"])
+    assert "other runs" in notes(X[1:], Y[1:])
+    changed = notes(X, [-9999, *Y[1:]])
+    assert ("other runs" in changed) == (not is_old)
+    assert "-9999 in row 1," in changed

@@ -1,6 +1,7 @@
 """``imspe predict``."""
 
 from dataclasses import replace
+from fractions import Fraction
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -21,6 +22,7 @@ from imspe_sym.problem.model import Model
 from imspe_sym.problem.names import located
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.numbers import exact
+from imspe_sym.problem.outliers import outlier_notes
 from imspe_sym.problem.responses import Runs
 
 _MOST_SHOWN = 20
@@ -69,12 +71,19 @@ def command(
             at = read_points(at_file, names, read.options)
         except InputError as error:
             raise type(error)(with_way_out(error)) from None
-        has_delta, runs = runs.has_delta, runs.at(separation) if separation else runs
+        as_read, runs = runs, runs.at(separation) if separation else runs
         name = response_name(sheet)
         if model is None:
             stored = _fitted(runs, choice.given | further)
         else:
             stored = _given(model_for(runs.design, model.replace(**further)), choice, name)
+            if stored.variance is not None and _has_other_runs(stored, as_read, runs):
+                notice(
+                    "--model was fitted to other runs than these, so its θ, its nugget and the sd "
+                    "may not suit them. Leave it out, or run imspe fit again."
+                )
+            for text in outlier_notes(runs):
+                notice(text)
         stored = replace(
             stored, model=stored.model.for_factors(at.dim, names), names=names, response=name
         )
@@ -83,7 +92,7 @@ def command(
         if outside := sum(any(abs(x.constant) > 1 for x in row) for row in points):
             notice(f"Extrapolating to {counted(outside, 'point')} outside the domain.")
         errors, means = predictor.mspe(points), predictor.means(points)
-    where = separation if has_delta else None
+    where = separation if as_read.has_delta else None
     result = Predictions(stored, where, at, means, errors, notes)
 
     def show() -> None:
@@ -103,11 +112,22 @@ def _fitted(runs: Runs, given: dict[str, Any]) -> StoredModel:
     fitted = fit(runs.design, runs.responses, **given, progress=show_progress)
     notice(
         f"Fitted a {fitted.model.kernel} model, with a leave-one-out error of "
-        f"{fitted.loo_rmse:.3g}. imspe fit tells more, and can save it for --model."
+        f"{fitted.loo_rmse:.3g} while its parameters are held. imspe fit tells more, and can save "
+        "it for --model."
     )
     for text in fitted.notes:
         notice(text)
     return stored_model(fitted.to_json())
+
+
+def _has_other_runs(stored: StoredModel, as_read: Runs, at_delta: Runs) -> bool:
+    """Whether the stored model is known to come from a fit to other runs."""
+    if stored.runs_digest:
+        return stored.runs_digest not in (as_read.digest(), at_delta.digest())
+    # An older file has only their number, in which copies of a run may count once.
+    limit = as_read.at(Fraction(0))
+    finished = [(limit.design.rows[i], limit.responses[i]) for i in limit.rows()]
+    return stored.runs is not None and not len(set(finished)) <= stored.runs <= len(finished)
 
 
 def _given(model: Model, choice: ModelChoice, response: str) -> StoredModel:
