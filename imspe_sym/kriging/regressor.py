@@ -95,7 +95,7 @@ class Kriging(*_BASES):  # type: ignore[misc]
         'matern52'
         """
         for stale in ("fit_", "model_"):  # A fit that fails must not leave the last one's model.
-            vars(self).pop(stale, None)
+            self.__dict__.pop(stale, None)
         y, noise = in_row_order(y, X, "responses"), in_row_order(noise, X, "noise")
         runs, responses = validate_data(
             self, X, y, dtype=float, y_numeric=True, ensure_min_samples=2
