@@ -47,10 +47,12 @@ def test_ties_among_rounded_responses_do_not_collapse_the_fit():
 
 
 def test_one_tie_does_not_hide_a_factor():
-    x = np.vstack([X, X[0] + [0, 0.02]])
-    y = (np.sin(4 * x[:, 0]) + x[:, 1]).round(1)
+    x = np.random.default_rng(0).random((18, 3)).round(2)
+    x = np.vstack([x, x[0] + [0, 0.01, 0]])
+    y = (20 * np.sin(3 * x[:, 0]) + 8 * x[:, 1] + 10 * x[:, 2] ** 2).round()
     assert y[0] == y[-1]
-    assert im.fit(x, y).predict(X) == pytest.approx(Y, abs=0.1)
+    low, high = im.fit(x, y).predict([[0.5, 0.25, 0.5], [0.5, 0.75, 0.5]])
+    assert high - low == pytest.approx(4, abs=0.5)
 
 
 @pytest.mark.parametrize("trend", ["constant", "linear"])
