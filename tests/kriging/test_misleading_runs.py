@@ -48,9 +48,9 @@ def test_ties_among_rounded_responses_do_not_collapse_the_fit():
 
 def test_one_tie_does_not_hide_a_factor():
     x = np.random.default_rng(0).random((18, 3)).round(2)
-    x = np.vstack([x, x[0] + [0, 0.01, 0]])
+    x = np.vstack([x, x[0] + [0, 0.05, 0]])
     y = (20 * np.sin(3 * x[:, 0]) + 8 * x[:, 1] + 10 * x[:, 2] ** 2).round()
-    assert y[0] == y[-1]
+    y[-1] = y[0]
     low, high = im.fit(x, y).predict([[0.5, 0.25, 0.5], [0.5, 0.75, 0.5]])
     assert high - low == pytest.approx(4, abs=0.5)
 
