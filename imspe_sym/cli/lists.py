@@ -1,11 +1,9 @@
 """The text of an option that holds several values."""
 
+from imspe_sym.files.name_lists import listed
 from imspe_sym.problem.errors import InputError, excerpt
 
-
-def listed(text: str) -> list[str]:
-    """The items of an option such as ``0.128,0.00016``."""
-    return [item.strip() for item in text.split(",")]
+__all__ = ["listed", "ranges_of", "span"]
 
 
 def span(text: str, option: str) -> tuple[str, str]:

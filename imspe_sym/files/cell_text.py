@@ -14,6 +14,7 @@ _PLAINER = {
 }
 _WRAPPED = re.compile(r'\$(.+)\$|`(.+)`|\*\*(.+)\*\*|="(.*)"|"(.*)"')
 _VALUE = re.compile(
+    r"(?!(?:δ|𝛿|delta)(?:[ .]?\d+| ?\([ -]*\))$)"  # names: delta2, δ (-)
     r"(?=.*(?:\d|δ|𝛿|delta))(?!')(?:[\d\s.,'’+*/^()δ𝛿…²³×·-]|(?<=[\d.])[eEdD](?=[+-]?\d)|delta)++"
 )
 _MISSING = re.compile(rf"{MISSING.pattern}||na|nan|null|none|missing")

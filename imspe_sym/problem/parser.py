@@ -1,6 +1,7 @@
 """The text of a cell as an exact polynomial. No text is ever evaluated as code.
 
-The grammar, in which a name or a bracket may follow a factor with no ``*``:
+The grammar, in which a name or a bracket may follow a factor with no ``*``. A bracket may not
+follow a name in that way, since it would look like the call of a function:
 
     sum     = product {("+" | "-") product}
     product = ["+" | "-"] power {("*" | "/") ["+" | "-"] power}
@@ -9,12 +10,14 @@ The grammar, in which a name or a bracket may follow a factor with no ``*``:
 """
 
 import re
+import unicodedata
 from decimal import Decimal
 from fractions import Fraction
 
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, ZERO, Cell, Monomial, bits
 from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.notices import notice
 
 _Terms = dict[Monomial, Fraction]
 
@@ -28,14 +31,20 @@ _SUPERSCRIPTS = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _UNCERTAINTY = re.compile(r"[0-9.]\s?\([0-9.]+\)")
 _SPELLINGS = str.maketrans("−–‐‑×·⋅𝛿⁰¹²³⁴⁵⁶⁷⁸⁹", "----***δ0123456789")
 _NOT_NAMES = {"nan", "na", "nat", "inf", "infinity", "oo", "zoo", "none", "null", "true", "false"}
+_FUNCTION = re.compile(r"(?i)(a|arc)?(sin|cos|tan|cot|sec|csc)h?|sqrt|cbrt|exp|ln|log(2|10)?|abs")
+_SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
 MISSING = re.compile(r"(?i)[.*?•—-]|--|n/a|n\.a\.?|<na>|#n/a|#nv")
 """Marks for a missing value that are no names."""
 
 _ADVICE = "Write a number, or a polynomial in δ such as 0.5+2*δ."
 
 
-def parse_cell(text: str) -> Cell:
-    """Read a number or a polynomial in δ and free names."""
+def parse_cell(text: str, *, in_factors: bool = False) -> Cell:
+    """Read a number or a polynomial in δ and free names.
+
+    With ``in_factors`` the caller checks that each name is a factor's, so that it can be neither
+    a function nor a constant. ``pi`` is then a name, and ``a(1-b)`` a product, with a note.
+    """
     limits.check(len(text), limits.CELL_LENGTH, "The length of a cell")
     if _PLAIN.fullmatch(text):
         return Cell((_number(text),))
@@ -43,7 +52,7 @@ def parse_cell(text: str) -> Cell:
         raise InputError(f"The value is empty. {_ADVICE}")
     if MISSING.fullmatch(text.strip()):
         raise InputError(f"{excerpt(text)} is not a number: the value is missing. {_ADVICE}")
-    return Cell.from_terms(_Parser(text).whole())
+    return Cell.from_terms(_Parser(text, in_factors).whole())
 
 
 def _number(text: str) -> Fraction:
@@ -56,8 +65,9 @@ def _number(text: str) -> Fraction:
 class _Parser:
     """Recursive descent over the tokens of one cell."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, in_factors: bool) -> None:
         self.text = text
+        self.in_factors = in_factors
         self.work = 0
         spelt = _SUPERSCRIPTS.sub(r"^\g<0> ", text).translate(_SPELLINGS).replace("**", "^").strip()
         if _UNCERTAINTY.search(spelt):
@@ -71,10 +81,40 @@ class _Parser:
             self.tokens.append((match.lastgroup, match[match.lastgroup]))
             position = match.end()
         self.tokens.append(("end", ""))
+        for i, (kind, _) in enumerate(self.tokens):
+            if kind == "name":
+                self.check_name(i)
         self.tokens.reverse()
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{excerpt(self.text)} is not a number: {cause}. {_ADVICE}")
+
+    def check_name(self, index: int) -> None:
+        """Refuse a name that its writer meant as a function, a constant or a subscript."""
+        name = self.tokens[index][1]
+        has_power = self.tokens[index + 1] == ("sign", "^") and index + 3 < len(self.tokens)
+        kind, following = self.tokens[index + (3 if has_power else 1)]
+        if _FUNCTION.fullmatch(name) and (following == "(" or kind == "name"):
+            raise self.error(f"functions such as {excerpt(name)} are not supported")
+        if self.in_factors:
+            if following == "(":
+                notice(f"{excerpt(self.text)} was read as a product. Write * before the bracket.")
+            return
+        if following == "(":
+            raise self.error(
+                f"{excerpt(name)} before a bracket looks like a function, and functions are not "
+                "supported; a product needs *"
+            )
+        if name.lower() == "pi" or "π" in unicodedata.normalize("NFKC", name):
+            raise self.error("π is not supported, so give its digits")
+        follows_delta = index > 0 and self.tokens[index - 1][1] == DELTA
+        is_subscript = name[0] in _SUBSCRIPTS or unicodedata.category(name[0]) == "Lm"
+        if follows_delta and (is_subscript or name[0] == "_"):
+            raise self.error("there is only one δ, with no subscript; for others write a*δ, b*δ")
+        for i, sign in enumerate(name):
+            # A regular expression takes ½ and ₁ for letters.
+            if unicodedata.category(sign) == "No" and (i == 0 or sign not in _SUBSCRIPTS):
+                raise self.error(f"it holds {excerpt(sign)}")
 
     def take(self, *signs: str) -> str:
         return self.tokens.pop()[1] if self.tokens[-1] in [("sign", s) for s in signs] else ""

@@ -6,22 +6,27 @@ from collections.abc import Iterator
 from functools import partial
 
 from imspe_sym.files import limits as file_limits
-from imspe_sym.files.cell_text import looks_numeric
 from imspe_sym.files.encoding import TextFile
+from imspe_sym.files.formats.comments import (
+    COMMENT,
+    labelled_rows,
+    marked_header,
+    remark_starts,
+    without_percent_block,
+    without_remark,
+)
 from imspe_sym.files.formats.delimiters import (
-    BETWEEN_NAMES,
     QUOTED,
     SAMPLE,
     delimiter_of,
     spaced_fields,
 )
-from imspe_sym.files.grid import Contents, Grid, Line, Table, commonest, gathered
+from imspe_sym.files.formats.spaced import with_corner, with_whole_names
+from imspe_sym.files.grid import Contents, Grid, Line, Table, gathered
 from imspe_sym.files.options import ReadOptions
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError, LimitError
 
-# A spreadsheet's #N/A or #DIV/0! starts a row with an error in it, not a comment.
-_COMMENT = re.compile(r"\s*+(#(?!N/A|NV|[A-Z/0]+[!?]|#{3,}[,;\t])#*+|//|%++(?= [^,;\t]*$))")
 _ENDINGS = "\r\n\x85\u2028"
 _BREAK = re.compile(rf"\r{{1,2}}\n|[{_ENDINGS}]")
 _LINE = re.compile(rf"[^{_ENDINGS}]*+(?:{_BREAK.pattern}|\Z)")
@@ -30,7 +35,10 @@ _RULE = re.compile(r"(?=.*(?:--|==))[-=+:| \t]++|\|(?:-\|| *+(?::-|-:))[-:| ]*+|
 
 def delimited_contents(file: TextFile, options: ReadOptions) -> Contents:
     grid = _grid(file.text, options)
-    has_comments = any(_COMMENT.match(x.lstrip('"')) or " #" in x for x in _LINE.findall(file.text))
+    has_comments = any(
+        COMMENT.match(x.lstrip('"')) or x.startswith("% ") or " #" in x
+        for x in _LINE.findall(file.text)
+    )
     return Contents(grid, partial(_with_rows, file, grid.delimiter), has_comments)
 
 
@@ -66,19 +74,47 @@ def _grid(text: str, options: ReadOptions) -> Grid:
     if declared:
         lines[0] = "\n"
     records = list(_records(lines))
-    content = [(number, text) for number, text in records if not _COMMENT.match(text)]
+    content = [(number, text) for number, text in records if not COMMENT.match(text)]
     room.check_rows(sum(bool(text.strip(",;| \t")) for _, text in content), file_limits.TITLE_ROWS)
-    delimiter = options.delimiter or (declared[1] if declared else delimiter_of(content, options))
+    bare = [(n, text[: min(remark_starts(text), default=None)]) for n, text in content]
+    delimiter = options.delimiter or (declared[1] if declared else delimiter_of(bare, options))
+    if bare != content:
+        plain = [text for (_, text), (_, cut) in zip(content, bare, strict=True) if text == cut]
+        widths = (len(_split(0, text, delimiter).cells) for text in plain[: file_limits.TITLE_ROWS])
+        width = max(widths, default=file_limits.COLUMNS)
+        content = [(n, without_remark(n, text, delimiter, width)) for n, text in content]
     kept = gathered((_split(number, text, delimiter) for number, text in content), room)
     # A spreadsheet puts quotes round a comment that holds the delimiter.
-    kept = [x for x in kept if x.width > 1 or not (x.quoted and _COMMENT.match(x.cells[0]))]
+    kept = [x for x in kept if x.width > 1 or not (x.quoted and COMMENT.match(x.cells[0]))]
     if delimiter == " ":
-        kept = _with_whole_names(kept, dict(content))
+        kept = with_corner(with_whole_names(kept, dict(content)), dict(content), options)
+    comments = [(n, text) for n, text in records if len(text) < SAMPLE and COMMENT.match(text)]
+    kept = gathered(_with_marked_lines(kept, comments, delimiter), room) if comments else kept
+    if delimiter != " ":
+        kept = without_percent_block(kept, [text for _, text in records[:2]])
     above = [record for record in records if kept and record[0] < kept[0].number][-1:]
     comment = None
-    if above and len(above[0][1]) < SAMPLE and (mark := _COMMENT.match(above[0][1])):
-        comment = _split(above[0][0], above[0][1][mark.end() :].replace('"', ""), delimiter)
+    if above and len(above[0][1]) < SAMPLE and (mark := COMMENT.match(above[0][1])):
+        number, names = above[0][0], above[0][1][mark.end() :].replace('"', "")
+        comment = _split(number, names, delimiter)
+        if (
+            delimiter == " " and "(" in names and "  " in names.strip()
+        ):  # units, and columns lined up
+            comment = with_whole_names([comment, kept[0]], {number: names})[0]
     return Grid(kept, delimiter, comment)
+
+
+def _with_marked_lines(
+    lines: list[Line], comments: list[tuple[int, str]], delimiter: str
+) -> list[Line]:
+    """The lines, with any rows or header that only looked like comments."""
+    marked = [_split(number, text, delimiter) for number, text in comments]
+    top = lines[: 2 * file_limits.TITLE_ROWS]
+    found = labelled_rows(marked, top) if top else []
+    if delimiter != " ":
+        others = [line for line in marked if not found or line.number < found[0].number]
+        found += marked_header(others, top)
+    return sorted(lines + found, key=lambda line: line.number)
 
 
 def _records(lines: list[str]) -> Iterator[tuple[int, str]]:
@@ -87,7 +123,7 @@ def _records(lines: list[str]) -> Iterator[tuple[int, str]]:
     for number, text in numbered:
         marks = sum(map(text.count, ",;\t|"))
         limits.check(marks, 20 * file_limits.COLUMNS, f"The number of delimiters in line {number}")
-        if text.count('"') % 2 and not _COMMENT.match(text) and _is_open(text):
+        if text.count('"') % 2 and not COMMENT.match(text) and _is_open(text):
             parts = [text]
             for _, more in numbered:
                 parts.append(more)
@@ -98,18 +134,11 @@ def _records(lines: list[str]) -> Iterator[tuple[int, str]]:
             text = "".join(parts)
         text = text.rstrip(_ENDINGS)
         if text.strip() and not _RULE.fullmatch(text[:SAMPLE].strip()):
-            yield number, _without_remark(text)
+            yield number, text
 
 
 def _is_open(text: str) -> bool:
     return bool(re.search(r'(?<![^\s,;|])"', QUOTED.sub("", text)))
-
-
-def _without_remark(text: str) -> str:
-    """A point, without the comment that follows it on its line."""
-    before, mark, after = text.partition(" #")
-    is_point = mark and looks_numeric(re.split(r"[\s,;]", before.strip(), maxsplit=1)[0])
-    return before if is_point and '"' not in before and _COMMENT.match(f"#{after}") else text
 
 
 def _split(number: int, text: str, delimiter: str) -> Line:
@@ -130,17 +159,3 @@ def _split(number: int, text: str, delimiter: str) -> Line:
     except csv.Error as error:
         raise InputError(f"Line {number} cannot be read ({error}). Check its quotes.") from None
     return Line(number, cells, quoted)
-
-
-def _with_whole_names(lines: list[Line], texts: dict[int, str]) -> list[Line]:
-    """Among spaces, keep ``Temp (K)`` and ``Flow rate`` whole if the header then fits."""
-    last = reversed(lines[-file_limits.TITLE_ROWS :])
-    width = commonest(len(line.cells) for line in last if any(map(looks_numeric, line.cells)))
-    for i, line in enumerate(lines[: file_limits.TITLE_ROWS]):
-        if len(line.cells) > width and not any(map(looks_numeric, line.cells)):
-            for gap in r"\s{2,}|\t", BETWEEN_NAMES:
-                names = re.split(gap, texts[line.number].strip()[:SAMPLE])
-                if len(names) == width:
-                    lines[i] = Line(line.number, names)
-                    break
-    return lines

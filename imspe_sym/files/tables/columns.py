@@ -6,7 +6,8 @@ from numbers import Integral
 
 from imspe_sym.files.column_names import unprotected
 from imspe_sym.files.grid import Table
-from imspe_sym.files.options import Columns
+from imspe_sym.files.name_lists import listed
+from imspe_sym.files.options import Columns, ReadOptions
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import notice
 
@@ -38,6 +39,12 @@ def holds_names(cells: Sequence[str], wanted: Columns) -> bool:
     return bool(names) and all(_named(item, known) for item in names)
 
 
+def holds_asked_names(cells: Sequence[str], options: ReadOptions) -> bool:
+    """Whether the cells hold the name of the response, or the names of the factors."""
+    asked = options.columns, options.response and [options.response]
+    return any(wanted and holds_names(cells, wanted) for wanted in asked)
+
+
 def column_index(item: object, known: list[str]) -> int:
     """The column with this name or, failing that, at this position from 1."""
     found, position = _named(item, known), _position(item)
@@ -48,8 +55,11 @@ def column_index(item: object, known: list[str]) -> int:
     if 1 <= position <= len(known):
         return position - 1
     choices = f", or one of {listed_names(known)}" if any(known) else ""
+    is_part = any(item in listed(name) for name in known if "," in name)
+    quoting = " In a list, put a name that holds a comma in double quotes." if is_part else ""
     raise InputError(
         f"There is no column {excerpt(item)}. Give a position from 1 to {len(known)}{choices}."
+        + quoting
     )
 
 
@@ -74,13 +84,13 @@ def note_names_like_positions(table: Table, wanted: Columns) -> None:
 
 
 def listed_names(names: Sequence[str], most: int = 8) -> str:
-    listed = [excerpt(name, 20) for name in names if name]
-    return ", ".join(listed[:most]) + ", …" * (len(listed) > most)
+    shown = [excerpt(name, 20) for name in names if name]
+    return ", ".join(shown[:most]) + (", …" if len(shown) > most else "")
 
 
 def _items(wanted: object, known: list[str]) -> Sequence[object]:
     if isinstance(wanted, str):
-        return [wanted] if wanted in known else [item.strip() for item in wanted.split(",")]
+        return [wanted] if wanted in known else listed(wanted)
     return wanted if isinstance(wanted, list) else [wanted]
 
 
@@ -90,14 +100,23 @@ def _position(item: object) -> int:
 
 
 def _named(item: object, known: list[str]) -> list[int]:
-    """The columns with this name or, failing that, with it in any case and with any unit."""
+    """The columns with this name or, failing that, with it in any case and with any unit.
+
+    As a last resort a leading ``#`` or ``%`` is ignored, since it may be a comment's mark.
+    """
     if not isinstance(item, str) or not item:
         return []
-    return [k for k, name in enumerate(known) if name == item] or [
-        k
-        for k, name in enumerate(known)
-        if _bare(item) in (_bare(name), _bare(re.split(r"[(\[]", name)[0]))
+    found = [k for k, name in enumerate(known) if name == item] or [
+        k for k, name in enumerate(known) if _is_alike(item, name)
     ]
+    if found or _position(item):
+        return found
+    return [k for k, name in enumerate(known) if _is_alike(item.lstrip("#%"), name.lstrip("#%"))]
+
+
+def _is_alike(item: str, name: str) -> bool:
+    stem = re.split(r"[(\[]", name)[0]
+    return bool(item) and _bare(item) in (_bare(name), _bare(stem))
 
 
 def _bare(name: str) -> str:

@@ -155,11 +155,13 @@ def lacks_corner(header: Line, points: list[Line]) -> bool:
 
 
 def commented_header(grid: Grid) -> Sequence[str] | None:
-    """The header that NumPy writes as a comment, or one whose first name is ``#``."""
+    """The header that NumPy writes as a comment."""
     line, points = grid.comment, grid.lines
     if line is None or not points or not is_names(line):
         return None
     if line.width in (max(p.width for p in points), commonest(p.width for p in points)):
         return line.cells
+    if len(line.filled) > 1 and len(line.cells) == commonest(len(p.cells) for p in points):
+        return line.cells  # its last columns have no names, or no values yet
     is_header = all(map(is_coordinate_name, line.filled)) and lacks_corner(line, points)
     return ["", *line.cells] if is_header else None

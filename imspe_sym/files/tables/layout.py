@@ -13,6 +13,7 @@ from imspe_sym.files.tables.header import commented_header, headed_table, is_nam
 from imspe_sym.files.tables.start import table_start
 from imspe_sym.problem.errors import counted, excerpt
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.responses import absence
 
 
 def locate_table(grid: Grid, options: ReadOptions) -> Table:
@@ -23,6 +24,8 @@ def locate_table(grid: Grid, options: ReadOptions) -> Table:
             f"Skipped {counted(start, 'title line')} above the design, starting with "
             f"{_shown(grid.lines[0])}."
         )
+    if options.header and not start and _is_under_commented_header(grid):
+        is_headed = False
     if is_headed and lines:
         table = headed_table(lines[0], lines[1:], options)
     else:
@@ -43,6 +46,14 @@ def locate_table(grid: Grid, options: ReadOptions) -> Table:
     return table
 
 
+def _is_under_commented_header(grid: Grid) -> bool:
+    """Whether the first line is a point, so that ``--header`` can only mean the comment above."""
+    if not commented_header(grid) or is_prose(grid.lines[0]):
+        return False
+    are_whole = [all(map(is_whole, line.filled)) for line in grid.lines[:2]]
+    return are_whole != [True, False]  # columns may be numbered
+
+
 def _without_surroundings(table: Table, options: ReadOptions) -> Table:
     """Drop the lines that hold only remarks, or only cells of another table at the side."""
     columns: Sequence[int] = range(file_limits.COLUMNS)
@@ -58,9 +69,9 @@ def _without_surroundings(table: Table, options: ReadOptions) -> Table:
             last = next((i for i in range(end - 2, -1, -1) if not is_prose(lines[i])), -1)
         line, above = lines[end - 1], end - 2 if last < 0 else last
         is_summary = _is_summary(line.only(own), options)
-        if not (
-            is_summary or _is_below(line.only(columns), lines[above], end - 1 - above, options)
-        ):
+        is_remark = _is_below(line.only(columns), lines[above], end - 1 - above, options)
+        is_slip = line.only(columns).filled and _has_one_bad_cell(line.only(own), lines[above])
+        if not is_summary and (is_slip or not is_remark):
             break
         end -= 1
     points, below = lines[:end], [line.only(own) for line in lines[end:]]
@@ -92,6 +103,13 @@ def _between_empty_columns(table: Table, columns: Sequence[int]) -> range:
 
 def _is_summary(line: Line, options: ReadOptions) -> bool:
     return not options.free_names and len(line.filled) > 1 and is_summary_name(line.filled[0])
+
+
+def _has_one_bad_cell(line: Line, point: Line) -> bool:
+    """Whether the line has a number, and at most one text, where the point has numbers."""
+    cells = [line.at(k) for k, cell in enumerate(point.cells) if looks_numeric(cell)]
+    texts = [cell for cell in cells if not looks_numeric(cell) and not absence(cell.strip())]
+    return any(map(looks_numeric, cells)) and len(texts) <= 1
 
 
 def _is_below(line: Line, last: Line, rows: int, options: ReadOptions) -> bool:

@@ -25,7 +25,7 @@ from imspe_sym.files.column_names import (
 )
 from imspe_sym.files.grid import Grid, Line, Stored, commonest
 from imspe_sym.files.options import ReadOptions
-from imspe_sym.files.tables.columns import asked_positions, holds_names
+from imspe_sym.files.tables.columns import asked_positions, holds_asked_names, holds_names
 from imspe_sym.files.tables.header import (
     free_names_in,
     is_names,
@@ -38,6 +38,8 @@ from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import notice
 
 _FLOAT = re.compile(r"-?\d++([.,]\d++(e[+-]\d++)?|e[+-]\d++)")
+# Such as -dP, and the x.1 by which pandas and R tell two columns of one name apart.
+_ODD_NAME = re.compile(r"(?i)-(?!(delta|inf|infinity|nan)\b)[^\W\dδ][\w/]*|[^\W\dol]\.\d")
 _ASK = "Say which with --header or --no-header."
 
 
@@ -48,6 +50,8 @@ def table_start(grid: Grid, options: ReadOptions) -> tuple[int, bool]:
     start, is_headed = _start(grid, options)
     if columns := asked_positions(options.columns):
         start, is_headed = _start_in(columns, grid.lines, start, is_headed, options)
+    if not is_headed and options.header is None and grid.lines[start:]:
+        is_headed = _has_odd_names(grid.lines[start], grid.lines[start + 1 :], options)
     if (options.header or not is_headed) and _is_count_line(grid.lines[start:], options):
         return start + 1, is_names(grid.lines[start + 1])
     return start, is_headed
@@ -62,6 +66,28 @@ def _line_with_asked_names(grid: Grid, options: ReadOptions) -> int | None:
         start, _ = _start(grid, replace(options, header=True))
         return min(found, key=lambda i: (i != start, not is_names(top[i])))
     return found[0] if found else None
+
+
+def _has_odd_names(line: Line, below: list[Line], options: ReadOptions) -> bool:
+    """Whether a first line is the header, though some of its names look like slips in numbers."""
+    if holds_asked_names(line.cells, options):
+        return True
+    odd = [cell.strip() for cell in line.filled if looks_numeric(cell)]
+    if not odd or not below or not all(map(_ODD_NAME.fullmatch, odd)):
+        return False
+    if len(odd) == len(line.filled) and not all(name.startswith("-") for name in odd):
+        return False
+    names = set().union(*map(names_in, line.filled))
+    is_algebra = options.free_names or all(map(is_symbol, names)) or names & free_names_in(below)
+    if is_algebra and all(map(may_be_algebra, line.filled)):
+        return False
+    _note_header(line)
+    return True
+
+
+def _note_header(line: Line) -> None:
+    shown = excerpt(",".join(line.filled))
+    notice(f"Line {line.number}, {shown}, was read as the header. If not, use --no-header.")
 
 
 def _start_in(
@@ -80,8 +106,7 @@ def _start_in(
         return start, False
     if _is_family_point(Line(first.number, first.filled), below, options):
         return start, False
-    shown = excerpt(",".join(first.filled))
-    notice(f"Line {first.number}, {shown}, was read as the header. If not, use --no-header.")
+    _note_header(first)
     return start, True
 
 
