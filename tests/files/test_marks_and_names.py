@@ -115,6 +115,7 @@ def test_a_spreadsheets_error_in_any_language_is_no_comment(error):
         ("#old,names\nnew,ones", ("new", "ones")),
         ("% fat,b", ("% fat", "b")),
         ("% Model,plate.mph\n% Version,COMSOL\n% p (m),q (K)", ("p (m)", "q (K)")),
+        ('My runs\n"% Model","plate"\n"% p","q"\nmm,degC', ("p (mm)", "q (degC)")),
         ("delta1,delta2", ("delta1", "delta2")),
         ("δ1,delta (-)", ("δ1", "delta (-)")),
         ("-dP,speed", ("-dP", "speed")),
@@ -140,6 +141,11 @@ def test_any_name_can_be_chosen(name):
     assert parsed(text, columns=f'"{name}",b').design == TWO
     assert parsed(text, response="y").design == TWO
     assert responses(parsed(text, response=name)) == ["0.5", "0.75"]
+
+
+def test_the_response_shows_which_line_holds_the_names():
+    sheet = parsed("Inputs,,Results\n-dP,b,y（W）\n0.5,0.25,7\n0.75,1.5,8\n", response="y")
+    assert (sheet.design, sheet.design.names) == (TWO, ("-dP", "b"))
 
 
 @pytest.mark.parametrize("response", ["-y", "#y", "% y", "delta3", "y,z"])

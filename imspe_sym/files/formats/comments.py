@@ -135,19 +135,20 @@ def marked_header(comments: list[Line], lines: list[Line]) -> list[Line]:
     return [header] if _NUMBER_SIGN.match(name) or (others and re.match(r"#\w", name)) else []
 
 
-def without_percent_block(lines: list[Line], opening: list[str]) -> list[Line]:
+def without_percent_block(lines: list[Line], marked: set[int]) -> list[Line]:
     """Reduce several lines that start with ``%``, as COMSOL writes them, to their last: the names.
 
-    ``opening`` is the file's first two lines. A single such line has a name such as ``% fat``.
+    ``marked`` has the numbers of such lines. One alone is a header with a name such as ``% fat``.
     """
-    end = next((i for i, line in enumerate(lines) if not line.at(0).startswith("% ")), 0)
-    if not end or not all(text.startswith("% ") for text in opening):
+    end = max((i for i, line in enumerate(lines) if line.number in marked), default=len(lines))
+    if end + 1 >= len(lines) or lines[end].number - 1 not in marked:
         return lines
-    if not _count_numbers(lines[end].cells):
+    above = [line for line in lines[:end] if line.number not in marked]
+    first, *others = cells = lines[end].cells
+    if any(_count_numbers(line.cells[1:]) for line in [*above, lines[end]]):
         return lines
-    first, *others = cells = lines[end - 1].cells
-    if len(cells) != len(lines[end].cells) or len(cells) == 1 or _count_numbers(cells):
+    if not others or len(cells) != len(lines[end + 1].cells):
         return lines
     if any(cell.lstrip().startswith("%") for cell in others) or all(map(is_unit, cells)):
         return lines
-    return [Line(lines[end - 1].number, [first[2:].lstrip(), *others]), *lines[end:]]
+    return [*above, Line(lines[end].number, [first[2:].lstrip(), *others]), *lines[end + 1 :]]

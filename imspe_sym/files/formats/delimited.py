@@ -91,7 +91,8 @@ def _grid(text: str, options: ReadOptions) -> Grid:
     comments = [(n, text) for n, text in records if len(text) < SAMPLE and COMMENT.match(text)]
     kept = gathered(_with_marked_lines(kept, comments, delimiter), room) if comments else kept
     if delimiter != " ":
-        kept = without_percent_block(kept, [text for _, text in records[:2]])
+        top = records[: file_limits.TITLE_ROWS]
+        kept = without_percent_block(kept, {n for n, x in top if x.startswith(("% ", '"% '))})
     above = [record for record in records if kept and record[0] < kept[0].number][-1:]
     comment = None
     if above and len(above[0][1]) < SAMPLE and (mark := COMMENT.match(above[0][1])):

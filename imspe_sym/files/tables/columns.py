@@ -115,7 +115,7 @@ def _named(item: object, known: list[str]) -> list[int]:
 
 
 def _is_alike(item: str, name: str) -> bool:
-    stem = re.split(r"[(\[]", name)[0]
+    stem = re.split(r"[(\[（]", name)[0]
     return bool(item) and _bare(item) in (_bare(name), _bare(stem))
 
 

@@ -50,6 +50,8 @@ def table_start(grid: Grid, options: ReadOptions) -> tuple[int, bool]:
     start, is_headed = _start(grid, options)
     if columns := asked_positions(options.columns):
         start, is_headed = _start_in(columns, grid.lines, start, is_headed, options)
+    if (named := _line_with_response(grid.lines, start, options)) is not None:
+        return named, True
     if not is_headed and options.header is None and grid.lines[start:]:
         is_headed = _has_odd_names(grid.lines[start], grid.lines[start + 1 :], options)
     if (options.header or not is_headed) and _is_count_line(grid.lines[start:], options):
@@ -66,6 +68,18 @@ def _line_with_asked_names(grid: Grid, options: ReadOptions) -> int | None:
         start, _ = _start(grid, replace(options, header=True))
         return min(found, key=lambda i: (i != start, not is_names(top[i])))
     return found[0] if found else None
+
+
+def _line_with_response(lines: list[Line], start: int, options: ReadOptions) -> int | None:
+    """The line above the points that names the response, if the one at ``start`` does not."""
+    if options.header is False or options.response is None:
+        return None
+    for i, line in enumerate(lines[start : file_limits.TITLE_ROWS], start):
+        if any(re.match(r"\s*[+-]?[.,]?\d", cell) for cell in line.cells):
+            break
+        if holds_names(line.cells, [options.response]):
+            return i if i > start else None
+    return None
 
 
 def _has_odd_names(line: Line, below: list[Line], options: ReadOptions) -> bool:

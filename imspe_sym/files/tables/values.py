@@ -9,7 +9,7 @@ from imspe_sym.files.options import ReadOptions
 from imspe_sym.files.tables.decimal_marks import Place, with_points
 from imspe_sym.files.tables.factors import other_columns
 from imspe_sym.problem import limits
-from imspe_sym.problem.cells import Cell, bits
+from imspe_sym.problem.cells import DELTA, Cell, bits
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, LimitError, excerpt
 from imspe_sym.problem.names import default_names
@@ -128,7 +128,8 @@ def _other_advice(table: Table, key: Place) -> str:
     if not row and not table.header:
         return "" if is_missing(cells[0]) else " If the line is a header, use --header."
     if is_words:
-        return " If the line holds units or a remark, start it with #."
+        has_twins = any(DELTA in cell for cell in line.cells)
+        return "" if has_twins else " If the line holds units or a remark, start it with #."
     # A column that is given in some rows only is a response, or part of another table.
     is_partial = is_missing(cells[row]) and is_missing(cells[-1]) and table.width > 2
     return " If the column is not a factor, use --columns." if is_partial else ""
