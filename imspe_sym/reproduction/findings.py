@@ -16,7 +16,10 @@ class Support(StrEnum):
 
 
 MEANINGS = {
-    Support.PROVED: "It follows from exact algebra and ball arithmetic.",
+    Support.PROVED: (
+        "It follows from exact algebra, ball arithmetic, and IEEE doubles with a proved bound on "
+        "their rounding."
+    ),
     Support.SUPPORTED: "Searches or samples agree with it. That is evidence, and no proof.",
     Support.CONTRADICTED: "A proof disagrees with it or, where the line says so, a search.",
     Support.UNDECIDED: "This run's results cannot tell.",

@@ -123,6 +123,15 @@ def test_twins_in_a_search_would_contradict_a_conjecture():
     bounds = im.prove_optimal([0, "δ"], im.Model(1), max_time=0)
     assert "and no proof" in proofs.no_twins("1", [twins], bounds).ours
     assert "only minimiser" in proofs.no_twins("1", [twins], replace(bounds, is_unique=True)).ours
+    assert "stays open" not in proofs.no_twins("2b", [twins], bounds).ours
+
+
+def test_twins_on_the_boundary_leave_the_conjecture_open_for_interior_ones():
+    search = search_twins(2, 2, [1], starts=1)
+    trial = replace(search.optima[0], design=im.Design([[0, -1], [0, "-1+δ"]]))
+    finding = proofs.no_twins("2b", [replace(search, optima=(trial,))])
+    assert finding.verdict == "contradicted"
+    assert "inside the domain, the conjecture stays open" in finding.ours
 
 
 def test_the_papers_own_diagram_would_be_supported(gap):

@@ -45,6 +45,9 @@ def prove_optimal(
 ) -> OptimalProof:
     """Prove that no design of as many points is better, or find one that is.
 
+    The proof uses balls, and IEEE doubles with a bound on their rounding. It trusts their addition,
+    multiplication, division and square root.
+
     Parameters
     ----------
     design : Design, array_like or data frame

@@ -59,6 +59,12 @@ def _only_minimiser(design: Design) -> str:
     )
 
 
+def _has_interior_twins(design: Design) -> bool:
+    """Whether some cluster meets strictly inside the paper's domain, [−1, 1] in each factor."""
+    centres = design.at(0).rows
+    return any(all(abs(float(x)) < 1 for x in centres[rows[0]]) for rows in design.clusters)
+
+
 def one_factor_key(n: int, theta: str) -> str:
     return f"one-factor-n{n}-theta{theta}"
 
@@ -88,6 +94,11 @@ def no_twins(
                 "best of all is evidence from a search, and no proof."
             )
             command = f"imspe optimize --n {design.n} {theta_option(model)} --prove"
+        if not any(_has_interior_twins(trial.design) for trial in found):
+            ours += (
+                " All the twins found lie on the boundary, which holds them together. For twins "
+                "inside the domain, the conjecture stays open."
+            )
     else:
         gap = min(trial.gap for trial in trials)
         ours += f" find no twins. The closest points are {gap:.3g} apart."
