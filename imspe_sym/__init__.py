@@ -17,6 +17,13 @@ The names listed in ``__init__.pyi`` are the public interface; the subpackages, 
 are not. Each name loads on first use, so that evaluating a design never loads Numba or Matplotlib.
 """
 
+from contextlib import suppress as _suppress
+
 import lazy_loader as _lazy_loader
+
+# SciPy needs this module, which cannot be imported once the main thread has ended. We load SciPy
+# late, perhaps in a thread that outlives the main one.
+with _suppress(RuntimeError):
+    __import__("concurrent.futures.thread")
 
 __getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)

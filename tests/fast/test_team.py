@@ -10,6 +10,7 @@ from imspe_sym.fast import team
 # The work begins after the main thread has ended, or has workers already when that happens.
 OUTLIVING = """
 import sys, threading
+import imspe_sym as im
 began = threading.Event()
 
 def work():
@@ -17,7 +18,6 @@ def work():
         began.set()
         threading.main_thread().join()
     import numpy as np
-    import imspe_sym as im
     from imspe_sym.fast import team
     from imspe_sym.jobs.runner import running
     from imspe_sym.planning import descent
