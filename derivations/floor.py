@@ -7,7 +7,9 @@ import sympy as sp
 import imspe_sym as im
 from derivations.page import FIG5_THETA, display, fig5, is_zero, latex, table
 from imspe_sym.problem.decimals import decimal_text
+from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.symbolic.kernels import kernel_named
+from imspe_sym.symbolic.kernels.matern import Matern
 from imspe_sym.symbolic.symbols import h, theta
 
 RHO, OMEGA, LAMBDA, W = sp.symbols("rho omega lambda w", positive=True)
@@ -118,7 +120,8 @@ def derive():
         r"spectral density $\hat k(\omega) = \int k(|h|)\,e^{i\omega h}\,dh$, where $\rho$ is the "
         "kernel's rate:"
     )
-    rows = [gaussian_row(), *map(matern_row, ["exponential", "matern32", "matern52"])]
+    materns = [name for name in KERNELS if isinstance(kernel_named(name), Matern)]
+    rows = [gaussian_row(), *map(matern_row, materns)]
     yield table(["kernel", "$q$", r"$\hat k(\omega)$"], rows)
     yield (
         r"**Nodes, for any measure.** $K \ge v V^{-1} v^T$, where $v$ holds the correlations with "

@@ -123,7 +123,8 @@ def random_case(rng, kind, kernel, trend, effort):
 
 def check_designs(rng, totals, seed, effort):
     """Each design is enclosed four times: from its floats and its decimals, in two row orders."""
-    kind, kernel, trend = list(product(KINDS, KERNELS, TRENDS))[seed * 37 % 96]
+    cases = list(product(KINDS, KERNELS, TRENDS))
+    kind, kernel, trend = cases[seed * 37 % len(cases)]  # A prime stride reaches every case.
     model, designs = random_case(rng, kind, kernel, trend, effort)
     _, n, dim = designs.shape
     coded, scales, found = code_model(model, dim), scales_of(model, dim), []

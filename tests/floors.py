@@ -6,14 +6,9 @@ from itertools import product
 import numpy as np
 from numpy.polynomial import legendre
 
+from tests.kernels import correlation
+
 DEGREES = {"none": -1, "constant": 0, "linear": 1, "quadratic": 2}
-
-
-def correlation(kernel, theta, h):
-    if kernel in ("gaussian", "exponential"):
-        return np.exp(-theta * np.abs(h) ** (2 if kernel == "gaussian" else 1))
-    r = np.sqrt((3 if kernel == "matern32" else 5) * theta) * np.abs(h)
-    return (1 + r + (kernel == "matern52") * r * r / 3) * np.exp(-r)
 
 
 def galerkin(kernel, theta, size):

@@ -15,7 +15,7 @@ ask for more precision or a smaller box. Expect to lose two or three times the b
 A Matérn kernel is only piecewise smooth. At a kink the gradient holds the one-sided derivatives,
 and so is wide, and whatever does not exist is nan. Kinks are coordinates shared by two points for
 the exponential kernel, and a separation of 0 for Matérn 3/2. Exponential twins at separation 0
-observe no derivative, and raise ``UndecidedError``. Matérn 5/2 has a Hessian everywhere.
+observe no derivative, and raise ``UndecidedError``. Smoother kernels always have a Hessian.
 
 With A = L⁻¹ and B = A·R·A, d(IMSPE) = tr(B·dL) − tr(A·dR). A coordinate moves the row and the
 column of one or two observations, so each trace is a short sum.

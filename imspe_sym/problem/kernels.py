@@ -16,6 +16,7 @@ KERNELS = {
     "exponential": Units(Fraction(1), 1),
     "matern32": Units(Fraction(1), 2),
     "matern52": Units(Fraction(1), 2),
+    "matern72": Units(Fraction(1), 2),
 }
 """Each name here has its formula in the module of that name in ``symbolic.kernels``."""
 

@@ -14,6 +14,10 @@ _MATERN: dict[str, tuple[Callable[[Any], Any], list[Fraction]]] = {
     "exponential": (lambda t: t, [Fraction(1)]),
     "matern32": (lambda t: (3 * t) ** 0.5, [Fraction(1), Fraction(1)]),
     "matern52": (lambda t: (5 * t) ** 0.5, [Fraction(1), Fraction(1), Fraction(1, 3)]),
+    "matern72": (
+        lambda t: (7 * t) ** 0.5,
+        [Fraction(1), Fraction(1), Fraction(2, 5), Fraction(1, 15)],
+    ),
 }
 
 

@@ -10,9 +10,8 @@ from scipy.optimize import brentq
 
 import imspe_sym as im
 from imspe_sym.bounds.bound import bound_of
+from imspe_sym.problem.kernels import KERNELS
 from tests import floors
-
-KERNELS = "gaussian", "exponential", "matern32", "matern52"
 
 
 def assert_just_below(model, n, exact, slack=1e-9):

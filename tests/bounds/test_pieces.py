@@ -14,6 +14,9 @@ from imspe_sym.bounds.products import is_too_short, largest_products
 from imspe_sym.bounds.spectrum import balls, spectrum, value
 from imspe_sym.certified.precision import working
 from imspe_sym.problem.coding import code_model
+from imspe_sym.problem.kernels import KERNELS
+from imspe_sym.symbolic.kernels import kernel_named
+from imspe_sym.symbolic.kernels.matern import Matern
 from tests import floors
 
 
@@ -48,7 +51,7 @@ def test_a_list_is_too_short_if_its_rest_could_matter():
     assert short == [[False, False], [True, False], [True, True]]
 
 
-@pytest.mark.parametrize("kernel", ["exponential", "matern32", "matern52"])
+@pytest.mark.parametrize("kernel", [k for k in KERNELS if isinstance(kernel_named(k), Matern)])
 @pytest.mark.parametrize("theta", [0.05, 30])
 @pytest.mark.parametrize("solved", [0, 12])
 def test_matern_eigenvalues_are_from_below(kernel, theta, solved):
@@ -59,7 +62,9 @@ def test_matern_eigenvalues_are_from_below(kernel, theta, solved):
     known = len(found.moments)
     assert known >= solved - 2
     assert max(ratios[known:]) < 1
-    assert ratios[:known] == pytest.approx([1] * known, rel=1e-6)
+    levels = [float(value(x)) for x in found.levels[:known]]
+    # The quadrature in floats leaves an error of 1e-15 in each of its eigenvalues.
+    assert levels == pytest.approx(values[::-1][:known].tolist(), rel=1e-6, abs=2e-15)
     assert found.rest < 1 - values[-20:].sum()
     means = [abs(float(row[0])) for row in found.moments]
     assert means == pytest.approx(abs(vectors[0, ::-1][:known]), abs=1e-7)

@@ -1,6 +1,7 @@
 """``estimate`` under the further arguments of a model, and the scores of swaps."""
 
 from fractions import Fraction
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -33,7 +34,7 @@ def assert_honest(points, model, tolerance=1e-6):
 
 
 @pytest.mark.parametrize("feature", FEATURES)
-@pytest.mark.parametrize(("kernel", "trend"), list(zip(KERNELS, TRENDS, strict=True)))
+@pytest.mark.parametrize(("kernel", "trend"), list(zip(KERNELS, cycle(TRENDS))))
 def test_value_and_gradient_against_balls(kernel, trend, feature):
     model = im.Model([0.3, 0.8], kernel=kernel, trend=trend, domain=BOX, **FEATURES[feature])
     found = assert_honest(X, model)

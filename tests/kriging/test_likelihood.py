@@ -1,5 +1,7 @@
 """The likelihood against the density of contrasts, with the kernels typed again."""
 
+from itertools import cycle
+
 import numpy as np
 import pytest
 from scipy.linalg import null_space
@@ -10,24 +12,20 @@ from imspe_sym.fast.arrays.correlation import correlation_of
 from imspe_sym.kriging.likelihood import CodedRuns, Likelihood
 from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.trends import TRENDS, trend_powers
+from tests.kernels import correlation
 
-FORMULAS = {
-    "gaussian": lambda r: np.exp(-(r**2) / 2),
-    "exponential": lambda r: np.exp(-r),
-    "matern32": lambda r: (1 + 3**0.5 * r) * np.exp(-(3**0.5) * r),
-    "matern52": lambda r: (1 + 5**0.5 * r + 5 * r**2 / 3) * np.exp(-(5**0.5) * r),
-}
 X = np.random.default_rng(0).uniform(-1, 1, (14, 2))
 Y = np.sin(3 * X[:, 0]) + X[:, 1] ** 3
 LOGS = np.log([0.6, 1.1, 0.01])
-CASES = pytest.mark.parametrize(("kernel", "trend"), list(zip(KERNELS, TRENDS, strict=True)))
+CASES = pytest.mark.parametrize(("kernel", "trend"), list(zip(KERNELS, cycle(TRENDS))))
 ARITHMETICS = pytest.mark.parametrize("arithmetic", [FLOAT, DOUBLE_DOUBLE])
 
 
 def matrices(kernel, trend):
     distances = abs(X[:, None] - X) / np.exp(LOGS[:2])
     powers = np.reshape(trend_powers(trend, 2), (-1, 2))
-    return FORMULAS[kernel](distances).prod(2) + 0.01 * np.eye(14), (X[:, None] ** powers).prod(2)
+    correlations = correlation(kernel, 0.5 if kernel == "gaussian" else 1, distances)
+    return correlations.prod(2) + 0.01 * np.eye(14), (X[:, None] ** powers).prod(2)
 
 
 @CASES

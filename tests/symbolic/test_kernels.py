@@ -12,21 +12,14 @@ from imspe_sym.symbolic.differentiation import differentiated
 from imspe_sym.symbolic.kernels import formula_of, kernel_named
 from imspe_sym.symbolic.kernels.base import Side
 from imspe_sym.symbolic.symbols import a, b, h, mu, s, theta
+from tests import kernels
 
 THETA = Fraction(7, 10)
 PLACES = {Side.BELOW: ("-7/4", "-5/4"), Side.INSIDE: ("-1/4", "1/2"), Side.ABOVE: ("9/8", "2")}
 
 
 def correlation(kernel, distance):
-    """The definitions, typed again."""
-    rate, r = mpmath.mpf(7) / 10, abs(distance)
-    r3, r5 = mpmath.sqrt(3 * rate) * r, mpmath.sqrt(5 * rate) * r
-    return {
-        "gaussian": mpmath.exp(-rate * r * r),
-        "exponential": mpmath.exp(-rate * r),
-        "matern32": (1 + r3) * mpmath.exp(-r3),
-        "matern52": (1 + r5 + r5 * r5 / 3) * mpmath.exp(-r5),
-    }[kernel]
+    return float(kernels.correlation(kernel, float(THETA), float(distance)))
 
 
 def mean(kernel, power, *centres):
@@ -96,4 +89,5 @@ def test_our_derivative_is_that_of_sympy(name):
 
 
 def test_smoothness_is_read_from_the_formula():
-    assert [kernel_named(name).smoothness for name in KERNELS] == [None, 0, 1, 2]
+    expected = {name: kernels.derivatives_of(name) for name in KERNELS}
+    assert {name: kernel_named(name).smoothness for name in KERNELS} == expected
