@@ -32,7 +32,8 @@ def in_pieces(
 
     This thread takes part, and says which piece it has ``reached``.
     """
-    if count <= 1 or (threads := min(threads or cores(), count)) == 1:
+    members = min(threads or cores(), count) if count > 1 else 1
+    if members == 1:
         for piece in range(count):
             reached(piece)
             work(piece)
@@ -56,7 +57,7 @@ def in_pieces(
     # The threads end with the call, so none is lost in a fork or holds up the exit.
     helpers: list[Task] = []
     try:
-        helpers.extend(Task(take) for _ in range(threads - 1))
+        helpers.extend(Task(take) for _ in range(members - 1))
         take(reached)
     finally:
         claim(count)
