@@ -55,6 +55,8 @@ def test_a_list_is_too_short_if_its_rest_could_matter():
 @pytest.mark.parametrize("theta", [0.05, 30])
 @pytest.mark.parametrize("solved", [0, 12])
 def test_matern_eigenvalues_are_from_below(kernel, theta, solved):
+    # Under a smoother kernel, the eigenvalues at a small θ are below what floats resolve.
+    theta = max(theta, 0.05 * 20 ** (kernel_named(kernel).smoothness - 3))
     (factor,) = code_model(im.Model(theta, kernel=kernel), 1).factors
     found = matern.matern_spectrum(factor, solved, 20, [[arb(1)]])
     values, vectors = np.linalg.eigh(floors.galerkin(kernel, theta, 70))
