@@ -23,8 +23,9 @@ from imspe_sym.certified.compiled.enclosures import coded_balls, enclose_balls
 from imspe_sym.certified.compiled.tape import recorded
 from imspe_sym.certified.precision import working
 from imspe_sym.fast.ball_arrays import Matrices
-from imspe_sym.problem.coding import code_model, scales_of
+from imspe_sym.problem.coding import code_model
 from imspe_sym.problem.kernels import KERNELS
+from imspe_sym.problem.model import space_of
 from imspe_sym.problem.trends import TRENDS, trend_size
 
 KINDS = ("ordinary", "flat", "sharp", "nearly coincident", "many factors", "many points")
@@ -127,7 +128,7 @@ def check_designs(rng, totals, seed, effort):
     kind, kernel, trend = cases[seed * 37 % len(cases)]  # A prime stride reaches every case.
     model, designs = random_case(rng, kind, kernel, trend, effort)
     _, n, dim = designs.shape
-    coded, scales, found = code_model(model, dim), scales_of(model, dim), []
+    coded, scales, found = code_model(model, dim), space_of(model, dim).scales, []
     for way in words.around_decimals, words.exact_decimals:
         points = coded_balls(way(designs), scales)
         for rows, tolerance in (np.arange(n), 0.0), (rng.permutation(n), 1e-6):

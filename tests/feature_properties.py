@@ -14,6 +14,7 @@ from fractions import Fraction
 import imspe_sym as im
 from imspe_sym.problem.coding import code, decode
 from imspe_sym.problem.kernels import KERNELS
+from imspe_sym.problem.model import space_of
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.reference import general
 from tests import properties
@@ -54,7 +55,7 @@ def with_over(case, rng):
 
 
 def with_normal(case, rng):
-    normal, scales = {}, case.model.for_factors(case.design.dim).scales
+    normal, scales = {}, space_of(case.model, case.design.dim).scales
     for k in rng.sample(range(len(scales)), rng.randint(1, len(scales))):
         deviation = Fraction(rng.randint(2, 9), 10) * Fraction(10) ** rng.choice([0, 0, -1, -4, 2])
         mean = rng.choice([0, properties.coordinate(rng), 1 + rng.randint(1, 9) * deviation])

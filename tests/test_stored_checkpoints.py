@@ -9,8 +9,11 @@ from tests.support import DATA, DESIGNS
 
 FAMILY = Path(__file__).parent.parent / "examples" / "families" / "two-points.csv"
 FIG5 = [DESIGNS / "fig5.csv", "--theta", "0.128,0.00016"]
+NAMED = DATA / "formats" / "named-runs.csv"
 COMMANDS = {
     "plan": ["plan", "--n", 3, "--domain", "0:1"],
+    "plan-log": ["plan", "--n", 3, "--domain", "1:9", "--names", "p,q", "--log", "q"],
+    "optimize-named": ["optimize", "--n", 5, "--theta", 1, "--starts", 2, "--fixed", NAMED],
     "optimize": ["optimize", "--n", 3, "--theta", 1, "--starts", 3],
     "sample": ["sample", "--count", 20, "--against", *FIG5],
     "phases": ["phases", "--theta1", 0.128, "--theta2", "4e-4:6e-4", "--starts", 3],

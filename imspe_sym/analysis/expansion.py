@@ -18,7 +18,6 @@ from imspe_sym.certified.evaluate import system_of
 from imspe_sym.certified.precision import between, bits_for, to_arb, working
 from imspe_sym.problem import limits
 from imspe_sym.problem.arguments import Number
-from imspe_sym.problem.coding import model_for, require_inside
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.display import (
@@ -29,7 +28,7 @@ from imspe_sym.problem.display import (
 )
 from imspe_sym.problem.documents import attributes
 from imspe_sym.problem.errors import InputError, excerpt
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, model_for, space_for
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.numbers import exact
 from imspe_sym.symbolic.reduction import System
@@ -188,8 +187,9 @@ def expand(
     order = limits.whole_number(order, "order", 0, limits.ORDER)
     digits = limits.digits_of(digits)
     design = as_design(design)
-    model = model_for(design, model)
     system = system_of(design, model)
+    if model.features:  # The result then tells of the rule and the lists as they were used.
+        model = model_for(design, model)
     reach = None if remainder is None else _reach(remainder, design, model)
     coefficients = certified_coefficients(system, order, digits)
     rest = None if reach is None else certified_remainder(system, order, reach, digits)
@@ -201,7 +201,7 @@ def _reach(value: object, design: Design, model: Model) -> Fraction:
     if reach <= 0:
         raise InputError(f"The remainder's δ₀ is {excerpt(value)}. Give a value above 0.")
     try:
-        require_inside(design.at(reach), model)
+        space_for(design, model).require_inside(design.at(reach))
     except InputError as error:
         raise type(error)(f"At δ₀ = {excerpt(value)}: {error}") from None
     return reach

@@ -18,6 +18,7 @@ from imspe_sym.problem.display import Block, Shown
 from imspe_sym.problem.documents import Record
 from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.space import factor_count
 from imspe_sym.problem.trends import trend_size
 
 _QUICK = 0.03
@@ -110,19 +111,13 @@ def lower_bound(model: Model, n: int, *, dim: int | None = None) -> Fraction:
 
 def with_factors(model: Model, dim: int | None) -> Model:
     """The model with one θ for each factor."""
-    own = as_model(model).dim
-    count = (own or 1) if dim is None else limits.whole_number(dim, "dim", 1, limits.FACTORS)
-    if own not in (None, count):
-        raise InputError(
-            f"--dim asks for {counted(count, 'factor')}, but the model is for {own:,}. "
-            "Give one θ for each factor, or one for all."
-        )
+    count = factor_count({"the model is for": as_model(model).dim}, dim)
     return model.for_factors(count)
 
 
 def bound_of(model: Model, n: int, effort: float = 1.0) -> Bound:
-    """For a model from ``for_factors``."""
-    n, dim = limits.whole_number(n, "n", 1, limits.POINTS), len(model.theta)
+    """The floor under all designs of ``n`` points. Less ``effort`` gives a looser one sooner."""
+    n, dim = limits.whole_number(n, "n", 1, limits.POINTS), model.dim or 1
     if n < (terms := trend_size(model.trend, dim)):
         raise InputError(
             f"No design of {counted(n, 'point')} can determine a {model.trend} trend in "

@@ -82,16 +82,15 @@ def compare(
     [1, 0]
     """
     given = [as_design(design) for design in designs]
-    model = model_for_all(given, model)
+    require_same_order(given)
+    model = model_for_all(given, as_model(model))
     return standings(given, [evaluate(design, model, delta, digits) for design in given])
 
 
 def model_for_all(designs: Sequence[Design], model: Model) -> Model:
     """With the factors named once, so that no design matches a list's columns in another order."""
     named = [x for x in designs if x.names != default_names(x.dim)]
-    if not named or as_model(model).is_plain:
-        return model
-    return model.for_factors(named[0].dim, named[0].names)
+    return model.for_factors(named[0].dim, named[0].names) if named else model
 
 
 def standings(designs: list[Design], balls: list[Ball]) -> list[Standing]:

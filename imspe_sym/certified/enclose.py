@@ -10,14 +10,14 @@ from imspe_sym.certified.compiled.words import around_decimals, exact_decimals, 
 from imspe_sym.certified.evaluate import evaluate
 from imspe_sym.fast.evaluator import fits
 from imspe_sym.fast.floats import Floats
-from imspe_sym.fast.inputs import as_bytes, as_numbers, is_batch, naming
+from imspe_sym.fast.inputs import as_bytes, as_numbers, is_batch, naming, require_columns
 from imspe_sym.fast.tables import float_range
 from imspe_sym.jobs.deadline import Progress
 from imspe_sym.jobs.progress import one_value, report, watching
-from imspe_sym.problem.coding import code_model, scales_of
+from imspe_sym.problem.coding import code_model
 from imspe_sym.problem.design import DesignLike
 from imspe_sym.problem.errors import InputError
-from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.model import Model, as_model, space_of
 
 WIDTH = 1e-6
 """The largest width of an enclosure, as a share of its value."""
@@ -81,8 +81,7 @@ def enclose(points: DesignLike, model: Model, *, progress: Progress | None = Non
     True
     """
     model, batch, array = as_model(model), is_batch(points), as_numbers(points)
-    if model.names and hasattr(points, "columns"):
-        array = None  # ``evaluate`` checks the columns' names.
+    require_columns(points, model)
     designs: Any = points if batch else [points]
     if not len(designs):
         raise InputError("The batch is empty. Give at least one design.")
@@ -111,7 +110,7 @@ def _covers(model: Model, n: int, dim: int) -> bool:
 def _compiled(array: Any, model: Model) -> Floats:
     """The two ends for each design, or NaN."""
     count, n, dim = array.shape
-    coded, scales = code_model(model, dim), scales_of(model, dim)
+    coded, scales = code_model(model, dim), space_of(model, dim).scales
     ends = np.full((2, count), np.nan)
     floats = np.frombuffer(as_bytes(array)).reshape(array.shape)
     low, high = np.array([float_range(scale) for scale in scales]).T

@@ -26,17 +26,11 @@ from imspe_sym.jobs.progress import one_value, watching
 from imspe_sym.problem import limits
 from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.cells import ZERO, bits
-from imspe_sym.problem.coding import (
-    CodedModel,
-    code,
-    code_model,
-    model_for,
-    note_broken_constraints,
-    require_inside,
-)
+from imspe_sym.problem.coding import CodedModel, code, coded_on
 from imspe_sym.problem.design import Design, DesignLike, Rows, as_design
 from imspe_sym.problem.measure import PointMeasure
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, space_for
+from imspe_sym.problem.noise import require_noise_for
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.numbers import exact
 from imspe_sym.problem.trends import TRENDS
@@ -110,7 +104,7 @@ def evaluate(
         else None
     )
     if model.constraint:
-        note_broken_constraints(design.at(separation), model_for(design, model))
+        space_for(design, model).note_broken_constraints(design.at(separation))
     if progress is None:
         return _certified(system, typed, digits)
     with watching(progress):
@@ -126,10 +120,11 @@ def evaluate_coded(rows: Rows, model: CodedModel, digits: int) -> Ball:
 def system_of(design: Design, model: Model, observed: Sequence[int] | None = None) -> System:
     """Check a design against its model, and reduce it for the limit δ → 0+."""
     design.require_numbers()
-    model = model_for(design, model)
-    coded = code_model(model, design.dim, exactly=True)
-    require_inside(design, model, observed)
-    system = reduce_design(code(design, model, exactly=True).rows, coded, observed)
+    space = space_for(design, model)
+    require_noise_for(model.noise, design.n)
+    coded = coded_on(space, model, exactly=True)
+    space.require_inside(design, observed)
+    system = reduce_design(space.code(design, exactly=True).rows, coded, observed)
     if coded.logs and TRENDS[coded.trend] > 0 and not _has_rank(system):
         raise undetermined_trend(system, proved=False)
     return system
@@ -161,7 +156,7 @@ def suits_machine_code(system: System, digits: int) -> bool:
     """Whether to try the compiled tier first. It follows from the problem alone."""
     if system.blocks or not is_large(len(system.still), system.model.dim):
         return False
-    return digits <= _MOST_COMPILED_DIGITS and system.model.measure.is_uniform
+    return digits <= _MOST_COMPILED_DIGITS and system.model.has_machine_code
 
 
 def in_machine_code(system: System, digits: int) -> arb:

@@ -15,10 +15,9 @@ from imspe_sym.certified.precision import accuracy, bits_for
 from imspe_sym.fast.machine import ball_machine
 from imspe_sym.jobs.deadline import Deadline, OutOfTime
 from imspe_sym.jobs.progress import one_value, watching
-from imspe_sym.problem.coding import model_for, note_broken_constraints
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import ImspeError
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, space_for
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.trends import trend_size
 
@@ -35,7 +34,7 @@ def evaluate_in_time(design: Design, model: Model, digits: int, deadline: Deadli
     """``evaluate``, or a wider ball if that would pass the deadline and take over a second."""
     system, known = system_of(design, model), None
     if model.constraint:
-        note_broken_constraints(design, model_for(design, model))
+        space_for(design, model).note_broken_constraints(design)
     compiled = suits_machine_code(system, digits)
     with suppress(OutOfTime), watching(deadline.watch), one_value():
         if compiled and accuracy(value := in_machine_code(system, digits)) > 0:

@@ -7,11 +7,11 @@ from imspe_sym.certified.evaluate import system_of
 from imspe_sym.certified.weights import Weights
 from imspe_sym.problem import limits
 from imspe_sym.problem.arguments import Number
-from imspe_sym.problem.coding import code, model_for, require_inside, require_logarithms
+from imspe_sym.problem.coding import code
 from imspe_sym.problem.design import Design, DesignLike, Rows, as_design
 from imspe_sym.problem.errors import InputError, LimitError, counted
 from imspe_sym.problem.labels import in_factor_order
-from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.model import Model, model_for, space_for
 from imspe_sym.problem.names import default_names
 from imspe_sym.problem.numbers import exact, is_sequence
 
@@ -77,8 +77,8 @@ def coded_points(at: DesignLike, design: Design, model: Model) -> Rows:
 
 def points_of(at: DesignLike, design: Design, model: Model) -> Design:
     """The points to predict at, checked, with their columns in the design's order."""
-    dim, model = design.dim, as_model(model).for_factors(design.dim, design.names)
-    factors = model.factor_names if design.names == default_names(dim) else design.names
+    dim, space = design.dim, space_for(design, model)
+    factors = space.names if design.names == default_names(dim) else design.names
     try:
         at = in_factor_order(at, factors)
         points = as_design(at if is_sequence(at) else [at])
@@ -89,8 +89,8 @@ def points_of(at: DesignLike, design: Design, model: Model) -> Design:
             raise InputError(f"They have {counted(points.dim, 'column')}, and the design {dim}.")
         if points.has_delta:
             raise InputError("They must be plain numbers, with no δ.")
-        require_inside(points, model)
-        require_logarithms(points, model.scales)
+        space.require_inside(points)
+        space.require_logarithms(points)
     except InputError as error:
         raise type(error)(f"The points to predict at: {with_way_out(error)}") from None
     return points

@@ -11,9 +11,8 @@ from imspe_sym.certified.weights import Weights
 from imspe_sym.problem import limits
 from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.cells import Cell
-from imspe_sym.problem.coding import model_for
 from imspe_sym.problem.design import DesignLike, Row, Rows
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, model_for
 from imspe_sym.problem.numbers import exact
 from imspe_sym.problem.responses import ResponsesLike, Runs, as_runs
 from imspe_sym.symbolic.responses import reduced_responses

@@ -6,8 +6,9 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from imspe_sym.problem.captions import measure_lines
 from imspe_sym.problem.decimals import exact_text
-from imspe_sym.problem.display import Block, measure_lines
+from imspe_sym.problem.display import Block
 
 if TYPE_CHECKING:
     from imspe_sym.analysis.expansion import Expansion

@@ -13,9 +13,8 @@ from imspe_sym.files.responses import noise_of
 from imspe_sym.files.run_sheet import RunSheet
 from imspe_sym.files.tables.columns import listed_names
 from imspe_sym.problem.cells import ZERO
-from imspe_sym.problem.coding import model_for
 from imspe_sym.problem.errors import InputError, excerpt
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, model_for
 from imspe_sym.problem.names import default_names
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.points import Points

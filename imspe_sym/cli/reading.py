@@ -16,7 +16,7 @@ from imspe_sym.files.source import PathLike, naming
 from imspe_sym.files.tables.columns import as_name, listed_names
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, counted
-from imspe_sym.problem.names import is_in_order, located, names_text
+from imspe_sym.problem.names import is_in_order, names_text
 from imspe_sym.problem.notices import notice
 
 
@@ -54,9 +54,6 @@ def _require_factors(factors: tuple[str, ...], sheet: RunSheet) -> None:
     both = f"The columns are {names_text(names)}, but the factors of --model {names_text(factors)}."
     if len(names) != len(factors) or (sheet.has_names and not is_in_order(factors, names)):
         raise InputError(f"{both} Choose them in the model's order with --columns.")
-    is_named = not any(all(map(is_default_name, own)) for own in (factors, names))
-    if is_named and None in located(factors, names):
-        notice(f"{both} They were matched by position.")
 
 
 def _reader(

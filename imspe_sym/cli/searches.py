@@ -10,18 +10,13 @@ from typing import TYPE_CHECKING, Any
 from imspe_sym.cli.features import FeatureChoice
 from imspe_sym.files.responses import noise_of
 from imspe_sym.files.run_sheet import RunSheet
-from imspe_sym.problem.coding import broken_constraint, require_inside
+from imspe_sym.problem.captions import design_table, imspe_line
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.display import (
-    Block,
-    Shown,
-    design_table,
-    imspe_line,
-)
+from imspe_sym.problem.display import Block, Shown
 from imspe_sym.problem.documents import attributes
 from imspe_sym.problem.errors import InputError, excerpt
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, space_for
 from imspe_sym.problem.names import names_text
 
 if TYPE_CHECKING:
@@ -49,12 +44,7 @@ def search_model(
     model = model.replace(**further, names=names or model.names)
     is_offered = model.candidates and model.candidates.values
     if start and start.noise_column is not None and not is_offered:
-        rows, noise = list(start.design.rows), list(noise_of(start))
-        held = fixed.design.rows if fixed else ()
-        # A start may repeat the fixed rows, unless n counts them twice.
-        for row in (row for row in held if row in rows and n != len(held) + start.design.n):
-            del noise[rows.index(row)], rows[rows.index(row)]
-        model = model.replace(noise=[*model.noise, *noise])
+        model = model.replace(noise=[*model.noise, *noise_of(start)])
     return model
 
 
@@ -89,16 +79,16 @@ def at_delta(result: BestFound, delta: Fraction) -> Opened | None:
         return None
     design = result.design.at(delta)
     within = f", such as {exact_text(result.largest_delta)}" if result.largest_delta else ""
+    space = space_for(design, result.model)
     try:
-        require_inside(design, result.model)
+        space.require_inside(design)
     except InputError:
         raise InputError(
             f"--delta {excerpt(exact_text(delta))} puts a point outside the domain, so nothing is "
             f"saved. Give a smaller δ{within}."
         ) from None
-    for text in filter(
-        None, (broken_constraint(design.rows[i], result.model) for i in result.new_rows)
-    ):
+    broken = (space.broken_constraint(design.rows[i]) for i in result.new_rows)
+    if text := next(filter(None, broken), None):
         raise InputError(
             f"--delta {excerpt(exact_text(delta))} makes a point break the constraint "
             f"{excerpt(text)}, so nothing is saved. Give a smaller δ{within}."

@@ -16,7 +16,7 @@ from imspe_sym.fast.codegen.layout import FLOAT64_ONLY, GRADIENT
 from imspe_sym.fast.evaluator import REMEMBERED, TOLERANCE, Evaluator, evaluator_for, fits
 from imspe_sym.fast.exact_input import estimate_exact_input
 from imspe_sym.fast.floats import Floats
-from imspe_sym.fast.inputs import as_bytes, as_numbers, is_batch, naming
+from imspe_sym.fast.inputs import as_bytes, as_numbers, is_batch, naming, require_columns
 from imspe_sym.fast.result import Estimate
 from imspe_sym.fast.team import LONG_CALL
 from imspe_sym.fast.workspace import Workspace
@@ -87,12 +87,18 @@ def estimate(
             if error < inf:
                 return Estimate(value, error, slopes)
     way = _batch if is_batch(points) else _single
-    return way(points, as_model(model), exact(delta, "delta"), request)
+    require_columns(points, as_model(model))
+    return way(points, model, exact(delta, "delta"), request)
+
+
+def _takes_floats(shape: tuple[int, ...], model: Model) -> bool:
+    """Whether the points can go straight to the machine code, with no exact coding."""
+    return not model.features and fits(shape, model)
 
 
 def _single(source: Any, model: Model, delta: Fraction, request: int) -> Estimate:
     array = as_numbers(source)
-    if array is not None and array.ndim == 2 and model.is_plain and fits(array.shape, model):
+    if array is not None and array.ndim == 2 and _takes_floats(array.shape, model):
         evaluator = evaluator_for(model, *array.shape)
         # In double-double, floats need a gradient for their error. That is dearer than exact input.
         spare = FLOAT64_ONLY if len(array) >= LONG_CALL and not request else 0
@@ -109,7 +115,7 @@ def _single(source: Any, model: Model, delta: Fraction, request: int) -> Estimat
 def _batch(source: Any, model: Model, delta: Fraction, request: int) -> Estimate:
     array = as_numbers(source)
     pending: Iterable[int]
-    if array is not None and array.ndim == 3 and model.is_plain and fits(array.shape[1:], model):
+    if array is not None and array.ndim == 3 and _takes_floats(array.shape[1:], model):
         count, n, dim = array.shape
         evaluator = evaluator_for(model, n, dim)
         values, errors, slopes = evaluator.many(count, lambda k: as_bytes(array[k]), request)

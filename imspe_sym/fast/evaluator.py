@@ -14,8 +14,8 @@ from imspe_sym.fast.tables import tables_for
 from imspe_sym.fast.team import in_pieces
 from imspe_sym.fast.workspace import Workspace
 from imspe_sym.problem import limits
-from imspe_sym.problem.coding import CodedModel, code_model, scales_of
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.coding import CodedModel, code_model
+from imspe_sym.problem.model import Model, space_of
 from imspe_sym.problem.scale import CODED, Scale
 from imspe_sym.problem.trends import TRENDS, trend_size
 
@@ -143,5 +143,5 @@ def fits(shape: tuple[int, ...], model: Model) -> bool:
 def evaluator_for(model: Model, n: int, dim: int, coded: bool = False) -> Evaluator:
     """The evaluator behind ``estimate``, for points in the model's units or in coded ones."""
     coded_model = code_model(model, dim)
-    scales = (CODED,) * dim if coded else scales_of(model, dim)
+    scales = (CODED,) * dim if coded else space_of(model, dim).scales
     return Evaluator(coded_model, n, scales, TOLERANCE, model.allow_outside)

@@ -11,30 +11,23 @@ from imspe_sym.fast.codegen.layout import TWO_WORDS
 from imspe_sym.fast.evaluator import TOLERANCE, Answer, evaluator_for, fits
 from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.tables import double_double
-from imspe_sym.problem.coding import (
-    CodedModel,
-    code,
-    code_model,
-    model_for,
-    require_inside,
-    scales_of,
-)
+from imspe_sym.problem.coding import CodedModel, code_model
 from imspe_sym.problem.design import Design, Row
 from imspe_sym.problem.errors import InputError
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, model_for, space_for, space_of
 
 
 def estimate_exact_input(design: Design, model: Model, delta: Fraction, request: int) -> Answer:
     """If L is singular, this finds out exactly why: a repeated row, or an undetermined trend."""
     design.require_numbers()
     model = model_for(design, model)
-    coded_model = code_model(model, design.dim)
+    space, coded_model = space_for(design, model), code_model(model, design.dim)
     if design.has_delta:
         if not delta:
             _require_no_cluster(design, coded_model)
         design = design.at(delta)
-    require_inside(design, model)
-    rows = code(design, model).rows
+    space.require_inside(design)
+    rows = space.code(design).rows
     answer = None
     if fits((design.n, design.dim), model):
         answer = _run(rows, range(design.n), model, request)
@@ -59,11 +52,9 @@ def _run(rows: Sequence[Row], kept: Sequence[int], model: Model, request: int) -
     if slopes is None:
         return value, error, None
     gradient = np.zeros((len(rows), len(rows[0])))
+    own = space_of(model, len(rows[0])).scales
     scales = [
-        [
-            double_double(scale.slope(x))[0]
-            for scale, x in zip(scales_of(model, len(rows[i])), rows[i], strict=True)
-        ]
+        [double_double(scale.slope(x))[0] for scale, x in zip(own, rows[i], strict=True)]
         for i in (kept if model.log else kept[:1])
     ]
     with np.errstate(over="ignore"):  # In a tiny domain, a slope may be too large for a float.
@@ -74,7 +65,7 @@ def _run(rows: Sequence[Row], kept: Sequence[int], model: Model, request: int) -
 def _answer(words: Floats, model: Model, request: int) -> Answer:
     """For coded points as two floats each, on the first axis."""
     _, n, dim = words.shape
-    if not (coded := code_model(model, dim)).measure.is_uniform:
+    if not (coded := code_model(model, dim)).has_machine_code:
         from imspe_sym.fast.arrays import means  # SymPy is slow to import.
         from imspe_sym.fast.arrays.double_double import DoubleDouble
 

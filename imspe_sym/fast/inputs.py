@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from imspe_sym.problem.design import Design
+from imspe_sym.problem.design import Design, column_names, require_one_order
 from imspe_sym.problem.errors import InputError, UndecidedError
+from imspe_sym.problem.model import Model, space_of
 from imspe_sym.problem.numbers import is_sequence
 
 
@@ -44,6 +45,17 @@ def as_numbers(source: Any) -> Any:
     if source.dtype.kind not in "fiu" or source.itemsize > 8:
         return None
     return source[:, None] if source.ndim == 1 else np.asarray(source)
+
+
+def require_columns(source: Any, model: Model) -> None:
+    """Check the columns' names, which ``as_numbers`` drops, against the model and each other."""
+    designs = source if isinstance(source, list | tuple) else [source]
+    if not designs or not (isinstance(designs[0], Design) or hasattr(designs[0], "columns")):
+        return
+    named = [names for names in dict.fromkeys(map(column_names, designs)) if names]
+    require_one_order(named)
+    if model.names and len(named) == 1:
+        space_of(model, len(named[0]), named[0])
 
 
 def _holds_only_numbers(items: Any) -> bool:

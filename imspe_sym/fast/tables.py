@@ -54,7 +54,7 @@ def double_double(value: Any) -> tuple[float, float]:
 
 
 def tables_for(machine: Machine, model: CodedModel, scales: tuple[Scale, ...]) -> Tables:
-    assert model.measure.is_uniform
+    assert model.has_machine_code
     assert not model.logs
     degree, powers = TRENDS[model.trend], trend_powers(model.trend, model.dim)
     blank = [(0.0, 0.0)] * len(_factor(machine, Fraction(1))[0])

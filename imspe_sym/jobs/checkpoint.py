@@ -98,6 +98,8 @@ class Checkpoint:
             raise self._refusal(f"belongs to {excerpt(study)}, not to {excerpt(wanted['study'])}")
         self.written_by = found.get("package")
         ours = wanted["settings"]
+        if isinstance(settings.get("model"), dict) and isinstance(ours.get("model"), dict):
+            settings["model"] = _in_form_of(ours["model"], settings["model"])
         if changed := [
             key for key in sorted(ours | settings) if ours.get(key) != settings.get(key)
         ]:
@@ -108,6 +110,20 @@ class Checkpoint:
             f"The checkpoint {self._path} {cause}. It is left as it is: repeat the original "
             "command, or name another file."
         )
+
+
+def _in_form_of(ours: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
+    """A stored model, without the ways in which earlier releases wrote the same model otherwise.
+
+    They gave one θ or one range for all factors, and often no names. For a plan, which has no θ,
+    they wrote a fixed kernel, θ, trend and nugget.
+    """
+    unused = () if "theta" in ours else ("kernel", "theta", "trend", "nugget")
+    model = {key: value for key, value in stored.items() if key not in unused}
+    for key in model.keys() & ours.keys() & {"theta", "domain"}:
+        if isinstance(model[key], list) and len(model[key]) == 1:
+            model[key] = model[key] * len(ours[key])
+    return {"names": ours["names"]} | model if "names" in ours else model
 
 
 def _line(value: Any) -> bytes:

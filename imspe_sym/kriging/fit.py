@@ -1,6 +1,7 @@
 """``fit``: from runs and their responses to a model."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from math import ceil, floor
 from typing import Unpack
@@ -11,20 +12,29 @@ from imspe_sym.kriging.doubts import chance_notes, factor_notes
 from imspe_sym.kriging.estimation import Estimate, estimate
 from imspe_sym.kriging.predictor import Predictor
 from imspe_sym.kriging.result import Fit
-from imspe_sym.kriging.standardised import Standardised, logs_of, model_at, standardise
+from imspe_sym.kriging.standardised import (
+    Standardised,
+    logs_of,
+    model_at,
+    require_share,
+    standardise,
+)
 from imspe_sym.problem.arguments import Domain, Number
-from imspe_sym.problem.coding import model_for, require_inside, require_logarithms
+from imspe_sym.problem.cells import ZERO
 from imspe_sym.problem.decimals import magnitude, rounded
-from imspe_sym.problem.design import Design, DesignLike
+from imspe_sym.problem.design import Design, DesignLike, column_names
 from imspe_sym.problem.errors import InputError, counted
-from imspe_sym.problem.features import Features
-from imspe_sym.problem.kernels import FIT_KERNELS as KERNELS
+from imspe_sym.problem.factors import log_factors, require_logarithms
+from imspe_sym.problem.features import Features, Range, SpaceSpec, own_noise, space_spec
+from imspe_sym.problem.kernels import FIT_KERNELS
 from imspe_sym.problem.labels import in_row_order
-from imspe_sym.problem.model import Model, Range
+from imspe_sym.problem.model import kernel_name, nugget_of, trend_name
+from imspe_sym.problem.names import default_names
+from imspe_sym.problem.noise import require_noise_for
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.outliers import outlier_notes
 from imspe_sym.problem.responses import ResponsesLike, as_runs, rows_text
-from imspe_sym.problem.scale import LogScale
+from imspe_sym.problem.space import Space, bind, factor_names, lists_in_order
 from imspe_sym.symbolic.kernels import kernel_named
 
 
@@ -99,30 +109,20 @@ def fit(
     given.design.require_numbers()
     if "noise" in features:
         features["noise"] = in_row_order(features["noise"], x, "noise")
-    model = Model(
-        1,
-        kernel="gaussian" if kernel is None else kernel,
-        trend=trend,
-        nugget=0 if nugget is None else nugget,
-        domain=domain,
-        allow_outside=allow_outside or domain is None,
-        **features,
-    )
-    if domain is None:
-        model = model.replace(domain=_box_around(given.design, model), rule=model.rule)
-    model = model_for(given.design, model).for_factors(given.design.dim)
-    require_logarithms(given.design, model.scales)
-    # A run that is left out may lie anywhere. A corner stands in for it, to keep the rows' numbers.
-    corner, used = [low for low, _ in model.domain], set(given.rows())
-    checked = [row if i in used else corner for i, row in enumerate(given.design)]
-    require_inside(Design(checked, given.design.names), model)
+    kernels = list(FIT_KERNELS) if kernel is None else [kernel_name(kernel)]
+    trend, asked = trend_name(trend), None if nugget is None else nugget_of(nugget)
+    require_share(asked or 0, "The nugget")
+    space = _space(given.design, bool(column_names(x)), domain, allow_outside, features)
+    own_noises = own_noise(features)
+    require_noise_for(own_noises, given.design.n)
+    space.require_logarithms(given.design)
+    space.require_inside(given.design, given.rows())  # A run that is left out may lie anywhere.
     design, responses = given.finished()
-    noise = [model.noise[i] if model.noise else 0 for i in given.rows()]
+    noise = [own_noises[i] if own_noises else ZERO for i in given.rows()]
     values = [cell.constant for cell in responses]
-    data = standardise(design.at(0), values, model.replace(noise=noise))
+    data = standardise(design.at(0), values, space, trend, noise)
     exact = [row for row, own in zip(design, noise, strict=True) if not own]
-    kernels = list(KERNELS) if kernel is None else [kernel]
-    fixed = None if nugget is None else float(model.nugget)
+    fixed = None if asked is None else float(asked)
     if data.replicated:
         rows = rows_text([given.rows()[i] for i in data.replicated])
         cause = f"Different responses at one point ({rows}) are noise"
@@ -141,8 +141,8 @@ def fit(
         notice(text)
 
     best = estimate(data.runs, kernels, fixed, progress)[0]
-    found = model_at(model, best.kernel, best.logs)
-    found = found if fixed is None else found.replace(nugget=model.nugget)
+    found = model_at(space, best.kernel, best.logs, trend, own_noises)
+    found = found if fixed is None else found.replace(nugget=asked or 0)
     predictor = Predictor(data.runs, best.kernel, logs_of(found, design.dim))
     notes = [*far, *chance_notes(predictor), *_limits(best, fixed, data)]
     if design.has_delta or any(cell.has_delta for cell in responses):
@@ -153,7 +153,7 @@ def fit(
     notes += factor_notes(data.runs, design.names)
     if predictor.solution.variance < 1e-24:
         notes.append("The trend alone gives the responses, so the kernel and θ mean nothing.")
-    if model.over or model.constraint:
+    if found.over or found.constraint:
         notes.append("Importance is over the whole box: it needs factors that vary independently.")
     if domain is None:
         notes.append("The domain is the runs' box, rounded outward. Points outside are allowed.")
@@ -179,13 +179,24 @@ def _limits(best: Estimate, fixed: float | None, data: Standardised) -> Iterator
         )
 
 
-def _box_around(design: Design, model: Model) -> list[Range]:
+def _space(
+    design: Design, is_named: bool, domain: Domain | None, allow_outside: bool, features: Features
+) -> Space:
+    """With no domain, the box is that of the runs, and points outside it are allowed."""
+    # Even the names x1, x2, … are kept, so that the same columns in another order are refused.
+    names = design.names if is_named and design.names == default_names(design.dim) else None
+    spec = space_spec(domain, allow_outside or domain is None, names, features)
+    if domain is None:
+        spec = replace(spec, domain=tuple(_box_around(design, spec)))
+    return bind(spec, design.dim, design.names)
+
+
+def _box_around(design: Design, spec: SpaceSpec) -> list[Range]:
     """Each factor's range, rounded outward in the second digit of its width."""
-    # Any positive box tells which factors are logarithms, and puts the lists' columns in order.
-    bound = model.replace(domain=(1, 2), normal=None, constraint=None, step=None)
-    bound = bound.for_factors(design.dim, design.names)
-    require_logarithms(design, bound.scales)
-    listed = [points.ranges for points in (bound.over, bound.candidates) if points]
+    names = factor_names(spec, design.dim, design.names)
+    logs, lists = log_factors(spec, names), lists_in_order(spec, names)
+    require_logarithms(design, logs)
+    listed = [lists[key].ranges for key in ("over", "candidates") if key in lists]
     box = []
     for k, column in enumerate(zip(*design.points(), strict=True)):
         values = [*column, *(end for ranges in listed for end in ranges[k])]
@@ -193,8 +204,8 @@ def _box_around(design: Design, model: Model) -> list[Range]:
         if low == high:
             low, high = low - (abs(low) or 1) / Fraction(2), high + (abs(low) or 1) / Fraction(2)
         step = Fraction(10) ** (magnitude(high - low) - 1)
-        start = low if model.step else floor(low / step) * step  # Levels count from the low end.
-        if isinstance(bound.scales[k], LogScale):
+        start = low if spec.step else floor(low / step) * step  # Levels count from the low end.
+        if k in logs:
             start = max(start, rounded(low, 2, floor))
         box.append((start, ceil(high / step) * step))
     return box

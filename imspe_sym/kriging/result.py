@@ -21,11 +21,10 @@ from imspe_sym.problem.design import Design
 from imspe_sym.problem.display import Block, Facts, Shown, Table
 from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.errors import InputError, counted, excerpt
-from imspe_sym.problem.features import coded_normals
 from imspe_sym.problem.labels import in_factor_order
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, space_of
 from imspe_sym.problem.notices import notice
-from imspe_sym.problem.scale import LogScale
+from imspe_sym.problem.space import Space
 
 Z_95 = 1.959964
 """The standard deviations on each side of a 95% interval."""
@@ -119,8 +118,7 @@ class Fit(Shown):
             return self._predictor.mean(np.where(varied, points, runs[0]))
 
         samples = 2 ** int(np.clip(np.log2(1e8 / (self._data.runs.n * dim**2)), 7, 11))
-        normals = coded_normals(self.model.normal, self.model.scales, self.model.factor_names)
-        return tuple(total_effects(mean, dim, samples, normals).round(4).tolist())
+        return tuple(total_effects(mean, dim, samples, self._space.normals).round(4).tolist())
 
     @cached_property
     def _leave_one_out(self) -> tuple[Floats, Floats, Floats]:
@@ -133,11 +131,15 @@ class Fit(Shown):
     @cached_property
     def _box(self) -> Floats:
         """The domain's centres and half-widths."""
-        return np.array([(scale.centre, scale.half_width) for scale in self.model.scales], float).T
+        return np.array([(scale.centre, scale.half_width) for scale in self._space.scales], float).T
 
     @cached_property
     def _logs(self) -> list[int]:
-        return [k for k, scale in enumerate(self.model.scales) if isinstance(scale, LogScale)]
+        return list(self._space.log_factors)
+
+    @property
+    def _space(self) -> Space:
+        return space_of(self.model, len(self.names))
 
     @overload
     def predict(self, at: ArrayLike | Design, return_std: Literal[False] = False) -> Floats: ...

@@ -3,11 +3,9 @@
 import numpy as np
 
 from imspe_sym.fast.floats import Floats
-from imspe_sym.problem.coding import code_points
-from imspe_sym.problem.features import coded_normals
 from imspe_sym.problem.float_box import Excess
-from imspe_sym.problem.model import Model
 from imspe_sym.problem.rule import rule_inside
+from imspe_sym.problem.space import Space, code_points
 
 ROUNDING = 1e-12
 """An excess as small as this could have either sign."""
@@ -16,13 +14,12 @@ _PROJECTIONS, _HALVINGS = 30, 40
 
 
 class Constraints:
-    """Those of a model from ``for_factors``, in coded floats. The ``anchors`` obey them."""
+    """A space's constraints in coded floats. The ``anchors`` are points that obey them."""
 
-    def __init__(self, model: Model) -> None:
-        normals = coded_normals(model.normal, model.scales, model.factor_names)
-        rule = model.rule or rule_inside(model.inequalities, model.scales, normals)
-        self.anchors = np.array(code_points(rule, model.scales).rows, float)
-        self.excess = Excess(model.inequalities, model.scales)
+    def __init__(self, space: Space) -> None:
+        rule = space.spec.rule or rule_inside(space.inequalities, space.scales, space.normals)
+        self.anchors = np.array(code_points(rule, space.scales).rows, float)
+        self.excess = Excess(space.inequalities, space.scales)
         self._depths = np.maximum(
             abs(self.excess(self.anchors)).mean(axis=1, keepdims=True), ROUNDING
         )

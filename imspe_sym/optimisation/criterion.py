@@ -1,4 +1,4 @@
-"""The criterion: what a search lowers."""
+"""The two criteria: IMSPE under one model for ``optimize``, and its mean log for ``plan``."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -33,25 +33,6 @@ class Oracle(Protocol):
         """The log of a criterion, its error and its gradient, or infinity, for rows end to end."""
 
 
-class Criterion(Protocol):
-    """A positive function of a design in coded units."""
-
-    @property
-    def model(self) -> CodedModel:
-        """The model that says what a cluster observes, and which factors matter."""
-
-    def value(self, rows: Rows, digits: int) -> Ball: ...
-
-    def derivatives(self, chart: Chart, point: Sequence[Fraction], hessian: bool) -> Derivatives:
-        """As balls, at the working precision."""
-
-    def estimator(self, n: int, tolerance: float) -> Oracle:
-        """In floats, for designs of ``n`` points, to a relative tolerance where floats allow."""
-
-    def scaled(self, multiple: Fraction) -> Criterion:
-        """The same with a multiple of each θ."""
-
-
 @dataclass(frozen=True)
 class Imspe:
     """The IMSPE under one model. Its estimate has a penalty for breaking any ``constraints``.
@@ -67,9 +48,11 @@ class Imspe:
         return evaluate_coded(rows, self.model, digits)
 
     def derivatives(self, chart: Chart, point: Sequence[Fraction], hessian: bool) -> Derivatives:
+        """As balls, at the working precision."""
         return derivatives(chart, self.model, point, hessian=hessian)
 
     def estimator(self, n: int, tolerance: float) -> Oracle:
+        """In floats, for designs of ``n`` points, to a relative tolerance where floats allow."""
         estimate = estimator_of(self.model, n, tolerance)
         # A fine descent starts near its end, and can bear a stiff penalty.
         stiffness = _STIFF if tolerance < _FINE else _SOFT
@@ -89,25 +72,44 @@ class Imspe:
         return oracle
 
     def scaled(self, multiple: Fraction) -> Imspe:
+        """The criterion with a multiple of each θ."""
         return replace(self, model=self.model.scaled(multiple))
 
 
 class MeanLogImspe:
     """The mean of log IMSPE over models, in floats, for designs of ``n`` points.
 
-    With many models it is too dear to evaluate whole, so it gives its terms one at a time. The
-    logarithm makes each model count alike, however small its IMSPE.
+    The logarithm makes each model count alike, however small its IMSPE. With many models the whole
+    mean is too dear for each step of a descent, which therefore takes a few terms at a time.
     """
 
     def __init__(self, models: Sequence[CodedModel], n: int, tolerance: float) -> None:
         def estimator(index: int) -> Oracle:
             return Imspe(models[index]).estimator(n, tolerance)
 
-        self._models, self._tolerance = models, tolerance
+        self._models, self._n, self._tolerance = models, n, tolerance
         # An estimator holds several n × n matrices, and for a large n is soon made again.
         self._estimator = lru_cache(None if n <= _MOST_KEPT_POINTS else 0)(estimator)
 
-    def gradient(self, index: int, points: Floats, sample: Floats | None = None) -> Floats:
+    def estimate(self, points: Floats, gradient: bool) -> tuple[float, float, Floats]:
+        """The mean, its error, and its gradient or zeros. It is infinite if an L is singular."""
+        level, noise, slopes = 0.0, 0.0, np.zeros_like(points)
+        for estimate in self._all_estimators:
+            value, error, slope = estimate(points, gradient)
+            if not math.isfinite(error):
+                return math.inf, 0.0, slopes
+            value = max(value, error, np.finfo(float).tiny)
+            level, noise = level + math.log(value), noise + error / value
+            if gradient:
+                slopes += slope / value
+        count = len(self._models)
+        return level / count, noise / count, slopes / count
+
+    @cached_property
+    def _all_estimators(self) -> list[Callable[[Floats, bool], Answer]]:
+        return [estimator_of(model, self._n, self._tolerance) for model in self._models]
+
+    def term_gradient(self, index: int, points: Floats, sample: Floats | None = None) -> Floats:
         """Of one model's term, with the mean over a ``sample`` of the measure if one is given.
 
         It is zero where floats cannot tell the IMSPE from zero.
@@ -126,7 +128,7 @@ class MeanLogImspe:
 @lru_cache(maxsize=4)
 def estimator_of(model: CodedModel, n: int, tolerance: float) -> Callable[[Floats, bool], Answer]:
     """For (n, D) points, and whether to give the gradient."""
-    if not model.measure.is_uniform:
+    if not model.has_machine_code:
         return lambda points, gradient: means.estimate(model, points, tolerance, gradient)
     # Imported here, so that certified sweeps alone never load the compiler.
     from imspe_sym.fast.objective import Objective

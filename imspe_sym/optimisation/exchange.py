@@ -22,7 +22,7 @@ from imspe_sym.fast.arrays.rules import thinned
 from imspe_sym.fast.arrays.swaps import Swaps, least_value
 from imspe_sym.fast.floats import Floats, capped
 from imspe_sym.optimisation.bfgs import Probe, minimise
-from imspe_sym.optimisation.criterion import Answer, estimator_of
+from imspe_sym.optimisation.criterion import MeanLogImspe
 from imspe_sym.optimisation.places import Places
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.measure import PointMeasure
@@ -60,7 +60,7 @@ class Exchange:
         self._random, n, dim = np.random.default_rng(seed), len(fixed) + count, models[0].dim
         self._measure = thinned(models[0].measure, _COARSE_POINTS)
         self._own = noises(Noise(Fraction(0), models[0].noise.own), n)
-        self._estimators = lru_cache(maxsize=2)(self._estimators_for)
+        self._criterion = lru_cache(maxsize=2)(self._criterion_for)
         nodes = len(self._measure.points) if isinstance(self._measure, PointMeasure) else 0
         # Of a point of a pool: its correlations with the nodes, and then with the runs.
         self._pool_seconds = len(models) * 2e-8 * dim * (nodes or 200)
@@ -173,28 +173,18 @@ class Exchange:
     def _is_distinct(self, runs: Floats, i: int) -> bool:
         return bool(self._own[len(self._fixed) + i] or self._clashes(runs, runs[[i]]).sum() < 2)
 
-    def _estimators_for(self, own: tuple[float, ...]) -> list[Callable[[Floats, bool], Answer]]:
+    def _criterion_for(self, own: tuple[float, ...]) -> MeanLogImspe:
+        """The criterion for designs whose rows have this noise of their own."""
         exact = tuple(map(Fraction, own)) if any(own) else ()
-        noisy = (replace(m, noise=Noise(m.noise.nugget, exact)) for m in self._models)
-        return [estimator_of(model, len(own), _TOLERANCE) for model in noisy]
+        noisy = [replace(m, noise=Noise(m.noise.nugget, exact)) for m in self._models]
+        return MeanLogImspe(noisy, len(own), _TOLERANCE)
 
     def _probe(self, runs: Floats, gradient: bool) -> tuple[float, float, Floats]:
-        (points, own), slopes, level, noise = (
-            self._design(runs),
-            np.zeros_like(runs[:, :-1]),
-            0.0,
-            0.0,
-        )
+        points, own = self._design(runs)
         self._keep(None)
         self.seconds += self._step_seconds
-        for estimate in self._estimators(tuple(own.tolist())):
-            value, error, slope = estimate(points, gradient)
-            if not math.isfinite(error):
-                return math.inf, 0.0, slopes
-            value = max(value, error, np.finfo(float).tiny)
-            level, noise = level + math.log(value), noise + error / value
-            slopes += slope[len(self._fixed) :] / value if gradient else 0
-        return level / len(self._models), noise / len(self._models), slopes / len(self._models)
+        level, noise, slopes = self._criterion(tuple(own.tolist())).estimate(points, gradient)
+        return level, noise, slopes[len(self._fixed) :]
 
     def _descended(self, runs: Floats, seconds: float) -> tuple[Floats, float]:
         """With the continuous factors moved, and the stepped ones held."""

@@ -19,11 +19,11 @@ from imspe_sym.problem.scale import LogScale, Scale
 
 @dataclass(frozen=True)
 class Levels:
-    """One factor: at low + k·``step``, or else at so many decimal ``places`` of its range."""
+    """One factor: at low + k·``step``, or else at so many ``decimals`` of its range."""
 
     scale: Scale
     step: Fraction
-    places: int
+    decimals: int
 
     @cached_property
     def count(self) -> int:
@@ -37,9 +37,9 @@ class Levels:
             return low + min(round((x - low) / self.step), self.count - 1) * self.step
         if isinstance(scale, LogScale):
             return min(
-                max(rounded(x, max(self.places - magnitude(2 * scale.half_width), 3)), low), high
+                max(rounded(x, max(self.decimals - magnitude(2 * scale.half_width), 3)), low), high
             )
-        unit = Fraction(10) ** (magnitude(high - low) - self.places)
+        unit = Fraction(10) ** (magnitude(high - low) - self.decimals)
         return min(max(round(x / unit), ceil(low / unit)), floor(high / unit)) * unit
 
     def numbers(self, coded: Floats) -> Floats:

@@ -13,7 +13,7 @@ from imspe_sym.certified.algebra import column, restricted, solve
 from imspe_sym.certified.ball import exact_value
 from imspe_sym.certified.derivatives import Derivatives
 from imspe_sym.certified.precision import working
-from imspe_sym.optimisation.region import Box
+from imspe_sym.optimisation import coded_box
 from imspe_sym.problem.cells import ZERO
 from imspe_sym.problem.chart import Chart
 from imspe_sym.problem.site import Coordinates
@@ -27,11 +27,9 @@ _LONGEST_CHANGE = 4
 _NOISY_BITS = 24
 
 
-def pressed(
-    region: Box, chart: Chart, point: Coordinates, gradient: Sequence[arb]
-) -> dict[int, int]:
-    """The active set: the constraints of ``region.active`` that a step downhill would break."""
-    active = region.active(chart, point)
+def pressed(chart: Chart, point: Coordinates, gradient: Sequence[arb]) -> dict[int, int]:
+    """The active set: the constraints of ``coded_box.active`` that a step downhill would break."""
+    active = coded_box.active(chart, point)
     return {a: sign for a, sign in active.items() if gradient[a].mid() * sign < 0}
 
 
@@ -40,9 +38,9 @@ def met(chart: Chart, point: Coordinates) -> set[int]:
     return {twin.separation for twin in chart.free_twins if not point[twin.separation]}
 
 
-def moving(region: Box, chart: Chart, point: Coordinates, found: Derivatives) -> list[int]:
+def moving(chart: Chart, point: Coordinates, found: Derivatives) -> list[int]:
     """The coordinates that take a step."""
-    held = met(chart, point) | pressed(region, chart, point, found.gradient).keys()
+    held = met(chart, point) | pressed(chart, point, found.gradient).keys()
     return [a for a in range(chart.size) if a not in held]
 
 
@@ -66,7 +64,7 @@ def changes_of(free: Sequence[int], step: arb_mat, bits: int) -> dict[int, Fract
 
 
 def stepped(
-    region: Box, chart: Chart, point: Coordinates, changes: Mapping[int, Fraction], bits: int
+    chart: Chart, point: Coordinates, changes: Mapping[int, Fraction], bits: int
 ) -> Coordinates:
     """The point after the changes, rounded to 2^−bits, with its places put back in the region.
 
@@ -75,10 +73,10 @@ def stepped(
     moved = list(point)
     for a, change in changes.items():
         x = Fraction(round((point[a] + change) * (1 << bits)), 1 << bits)
-        moved[a] = region.nearest(x) if chart.roles[a].is_place else x
+        moved[a] = coded_box.nearest(x) if chart.roles[a].is_place else x
     values = chart.values(moved)
     for twin in (twin for twin in chart.twins if twin.separation >= 0):
-        gap, exits = values[twin.separation], region.exits(twin, values)
+        gap, exits = values[twin.separation], coded_box.exits(twin, values)
         # The twin of a fixed point can be stationary at any distance from it.
         least = Fraction(2) ** (_NOISY_BITS - bits) if twin.rows[0] in chart.fixed else MET
         if abs(gap) < least or any(

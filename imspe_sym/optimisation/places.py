@@ -16,43 +16,50 @@ import numpy as np
 
 from imspe_sym.fast.arrays.rules import draw
 from imspe_sym.fast.floats import Floats, capped
+from imspe_sym.optimisation import coded_box
 from imspe_sym.optimisation.constraints import ROUNDING, Constraints
 from imspe_sym.optimisation.levels import Levels, snapped
-from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem.cells import ZERO
-from imspe_sym.problem.coding import code_points
-from imspe_sym.problem.design import Rows
+from imspe_sym.problem.design import Design, Rows
 from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.measure import Measure
-from imspe_sym.problem.model import Model
 from imspe_sym.problem.noise import Noise
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.points import Point, Points
+from imspe_sym.problem.space import Space, code_points
 
 _LARGEST_LISTED_GRID = 20_000
 _NEAREST, _TRIES, _LAST_TRIES = 12, 8, 20_000
 
 
 class Places:
-    """For a model from ``for_factors``. A continuous factor is rounded to so many ``places``.
+    """Where the new runs of a design may go, after its ``old`` rows.
 
-    ``count`` new runs follow the ``old`` ones. A point ``repeats`` if there is a nugget, and
+    ``noise`` has a variance for each old and new row, or is empty. A continuous factor is rounded
+    to so many ``decimals`` of its range. A point ``repeats`` freely if there is a nugget, and
     otherwise only where one of the two runs has noise of its own.
     """
 
-    def __init__(self, model: Model, old: Rows, count: int, places: int, repeats: bool) -> None:
-        noise = Noise(ZERO, model.noise)
-        self._taken = {
-            tuple(x.constant for x in row) for i, row in enumerate(old) if noise.is_exact(i)
-        }
-        self._noisy = [not noise.is_exact(len(old) + i) for i in range(count)]
-        steps = model.step or (ZERO,) * len(model.scales)
-        self.levels = [Levels(*pair, places) for pair in zip(model.scales, steps, strict=True)]
-        self.continuous = np.array([not (step or model.candidates) for step in steps])
-        self.constraints = Constraints(model) if model.constraint else None
-        self.repeats, self._inequalities = repeats, model.inequalities
-        self._unit, self._option = 10.0**-places, "--candidates" if model.candidates else "--step"
-        self.listed = self._allowed(model.candidates) if model.candidates else self._grid()
+    def __init__(
+        self,
+        space: Space,
+        old: Rows,
+        count: int,
+        noise: tuple[Fraction, ...],
+        decimals: int,
+        repeats: bool,
+    ) -> None:
+        self._old, self._noise, self._names = old, noise, space.names
+        is_exact, candidates = Noise(ZERO, noise).is_exact, space.spec.candidates
+        self._taken = {tuple(x.constant for x in row) for i, row in enumerate(old) if is_exact(i)}
+        self._noisy = [not is_exact(len(old) + i) for i in range(count)]
+        self.levels = [Levels(factor.scale, factor.step, decimals) for factor in space.factors]
+        self.continuous = np.array([not (factor.step or candidates) for factor in space.factors])
+        self.constraints = Constraints(space) if space.inequalities else None
+        self.repeats, self._inequalities = repeats, space.inequalities
+        self._unit, self._option = 10.0**-decimals, "--candidates" if candidates else "--step"
+        self._offers_noise = space.offers_noise
+        self.listed = self._allowed(candidates) if candidates else self._grid()
         """All the points that a run may take, in the factors' own units, if they are few enough."""
         self._require_room(self._noisy.count(False))
 
@@ -96,7 +103,7 @@ class Places:
             return
         if (room := sum(row not in self._taken for row in self.listed.rows)) < count:
             noun = "candidates" if self._option == "--candidates" else "points on the steps"
-            left = " that no run has taken" * (room < len(self.listed))
+            left = " that no run has taken" if room < len(self.listed) else ""
             raise InputError(
                 f"{self._option}: There are fewer {noun}{left} ({room:,}) than new runs "
                 f"({count:,}). Ask for fewer runs, allow more points, or give a nugget, so that a "
@@ -106,12 +113,14 @@ class Places:
     def inside(self, points: Floats) -> Floats:
         """Nearby points that obey the constraints, whatever the steps and the candidates."""
         return (
-            self.constraints.inside(points, self._unit) if self.constraints else BOX.project(points)
+            self.constraints.inside(points, self._unit)
+            if self.constraints
+            else coded_box.project(points)
         )
 
     def admitted(self, points: Floats) -> Floats:
         """Those of the points that can be moved onto the steps and within the constraints."""
-        points = snapped(BOX.project(points), self.levels)
+        points = snapped(coded_box.project(points), self.levels)
         if self.constraints:
             points = self.constraints.projected(points, 2 * self._unit, self.continuous)
             excess = self.constraints.excess(points).max(axis=0)
@@ -131,7 +140,7 @@ class Places:
             chosen = np.append(nearest, random.choice(len(self._runs), size))
             return np.take(self._runs, np.unique(chosen), axis=0)
         dim, count = len(self.levels), min(size // 2, 32 * (len(near) + 8))
-        anywhere = draw(measure, BOX.sample(count, dim, int(random.integers(2**32)), 0))
+        anywhere = draw(measure, coded_box.sample(count, dim, int(random.integers(2**32)), 0))
         anchors = [random.permutation(self.constraints.anchors)[:count]] if self.constraints else []
         steps = random.permutation(np.vstack([near[:0], *self._steps_from(near, random)]))[:size]
         return np.unique(self.admitted(np.vstack([anywhere, *anchors, steps])), axis=0)
@@ -186,6 +195,14 @@ class Places:
                 )
         return found
 
+    def design(self, runs: Floats) -> tuple[Design, tuple[Fraction, ...]]:
+        """The old rows and then the allowed points nearest to these runs, with each row's noise."""
+        points, offered = zip(*self.exactly(runs), strict=True)
+        old, noise = len(self._old), self._noise
+        if self._offers_noise:
+            noise = (noise[:old] or (ZERO,) * old) + offered
+        return Design([*self._old, *points], self._names), noise
+
     def nearest(self, runs: Floats) -> Floats:
         """``exactly``, as runs again."""
         points, noises = zip(*self.exactly(runs), strict=True)
@@ -210,4 +227,4 @@ class Places:
             yield self.admitted(
                 self.inside(point + radius * random.normal(size=(_TRIES, len(point))))
             )
-        yield self.admitted(self.inside(BOX.sample(_LAST_TRIES, len(point), 0, 0)))
+        yield self.admitted(self.inside(coded_box.sample(_LAST_TRIES, len(point), 0, 0)))

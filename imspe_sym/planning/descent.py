@@ -12,11 +12,11 @@ from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.team import in_pieces
 from imspe_sym.jobs.blas import one_blas_thread
 from imspe_sym.jobs.deadline import Deadline
+from imspe_sym.optimisation import coded_box
 from imspe_sym.optimisation.adam import descend
 from imspe_sym.optimisation.criterion import Imspe, MeanLogImspe
 from imspe_sym.optimisation.exchange import Exchange
 from imspe_sym.optimisation.places import Places
-from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.measure import PointMeasure
 from imspe_sym.search import costs
@@ -49,7 +49,7 @@ class Descent:
         """Of the measure, drawn afresh at each step, or 0 if all of it is cheaper."""
         measure, size = self.models[0].measure, min(max(4 * self.n, _FEWEST_NODES), _MOST_NODES)
         is_short = isinstance(measure, PointMeasure) and len(measure.points) <= size
-        return 0 if measure.is_uniform or is_short else size
+        return 0 if self.models[0].has_machine_code or is_short else size
 
     @property
     def _term_seconds(self) -> float:
@@ -83,8 +83,10 @@ class Descent:
             def gradient(step: int, new: Floats) -> Floats:
                 size, sample = self._sample_size, None
                 if size:
-                    sample = draw(measure, BOX.sample(size, dim, self.seed, steps[step]))
-                term = partial(criterion.gradient, points=np.vstack([self.old, new]), sample=sample)
+                    sample = draw(measure, coded_box.sample(size, dim, self.seed, steps[step]))
+                term = partial(
+                    criterion.term_gradient, points=np.vstack([self.old, new]), sample=sample
+                )
                 chosen = order[steps[step] * _MODELS_A_STEP :][:_MODELS_A_STEP].tolist()
                 terms = np.empty((len(chosen), len(self.old) + len(new), dim))
 

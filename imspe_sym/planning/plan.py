@@ -19,8 +19,8 @@ from imspe_sym.jobs.pools import WorkersLost
 from imspe_sym.jobs.runner import Runner, Salvage, running
 from imspe_sym.kriging.likelihood import CodedRuns
 from imspe_sym.kriging.standardised import model_at
+from imspe_sym.optimisation import coded_box
 from imspe_sym.optimisation.criterion import Imspe
-from imspe_sym.optimisation.region import BOX
 from imspe_sym.planning.descent import Descent
 from imspe_sym.planning.posterior import Belief, draw, laplace
 from imspe_sym.planning.prior import Prior, prior_of
@@ -29,16 +29,16 @@ from imspe_sym.planning.result import Plan
 from imspe_sym.planning.starts import CANDIDATES, greedy, hypercube
 from imspe_sym.problem import limits
 from imspe_sym.problem.arguments import Domain, Interval, Number
-from imspe_sym.problem.coding import code_model, note_broken_constraints
+from imspe_sym.problem.coding import coded_on
 from imspe_sym.problem.design import Design, DesignLike
 from imspe_sym.problem.documents import encoded
 from imspe_sym.problem.float_box import quantiles
 from imspe_sym.problem.model import Model
+from imspe_sym.problem.noise import noise_json
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.responses import ResponsesLike
 from imspe_sym.search import costs
 from imspe_sym.search.optimize import Options, parted
-from imspe_sym.search.request import with_new_noise
 from imspe_sym.search.result import Ending, SearchFailed, SearchInterrupted
 from imspe_sym.search.setting import Setting
 
@@ -127,11 +127,11 @@ def plan(
     """
     run_options, features = parted(options)
     asked = request(domain, n, runs, responses, names, dim, allow_outside, nugget, features)
-    prior = prior_of(asked.box, kernel, lengthscale, nugget)
+    prior = prior_of(asked.space, kernel, lengthscale, nugget)
     seed, digits = limits.whole_number(seed, "seed", 0, 2**128), limits.digits_of(digits)
     seconds, observed = seconds_of(max_time), asked.observed()
     settings = {
-        "domain": asked.box.domain,
+        "domain": asked.space.spec.domain,
         "n": asked.n,
         "runs": asked.old,
         "responses": asked.responses,
@@ -140,7 +140,7 @@ def plan(
         "digits": digits,
     }
     if features:
-        settings["model"] = asked.box
+        settings["model"] = asked.space.spec.to_json() | noise_json(asked.noise)
     with running("plan", encoded(settings), **run_options) as runner:
         planner = _Planner(asked, prior, seed, digits, runner, seconds)
         try:
@@ -163,15 +163,13 @@ class _Planner:
         self._asked, self._prior, self._seed, self._digits = asked, prior, seed, digits
         self._runner, self.ending, self._informed = runner, Ending.FINISHED, False
         self._believe([Belief.before(prior, kernel) for kernel in prior.kernels])
-        for kernel in prior.kernels:  # Compiling, once for an installation, is not on the clock.
-            Imspe(code_model(asked.box.replace(kernel=kernel), asked.dim)).estimator(1, 1)
+        # Compiling, once for an installation, is not on the clock.
+        for model in {model.kernel: model for model in self._models}.values():
+            Imspe(coded_on(asked.space, model)).estimator(1, 1)
         prepare(asked.n, asked.dim)
         self._deadline: Deadline[Any] = Deadline(seconds)
-        levels, self._measure = (
-            hypercube(asked.free, asked.dim, seed),
-            code_model(asked.box, asked.dim).measure,
-        )
-        self._hypercube = quantiles(levels, self._measure.normals)
+        levels, self._measure = hypercube(asked.free, asked.dim, seed), asked.space.measure()
+        self._hypercube = quantiles(levels, asked.space.normals)
         self._new = asked.places.inside(start_in(self._measure, levels))
         self._values: list[Ball] = []
 
@@ -197,10 +195,10 @@ class _Planner:
             self._informed = True
         if asked.old and 2 * asked.free <= CANDIDATES:
             pool = asked.places.inside(
-                start_in(self._measure, BOX.sample(CANDIDATES, asked.dim, self._seed, 0))
+                start_in(self._measure, coded_box.sample(CANDIDATES, asked.dim, self._seed, 0))
             )
             self._move("start", greedy, (self._models, old, asked.free, pool), deadline)
-        coded = tuple(code_model(model, asked.dim) for model in self._models)
+        coded = tuple(coded_on(asked.space, model) for model in self._models)
         descent = Descent(coded, old, asked.n, self._seed, threads, asked.places)
         for steps in descent.legs():
             self._move(f"step {steps.start}", descent.leg, (steps, self._new), deadline)
@@ -219,15 +217,15 @@ class _Planner:
                 self._new = np.array(points)
 
     def _believe(self, beliefs: list[Belief]) -> None:
-        box, prior = self._asked.box, self._prior
-        ranked = sorted(beliefs, key=lambda belief: -belief.log_evidence)
-        modes = [model_at(box, belief.kernel, prior.logs(belief.mode)) for belief in ranked]
-        self._models = draw(prior, beliefs, box, MODELS, self._seed)
-        self._central = modes[0]
+        space, noise, prior = self._asked.space, self._asked.noise, self._prior
+        drawn = draw(prior, beliefs, MODELS, self._seed)
+        self._models = [model_at(space, kernel, logs, noise=noise) for kernel, logs in drawn]
+        best = max(beliefs, key=lambda belief: belief.log_evidence)
+        self._central = model_at(space, best.kernel, prior.logs(best.mode), noise=noise)
 
     def _certifying_seconds(self, model: Model) -> float:
         return costs.certification(
-            Setting(Imspe(code_model(model, self._asked.dim)), self._asked.n)
+            Setting(Imspe(coded_on(self._asked.space, model)), self._asked.n)
         )
 
     def certify(self) -> None:
@@ -247,13 +245,13 @@ class _Planner:
                 self._values.append(Ball(lower, upper, self._digits))
 
     def _placed(self, points: Floats) -> tuple[Design, Model]:
-        design, noises = self._asked.design(points)
-        return design, with_new_noise(self._central, len(self._asked.old), noises)
+        design, noise = self._asked.places.design(points)
+        return design, self._central.replace(noise=noise)
 
     def result(self) -> Plan:
         asked, (own, rival, *_) = self._asked, [*self._values, None, None]
         design, model = self._placed(self._new)
-        note_broken_constraints(design, model)
+        asked.space.note_broken_constraints(design)
         return Plan(
             design=design,
             new_rows=tuple(range(len(asked.old), asked.n)),

@@ -11,10 +11,8 @@ from imspe_sym.fast.floats import Floats
 from imspe_sym.jobs.blas import one_blas_thread
 from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.kriging.likelihood import CodedRuns, Likelihood
-from imspe_sym.kriging.standardised import model_at
-from imspe_sym.optimisation.region import BOX
+from imspe_sym.optimisation import coded_box
 from imspe_sym.planning.prior import Prior
-from imspe_sym.problem.model import Model
 
 TEMPERING = 0.5
 """The likelihood's power. No simulator is a draw from one of the models, so it is overconfident."""
@@ -67,8 +65,10 @@ def laplace(prior: Prior, runs: CodedRuns, kernel: str, deadline: Deadline[None]
     return [kernel, best.x.tolist(), root.tolist(), -best.fun - np.log(curvatures).sum() / 2]
 
 
-def draw(prior: Prior, beliefs: Sequence[Belief], box: Model, count: int, seed: int) -> list[Model]:
-    """Models shared among the kernels by their evidence.
+def draw(
+    prior: Prior, beliefs: Sequence[Belief], count: int, seed: int
+) -> list[tuple[str, Floats]]:
+    """Kernels with their ``Prior.logs``, shared among the kernels by their evidence.
 
     A kernel's draws are a Latin hypercube, so that chance makes no factor seem to matter more.
     """
@@ -76,8 +76,8 @@ def draw(prior: Prior, beliefs: Sequence[Belief], box: Model, count: int, seed: 
     counts = np.diff(np.round(count * shares).astype(int), prepend=0)
     models = []
     for index, (belief, own) in enumerate(zip(beliefs, counts, strict=True)):
-        levels = BOX.sample(own, len(belief.mode), seed, index) if own else ()
+        levels = coded_box.sample(own, len(belief.mode), seed, index) if own else ()
         for level in levels:
             u = np.clip(belief.mode + belief.root @ ndtri((level + 1) / 2), prior.low, prior.high)
-            models.append(model_at(box, belief.kernel, prior.logs(u)))
+            models.append((belief.kernel, prior.logs(u)))
     return models

@@ -16,13 +16,13 @@ import numpy as np
 
 from imspe_sym.fast.floats import Floats
 from imspe_sym.problem.arguments import Number
-from imspe_sym.problem.coding import scales_of
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.errors import InputError, counted, excerpt
 from imspe_sym.problem.kernels import KERNELS as KERNEL_UNITS
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, kernel_name, nugget_of, space_of
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.numbers import exact, is_sequence
+from imspe_sym.problem.space import Space
 
 KERNELS = ("matern52", "gaussian")
 LEAST_NUGGET = Fraction(1, 10**8)
@@ -50,22 +50,22 @@ class Prior:
         return self.centre + self.root @ u
 
 
-def prior_of(box: Model, kernel: str | None, lengthscale: object, nugget: Number | None) -> Prior:
-    """The default family in the domain of ``box``, narrowed by whatever is not None."""
-    dim = len(box.domain)
+def prior_of(space: Space, kernel: str | None, lengthscale: object, nugget: Number | None) -> Prior:
+    """The default family on the space, narrowed by whatever is not None."""
+    dim = space.dim
     centre = np.append(np.full(dim, log(2 * _MEDIAN * sqrt(dim))), _LOG_NUGGET)
     root = np.diag([_OWN] * dim + [_NUGGET_DEVIATION])
     root[:dim, :dim] += (sqrt(_OWN**2 + dim * _SHARED**2) - _OWN) / dim
     low, high = np.full(dim + 1, -_REACH), np.full(dim + 1, _REACH)
     low[-1] = (log(LEAST_NUGGET) - _LOG_NUGGET) / _NUGGET_DEVIATION
     if lengthscale is not None:
-        shortest, longest = np.transpose(list(_log_ranges(box, lengthscale)))
+        shortest, longest = np.transpose(list(_log_ranges(space, lengthscale)))
         centre[:dim] = (shortest + longest) / 2
         root[:dim, :dim] = np.diag(longest - shortest) / (2 * _STATED_REACH)
         low[:dim], high[:dim] = -_STATED_REACH, _STATED_REACH
     if nugget is not None:
-        centre[-1], root[-1, -1] = log(_nugget(box, nugget)), 0
-    kernels = KERNELS if kernel is None else (box.replace(kernel=kernel).kernel,)
+        centre[-1], root[-1, -1] = log(_nugget(nugget)), 0
+    kernels = KERNELS if kernel is None else (kernel_name(kernel),)
     return Prior(kernels, centre, root, low, high)
 
 
@@ -75,7 +75,9 @@ def only(model: Model) -> dict[str, Any]:
         notice(f"A plan assumes a constant trend, in place of the model's {model.trend!r}.")
     model, (factor, power) = model.for_factors(model.dim or 1), KERNEL_UNITS[model.kernel]
     lengths = []
-    for theta, scale in zip(model.numeric_theta(), model.scales, strict=True):
+    for theta, scale in zip(
+        model.numeric_theta(), space_of(model, len(model.theta)).scales, strict=True
+    ):
         width = 2 * scale.half_width
         # The lengthscale over the range, to the power, is the inverse of this.
         rate = theta * width**power / factor
@@ -85,8 +87,8 @@ def only(model: Model) -> dict[str, Any]:
     return {**kept, **model.features, "lengthscale": lengths}
 
 
-def _nugget(box: Model, nugget: Number) -> Fraction:
-    value = box.replace(nugget=nugget).nugget
+def _nugget(nugget: Number) -> Fraction:
+    value = nugget_of(nugget)
     if value > _LARGEST_NUGGET:
         raise InputError(
             "The nugget is the noise's variance over that of the response without noise. Give "
@@ -97,16 +99,16 @@ def _nugget(box: Model, nugget: Number) -> Fraction:
     return max(value, LEAST_NUGGET)
 
 
-def _log_ranges(box: Model, given: Any) -> Iterator[list[float]]:
+def _log_ranges(space: Space, given: Any) -> Iterator[list[float]]:
     """For each factor, the logarithms of its shortest and its longest coded lengthscale."""
-    dim = len(box.domain)
+    dim = space.dim
     items = list(given) if is_sequence(given) else [given]
     if len(items) not in (1, dim):
         raise InputError(
             f"The plan has {counted(dim, 'factor')} but {counted(len(items), 'lengthscale')}. Give "
             "a value or a range for each factor, or one for all: [(low, high)] in Python."
         )
-    pairs = zip(items * (dim // len(items)), scales_of(box, dim), strict=True)
+    pairs = zip(items * (dim // len(items)), space.scales, strict=True)
     for k, (item, scale) in enumerate(pairs, 1):
         what = f"lengthscale {k}"
         ends = [exact(end, what) for end in (item if is_sequence(item) else [item, item])]

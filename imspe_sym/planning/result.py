@@ -10,18 +10,15 @@ import numpy as np
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.kriging.standardised import logs_of
-from imspe_sym.problem.coding import scales_of
+from imspe_sym.problem.captions import measure_lines
 from imspe_sym.problem.decimals import exact_text, rounded
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.display import Block, Facts, Shown, Table, measure_lines, signed
+from imspe_sym.problem.display import Block, Facts, Shown, Table, signed
 from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.errors import counted
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, space_of
 from imspe_sym.problem.responses import Absent, Response
-from imspe_sym.problem.scale import LogScale
 from imspe_sym.search.result import Ending, candidate_mark
-
-_RESTRICTIONS = {"constraint", "step", "candidates"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,10 +97,9 @@ class Plan(Shown):
             yield "There was no time to certify the IMSPE."
         else:
             yield f"IMSPE under the central model, with the kernel {self.model.kernel} (certified):"
-            rival = "a Latin hypercube" + " for the new runs" * bool(self.responses)
-            rival += ", moved to where runs may go" * bool(
-                self.model.features.keys() & _RESTRICTIONS
-            )
+            rival = "a Latin hypercube for the new runs" if self.responses else "a Latin hypercube"
+            if space_of(self.model, design.dim).is_restricted:
+                rival += ", moved to where runs may go"
             values = [("this plan", self.imspe), (rival, self.hypercube_imspe)]
             yield Facts([(label, ball) for label, ball in values if ball is not None])
             yield from measure_lines(self.model)
@@ -121,9 +117,10 @@ class Plan(Shown):
         logs = np.array([logs_of(model, dim) for model in self.models])
         low, high = np.quantile(logs, [0.05, 0.95], axis=0)
         values = np.exp([low, logs_of(self.model, dim), high]).T
-        decades = (", in decades" * isinstance(s, LogScale) for s in scales_of(self.model, dim))
+        factors = space_of(self.model, dim).factors
+        decades = (", in decades" if factor.is_log else "" for factor in factors)
         labels = [*map("lengthscale of {}{}".format, self.design.names, decades), "nugget"]
-        units = [*(scale.half_width for scale in scales_of(self.model, dim)), Fraction(1)]
+        units = [*(factor.scale.half_width for factor in factors), Fraction(1)]
         rows = zip(labels, values, units, strict=True)
         header = ["estimated" if self.informed else "assumed", "low", "central", "high"]
         yield from ("", Table(header, [[label, *_short(row, unit)] for label, row, unit in rows]))

@@ -15,12 +15,10 @@ from scipy.ndimage import gaussian_filter
 
 from imspe_sym.plots.frames import Scale
 from imspe_sym.plots.style import GREEN, GREY, INK, shade
-from imspe_sym.problem.features import coded_normals
 from imspe_sym.problem.float_box import Excess, Floats
-from imspe_sym.problem.measure import Normal
-from imspe_sym.problem.model import Model
 from imspe_sym.problem.points import Point, Points
 from imspe_sym.problem.rule import rule_inside
+from imspe_sym.problem.space import Space
 
 _MOST_LEVELS = 30
 _MOST_DISCS = 2_000
@@ -37,9 +35,9 @@ Listed = tuple[Floats, Floats]
 
 @dataclass(frozen=True)
 class Backdrop:
-    """Of a model from ``for_factors``. ``through`` is a coded point, if the picture is a slice."""
+    """``through`` is a coded point, if the picture is a slice."""
 
-    model: Model
+    space: Space
     scales: list[Scale]
     through: Sequence[float] | None = None
 
@@ -52,13 +50,13 @@ class Backdrop:
 
     def omissions(self, shown: Sequence[int]) -> Iterator[Artist]:
         """Entries for the legend of a whole picture of these factors."""
-        lists = (x for x in (self.model.over, self.model.rule, self.model.candidates) if x)
+        lists = self.space.spec.lists.values()
         if not all(self._has(corner) for x in lists for corner in zip(*x.ranges, strict=True)):
             yield _remark("(more points outside the box)")
         kinds = {
-            "weights": self._normals,
+            "weights": self.space.normals,
             "constraints": self._constrained,
-            "levels": self.model.step,
+            "levels": self.space.spec.step,
         }
         for name, values in kinds.items():
             if any(x for k, x in enumerate(values) if k not in shown):
@@ -69,47 +67,45 @@ class Backdrop:
         grid = np.stack(np.meshgrid(*sides, indexing="ij"), -1)
         points = np.tile(self.through or [0.0] * len(self.scales), (grid[..., 0].size, 1))
         points[:, shown] = grid.reshape(-1, len(shown))
-        excess = Excess(self.model.inequalities, self.model.scales)(points)
+        excess = Excess(self.space.inequalities, self.space.scales)(points)
         return -excess.max(axis=0).reshape(grid.shape[:-1])
 
     @cached_property
-    def _normals(self) -> tuple[Normal | None, ...]:
-        return coded_normals(self.model.normal, self.model.scales, self.model.factor_names)
-
-    @cached_property
     def _constrained(self) -> list[bool]:
-        terms = [term for one in self.model.inequalities for term, _ in one.terms]
+        terms = [term for one in self.space.inequalities for term, _ in one.terms]
         return [any(k in term for term in terms) for k in range(len(self.scales))]
 
     @cached_property
     def _weighted(self) -> Listed | None:
         """The points that the mean is over, unless they are just the region's seeded rule."""
-        model, points = self.model, self.model.over or self.model.rule
-        if model.rule and points == rule_inside(model.inequalities, model.scales, self._normals):
+        space, rule = self.space, self.space.spec.rule
+        if rule and rule == rule_inside(space.inequalities, space.scales, space.normals):
             return None
-        return self._coded(points)
+        return self._coded(space.spec.over or rule)
 
     @cached_property
     def _inside(self) -> Listed | None:
-        return self._coded(rule_inside(self.model.inequalities, self.model.scales, ()))
+        return self._coded(rule_inside(self.space.inequalities, self.space.scales, ()))
 
     @cached_property
     def _offered(self) -> Listed | None:
-        return self._coded(self.model.candidates)
+        return self._coded(self.space.spec.candidates)
 
     def _coded(self, points: Points | None) -> Listed | None:
         """Those in the box."""
         if not points or not (rows := [i for i, x in enumerate(points.rows) if self._has(x)]):
             return None
-        pairs = zip(self.model.scales, points.columns, strict=True)
+        pairs = zip(self.space.scales, points.columns, strict=True)
         coded = [[scale.code_number(column[i]) for i in rows] for scale, column in pairs]
         values = [points.values[i] for i in rows if points.values]
         top = max(values, default=0) or 1
         return np.array(coded, float).T, np.array([x / top for x in values], float)
 
     def _has(self, point: Point) -> bool:
-        pairs = zip(point, self.model.domain, strict=True)
-        return not self.model.allow_outside or all(low <= x <= high for x, (low, high) in pairs)
+        pairs = zip(point, self.space.spec.domain, strict=True)
+        return not self.space.spec.allow_outside or all(
+            low <= x <= high for x, (low, high) in pairs
+        )
 
     def _weights(self, panel: "_Panel") -> Iterator[Artist]:
         if self._weighted:
@@ -120,7 +116,7 @@ class Backdrop:
                 yield panel.discs(places, np.bincount(rows.ravel(), weights).astype(float))
             else:
                 yield panel.shading(_smoothed(points[:, panel.shown], weights, panel.cells))
-        elif self._normals and any(normals := [self._normals[k] for k in panel.shown]):
+        elif self.space.normals and any(normals := [self.space.normals[k] for k in panel.shown]):
             scores = [
                 (panel.side - float(n[0])) / float(n[1]) if n else 0 * panel.side for n in normals
             ]
@@ -135,7 +131,7 @@ class Backdrop:
             room = self.obeys(panel.shown, [panel.side] * len(panel.shown))
             if self.through or (room > 0).mean() > _LEAST_AREA:
                 # Points of --over may lie where no run may go, and still count.
-                yield panel.hatching(room, hides=not self.model.over)
+                yield panel.hatching(room, hides=not self.space.spec.over)
                 return
         if self._inside:
             style: Any = {"marker": ".", "color": (0, 0, 0, 0.16), "zorder": 1.2}
@@ -143,8 +139,8 @@ class Backdrop:
 
     def _levels(self, panel: "_Panel") -> Iterator[Artist]:
         for place, k in enumerate(panel.shown):
-            if self.model.step and (step := self.model.step[k]):
-                scale = self.model.scales[k]
+            if step := self.space.factors[k].step:
+                scale = self.space.scales[k]
                 count = (scale.high - scale.low) // step + 1
                 if count > _MOST_LEVELS:
                     yield _remark("(some levels too fine to draw)")

@@ -1,6 +1,7 @@
 """The dot diagram: Figs. 1, 4 and 5 of the paper."""
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from itertools import combinations
 
 from matplotlib.artist import Artist
@@ -11,12 +12,14 @@ from imspe_sym.plots.backdrop import Backdrop
 from imspe_sym.plots.dots import Dots, dots_of, draw_dots
 from imspe_sym.plots.frames import log_axes
 from imspe_sym.plots.style import GREY, axes_for, label, legend_below, square
-from imspe_sym.problem.coding import code_model
-from imspe_sym.problem.design import DesignLike, as_design
+from imspe_sym.problem.coding import coded_on
+from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.errors import InputError
-from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.features import SpaceSpec
+from imspe_sym.problem.model import Model, space_for
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.selection import indices
+from imspe_sym.problem.space import Space, bind
 
 MOST_FACTORS = 10
 
@@ -71,34 +74,59 @@ def plot_design(
     >>> axes.get_xlabel()
     'P'
     """
-    design, model = as_design(design), Model(1) if model is None else as_model(model)
-    dots = dots_of(design, model, new_rows)
-    model = model.for_factors(design.dim, design.names)
-    backdrop, shown = Backdrop(model, dots.scales), _shown(model, design.dim, factors)
+    design = as_design(design)
+    if model is None:
+        space = bind(SpaceSpec(), design.dim, design.names)
+        return draw_design(design, space, ax, new_rows=new_rows, factors=factors, legend=legend)
+    space = space_for(design, model)
+    if factors is None and design.dim > MOST_FACTORS:
+        notice(
+            f"The picture shows the {MOST_FACTORS} of {design.dim} factors that have the largest θ."
+        )
+        theta = coded_on(space, model).theta
+        factors = sorted(sorted(range(design.dim), key=lambda k: -theta[k])[:MOST_FACTORS])
+    return draw_design(
+        design, space, ax, noise=model.noise, new_rows=new_rows, factors=factors, legend=legend
+    )
+
+
+def draw_design(
+    design: Design,
+    space: Space,
+    ax: Axes | None = None,
+    *,
+    noise: Sequence[Fraction] = (),
+    new_rows: Iterable[int] | None = None,
+    factors: Sequence[int] | None = None,
+    legend: bool = True,
+) -> Axes:
+    """``plot_design`` where no θ is known."""
+    dots = dots_of(design, space, noise, new_rows)
+    backdrop, shown = Backdrop(space, dots.scales), _shown(design.dim, factors)
+    spec = space.spec
+    has_features = bool(noise or spec.over or spec.normal or spec.log or space.is_restricted)
     side = min(2.0 * (len(shown) - 1) + 1, 12.0)
     size = {1: (6.0, 1.7), 2: (4.4, 4.7)}.get(len(shown), (side, side))
-    axes: Axes = axes_for(ax, size[0], size[1] + 0.5 * (len(shown) < 3 and bool(model.features)))
+    axes: Axes = axes_for(ax, size[0], size[1] + 0.5 * (len(shown) < 3 and has_features))
     handles = (_pairwise if len(shown) > 2 else _panel)(axes, dots, backdrop, shown)
     handles += backdrop.omissions(shown)
     if legend and (dots.clusters or dots.existing or len(handles) > 1):
         if len(shown) > 2:
             axes.legend(handles=handles, loc="upper right", frameon=False, fontsize="small")
         else:
-            legend_below(axes, 2 if model.features and len(shown) == 2 else 3, handles)
+            legend_below(axes, 2 if has_features and len(shown) == 2 else 3, handles)
     return axes
 
 
-def _shown(model: Model, dim: int, factors: Sequence[int] | None) -> list[int]:
+def _shown(dim: int, factors: Sequence[int] | None) -> list[int]:
     if factors is not None:
         chosen = indices(factors, dim, "factor")
         if not 1 <= len(chosen) <= MOST_FACTORS:
             raise InputError(f"Choose from 1 to {MOST_FACTORS} factors, not {len(chosen)}.")
         return chosen
-    if dim <= MOST_FACTORS:
-        return list(range(dim))
-    notice(f"The picture shows the {MOST_FACTORS} of {dim} factors that have the largest θ.")
-    theta = code_model(model, dim).theta
-    return sorted(sorted(range(dim), key=lambda k: -theta[k])[:MOST_FACTORS])
+    if dim > MOST_FACTORS:
+        notice(f"The picture shows the first {MOST_FACTORS} of {dim} factors.")
+    return list(range(min(dim, MOST_FACTORS)))
 
 
 def _panel(

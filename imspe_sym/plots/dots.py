@@ -1,8 +1,9 @@
 """Where the dots of a design go, and how they are drawn in one panel."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import zip_longest
 from typing import Any
 
@@ -12,10 +13,10 @@ from matplotlib.axes import Axes
 from imspe_sym.plots.frames import Scale, scales_of
 from imspe_sym.plots.style import BLUE, INK, VERMILION
 from imspe_sym.problem import limits
-from imspe_sym.problem.coding import code, model_for, require_inside
 from imspe_sym.problem.design import Design, Row
 from imspe_sym.problem.errors import InputError
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.noise import require_noise_for
+from imspe_sym.problem.space import Space
 
 # In coded units: how far a twin is drawn from its barycenter, and the size of a dot.
 _OPENING = 0.07
@@ -35,12 +36,18 @@ class Dots:
     noisy: list[int]
 
 
-def dots_of(design: Design, model: Model, new_rows: Iterable[int] | None = None) -> Dots:
+def dots_of(
+    design: Design,
+    space: Space,
+    noise: Sequence[Fraction] = (),
+    new_rows: Iterable[int] | None = None,
+) -> Dots:
+    """``noise`` has each row's own variance, if any row has one."""
     design.require_numbers()
-    model = model_for(design, model)
-    scales = scales_of(design, model)
-    require_inside(design, model)
-    rows = code(design, model).rows
+    require_noise_for(noise, design.n)
+    scales = scales_of(space)
+    space.require_inside(design)
+    rows = space.code(design).rows
     if any(abs(cell.constant) > _FARTHEST for row in rows for cell in row):
         raise InputError("A point is too far outside the domain to draw. Give a larger --domain.")
     places = np.array([[float(cell) for cell in row] for row in rows])
@@ -57,7 +64,7 @@ def dots_of(design: Design, model: Model, new_rows: Iterable[int] | None = None)
     cells = [tuple(row) for row in np.round(places / _DOT).tolist()]
     first = {cell: i for i, cell in reversed(list(enumerate(cells)))}
     repeats = {first[cell]: count for cell, count in Counter(cells).items() if count > 1}
-    noisy = [i for i, own in enumerate(model.noise) if own]
+    noisy = [i for i, own in enumerate(noise) if own]
     return Dots(scales, places, clusters, existing, repeats, noisy)
 
 

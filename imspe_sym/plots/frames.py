@@ -8,9 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
 from imspe_sym.plots.style import factor_name, short_number
-from imspe_sym.problem.design import Design
-from imspe_sym.problem.model import Model
-from imspe_sym.problem.scale import LogScale
+from imspe_sym.problem.space import Space
 
 # Past these, floats cannot tell the places in a range apart.
 _LARGEST = 10**100
@@ -31,17 +29,17 @@ class Scale:
         return 10.0**value if self.is_log else value
 
 
-def scales_of(design: Design, model: Model) -> list[Scale]:
+def scales_of(space: Space) -> list[Scale]:
     """One for each factor."""
-    scales, model = [], model.for_factors(design.dim, design.names)
-    for k, own in enumerate(model.scales):
-        name, size = factor_name((model.names or design.names)[k], k), max(-own.low, own.high)
-        is_log = isinstance(own, LogScale)
+    scales = []
+    for k, factor in enumerate(space.factors):
+        name, own, is_log = factor_name(factor.name, k), factor.scale, factor.is_log
+        size = max(-own.low, own.high)
         least = own.low if is_log else size
         if size < _LARGEST and least * _LARGEST > 1 and size < _FINEST * (own.high - own.low):
             scales.append(Scale(name, float(own.centre), float(own.half_width), is_log))
         else:
-            scales.append(Scale(f"{name} ({'log, ' * is_log}coded)", 0.0, 1.0))
+            scales.append(Scale(f"{name} (log, coded)" if is_log else f"{name} (coded)", 0.0, 1.0))
     return scales
 
 

@@ -28,7 +28,7 @@ from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.coding import code
 from imspe_sym.problem.decimals import magnitude
 from imspe_sym.problem.design import DesignLike
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, space_for
 from imspe_sym.studies.landscapes.surface import Surface, twin_surface
 
 RADIUS = "0.2"
@@ -257,7 +257,7 @@ def draw_hue(surface: Surface, ax: Axes | None = None) -> Axes:
 
 def _whole_turn(surface: Surface, heights: Any) -> tuple[list[Scale], list[Any], Any]:
     """Exchanging the twins gives the other half of the rays. The first ray is also the last."""
-    every = scales_of(surface.design, surface.model)
+    every = scales_of(space_for(surface.design, surface.model))
     offsets = surface.offsets()
     offsets = np.concatenate([offsets, -offsets, offsets[:1]])
     places = [

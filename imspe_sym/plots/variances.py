@@ -26,7 +26,7 @@ from imspe_sym.plots.style import (
 )
 from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.design import DesignLike
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, space_for
 from imspe_sym.studies.landscapes.variance import VarianceMap, variance_map
 
 _NAME = "prediction variance"
@@ -90,14 +90,13 @@ def plot_variance(
 def draw_variance(
     data: VarianceMap, ax: Axes | None = None, new_rows: Iterable[int] | None = None
 ) -> Axes:
-    dots = dots_of(data.design, data.model, new_rows)
+    space = space_for(data.design, data.model)
+    dots = dots_of(data.design, space, data.model.noise, new_rows)
     scales = [dots.scales[k] for k in data.factors]
     side = np.linspace(-1, 1, data.steps + 1)
     sides, heights = [scale(side) for scale in scales], data.heights()
-    through = [
-        float(s.code_number(x)) for s, x in zip(data.model.scales, data.points[0], strict=True)
-    ]
-    backdrop, seen = Backdrop(data.model, dots.scales, through), heights
+    through = [float(s.code_number(x)) for s, x in zip(space.scales, data.points[0], strict=True)]
+    backdrop, seen = Backdrop(space, dots.scales, through), heights
     if data.model.rule:
         # What the hatching hides must not set the scale.
         near = maximum_filter(backdrop.obeys(data.factors, [side] * len(scales)), 3) >= 0

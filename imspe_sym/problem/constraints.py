@@ -61,7 +61,7 @@ def relations(text: str) -> list[tuple[Cell, Cell, bool]]:
     if len(parts) < 3:
         raise InputError(f"{what} has no <= or >=. {_ADVICE}")
     try:
-        sides = [parse_cell(side.strip()) for side in parts[::2]]
+        sides = [parse_cell(side.strip(), in_factors=True) for side in parts[::2]]
     except InputError as error:
         cause = str(error).partition(" Write a number")[0].replace("a number", "a polynomial", 1)
         raise type(error)(f"{what}: {cause} {_ADVICE}") from None

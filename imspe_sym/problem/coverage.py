@@ -26,8 +26,9 @@ def covered(model: object, work: str, features: Collection[str] = ()) -> Model:
 
 def require_covered(features: Collection[str], work: str) -> None:
     """Refuse the first of these keywords of ``Model``."""
-    for key in (key for key in _ASSUMED if key in features):
-        option, assumed = _ASSUMED[key]
-        raise InputError(
-            f"{work} does not cover {option}: it rests on {assumed}. Leave that out of the model."
-        )
+    for key, (option, assumed) in _ASSUMED.items():
+        if key in features:
+            raise InputError(
+                f"{work} does not cover {option}: it rests on {assumed}. Leave that out of the "
+                "model."
+            )

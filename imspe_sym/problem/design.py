@@ -13,6 +13,7 @@ from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.cells import DELTA, Cell, bits
 from imspe_sym.problem.display import Block, Shown, Table
 from imspe_sym.problem.errors import InputError, LimitError, counted, excerpt
+from imspe_sym.problem.names import entry_names, text_labels
 from imspe_sym.problem.numbers import as_cell, exact, is_sequence, symbols_in
 
 Row = tuple[Cell, ...]
@@ -219,14 +220,30 @@ def as_design(design: DesignLike) -> Design:
 def cell_place(row: int, column: int, names: Sequence[str], line: int = 0) -> str:
     """``Row 2, column 1 ('T', line 3)``, for a message. All count from 1."""
     name = names[column - 1] if column <= len(names) else ""
-    details = [excerpt(name)] * (name not in ("", f"x{column}")) + [f"line {line}"] * bool(line)
+    details = [] if name in ("", f"x{column}") else [excerpt(name)]
+    if line:
+        details.append(f"line {line}")
     return f"Row {row}, column {column}" + (f" ({', '.join(details)})" if details else "")
+
+
+def column_names(source: object) -> tuple[str, ...]:
+    """The names in a design, a data frame, or a list of rows such as named tuples. () if none."""
+    if isinstance(source, Design):
+        return source.names
+    if isinstance(source, list | tuple) and source and (first := entry_names(source[0])):
+        require_one_order(map(entry_names, source))
+        return first
+    return text_labels(getattr(source, "columns", ())) if hasattr(source, "to_numpy") else ()
 
 
 def require_same_order(designs: Iterable[Design]) -> None:
     """Refuse designs whose columns have the same names in another order: θ goes by position."""
+    require_one_order(design.names for design in designs)
+
+
+def require_one_order(headers: Iterable[tuple[str, ...]]) -> None:
     orders: dict[frozenset[str], tuple[str, ...]] = {}
-    for names in (design.names for design in designs):
+    for names in headers:
         if (first := orders.setdefault(frozenset(names), names)) != names:
             raise InputError(
                 f"One design has the columns {excerpt(', '.join(first))}, and another "
@@ -238,10 +255,8 @@ def table_of(
     source: Any, most: int = limits.POINTS, noun: str = "design"
 ) -> tuple[list[list[Any]], list[str]]:
     """The raw rows and column names of a nested list, an array or a data frame."""
-    names: list[str] = []
+    names = list(column_names(source))
     if hasattr(source, "columns") and hasattr(source, "to_numpy"):
-        if all(isinstance(name, str) for name in source.columns):
-            names = list(source.columns)
         # Column by column, because a common type would turn float32 and big integers into float64.
         columns = (
             (source.iloc[:, k] if hasattr(source, "iloc") else source[name]).to_numpy()

@@ -5,7 +5,7 @@ from typing import Any
 
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, excerpt
-from imspe_sym.problem.names import factor_order, located
+from imspe_sym.problem.names import entry_names, factor_order, is_series, located, text_labels
 from imspe_sym.problem.notices import notice
 
 
@@ -19,19 +19,19 @@ def in_factor_order(at: Any, factors: Sequence[str]) -> Any:
         if order == list(range(at.dim)):
             return at
         return Design([[row[k] for k in order] for row in at], [at.names[k] for k in order])
-    if names := _texts(getattr(at, "columns", ())):
+    if names := text_labels(getattr(at, "columns", ())):
         order = factor_order(factors, names)
         return at if order == list(range(len(names))) else at[[names[k] for k in order]]
-    if _is_series(at) and len(factors) == 1 and located(factors, _fields(at)) == [None]:
+    if is_series(at) and len(factors) == 1 and located(factors, entry_names(at)) == [None]:
         # In one factor, a Series is a column unless it has an entry of the factor's name.
         return in_factor_order(at.to_frame(), factors)
-    if names := _fields(at):
-        if getattr(at, "ndim", 0) and not _is_series(at):  # an array of NumPy's records
+    if names := entry_names(at):
+        if getattr(at, "ndim", 0) and not is_series(at):  # an array of NumPy's records
             return [in_factor_order(record, factors)[0] for record in at]
         values = list(at)
         return [[values[k] for k in factor_order(factors, names)]]
-    if isinstance(at, list | tuple) and at and _fields(at[0]):
-        return [in_factor_order(row, factors)[0] if _fields(row) else row for row in at]
+    if isinstance(at, list | tuple) and at and entry_names(at[0]):
+        return [in_factor_order(row, factors)[0] if entry_names(row) else row for row in at]
     return at
 
 
@@ -61,20 +61,3 @@ def in_row_order(values: Any, runs: Any, noun: str) -> Any:
         )
     places = {label: i for i, label in enumerate(own)}
     return values.iloc[[places[label] for label in wanted]]
-
-
-def _is_series(value: Any) -> bool:
-    return hasattr(value, "iloc") and value.ndim == 1
-
-
-def _fields(row: Any) -> list[str]:
-    """The names of the entries of a Series, a named tuple or a NumPy record."""
-    if _is_series(row):
-        return _texts(row.index)
-    record_names = getattr(getattr(row, "dtype", None), "names", None)
-    return _texts(record_names or getattr(row, "_fields", ()))
-
-
-def _texts(labels: Any) -> list[str]:
-    """The labels if they are all names, and none if any is a number."""
-    return list(labels) if all(isinstance(label, str) for label in labels) else []

@@ -3,29 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, Unpack
 
-from imspe_sym.problem import features as checks
 from imspe_sym.problem import limits
 from imspe_sym.problem.arguments import Domain, Number, Numbers
 from imspe_sym.problem.cells import DELTA
-from imspe_sym.problem.constraints import Inequality
 from imspe_sym.problem.decimals import exact_text
-from imspe_sym.problem.errors import InputError, counted, excerpt
-from imspe_sym.problem.features import Features
+from imspe_sym.problem.design import Design
+from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.features import Features, Range, SpaceSpec, own_noise, space_spec
 from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.measure import Normal
-from imspe_sym.problem.names import default_names, is_in_order, names_text
-from imspe_sym.problem.numbers import as_cell, exact, is_sequence, squeezed, symbols_in
+from imspe_sym.problem.names import default_names
+from imspe_sym.problem.noise import noise_json, require_noise_for
+from imspe_sym.problem.numbers import exact, is_sequence, squeezed, symbols_in
+from imspe_sym.problem.parser import parse_cell
 from imspe_sym.problem.points import Points
-from imspe_sym.problem.scale import Scale
+from imspe_sym.problem.space import Space, bind, require_one_each
 from imspe_sym.problem.trends import TRENDS
-
-Range = tuple[Fraction, Fraction]
-CODED_RANGE: Range = (Fraction(-1), Fraction(1))
 
 
 class ModelArguments(Features, total=False):
@@ -149,29 +147,22 @@ class Model:
         names: Iterable[str] | None = None,
         **further: Unpack[Features],
     ) -> None:
-        _choice(kernel, KERNELS, "kernel")
-        _choice(trend, TRENDS, "trend")
+        kernel, trend = kernel_name(kernel), trend_name(trend)
         if (theta is None) == (lengthscale is None):
             raise InputError("Give exactly one of theta and lengthscale.")
         given = _listed(theta if lengthscale is None else lengthscale)
-        values = {
-            "theta": tuple(
+        vars(self).update(
+            theta=tuple(
                 _theta(value, k) if lengthscale is None else _from_lengthscale(value, k, kernel)
                 for k, value in enumerate(given, 1)
             ),
-            "kernel": kernel,
-            "trend": trend,
-            "nugget": exact(nugget, "The nugget"),
-            "domain": (CODED_RANGE,) if domain is None else _domain(domain),
-            "allow_outside": bool(allow_outside),
-            "_symbols": symbols_in(given),
-            "names": checks.texts(names, "names", "the factors' names"),
-            **(checks.checked(further) if further else {}),
-        }
-        for name, value in values.items():
-            object.__setattr__(self, name, value)
-        if self.nugget < 0:
-            raise InputError(f"The nugget is {excerpt(nugget)}; a variance must be 0 or more.")
+            kernel=kernel,
+            trend=trend,
+            nugget=nugget_of(nugget),
+            _symbols=symbols_in(given),
+            **vars(space_spec(domain, allow_outside, names, further)),
+            noise=own_noise(further),
+        )
         if len({len(self.theta), len(self.domain)} - {1}) > 1:
             raise InputError(
                 f"There are {len(self.theta)} values of theta but {len(self.domain)} ranges in the "
@@ -182,8 +173,7 @@ class Model:
     def dim(self) -> int | None:
         """The number of factors, or None if the model fits any number."""
         count = max(len(self.theta), len(self.domain), len(self.step))
-        listed = (points.dim for points in (self.candidates, self.over, self.rule) if points)
-        return len(self.names) or (count if count > 1 else next(listed, None))
+        return len(self.names) or (count if count > 1 else self._spec.dim)
 
     @cached_property
     def features(self) -> Features:
@@ -191,16 +181,11 @@ class Model:
         given: Any = {key: value for key in _FEATURES if (value := getattr(self, key))}
         return given | {"normal": dict(self.normal)} if self.normal else given  # type: ignore[no-any-return]
 
-    @cached_property
-    def is_plain(self) -> bool:
-        """Whether it has no argument from ``names`` on, so that columns go by position."""
-        return not (self.features or self.names)
-
     def for_factors(self, dim: int, names: Sequence[str] = ()) -> Model:
         """Give the same model with one θ and one range for each factor.
 
-        The keywords from ``over`` on are checked against the factors, and a constraint gets its
-        ``rule``. Each function that takes a model does this itself.
+        It keeps the factors' names. The keywords from ``over`` on are checked against the factors,
+        and a constraint gets its ``rule``. Each function that takes a model does this itself.
 
         Parameters
         ----------
@@ -225,34 +210,12 @@ class Model:
         >>> im.Model(theta=2).for_factors(2).theta
         (Fraction(2, 1), Fraction(2, 1))
         """
-        for count, what in (len(self.theta), "theta value"), (len(self.domain), "domain range"):
-            if count not in (1, dim):
-                raise InputError(
-                    f"The design has {counted(dim, 'column')} but there are "
-                    f"{counted(count, what)}. Give one for each factor or one for all, or choose "
-                    "the factors' columns with --columns."
-                )
-        model = self
-        if not len(self.theta) == len(self.domain) == dim:
-            theta = self.theta * (dim // len(self.theta))
-            domain = self.domain * (dim // len(self.domain))
-            model = self.replace(theta=theta, domain=domain, rule=self.rule)
-        return model if self.is_plain else _completed(model, tuple(names))
+        return placed_on(space_of(self, dim, names), self)
 
-    @cached_property
+    @property
     def factor_names(self) -> tuple[str, ...]:
-        """The factors' names, by default x1, x2, …, in a model from ``for_factors``."""
+        """``names``, or else x1, x2, … for each range of the domain."""
         return self.names or default_names(len(self.domain))
-
-    @cached_property
-    def scales(self) -> tuple[Scale, ...]:
-        """Each factor's map to [−1, 1], in a model from ``for_factors``. For internal use."""
-        return checks.scales_for(self.domain, self.log, self.factor_names)
-
-    @cached_property
-    def inequalities(self) -> tuple[Inequality, ...]:
-        """The constraints as parsed, in a model from ``for_factors``. For internal use."""
-        return tuple(checks.all_inequalities(self.constraint, self.factor_names))
 
     def replace(self, **changes: Unpack[ModelArguments]) -> Model:
         """Give a copy with some arguments changed.
@@ -303,69 +266,54 @@ class Model:
 
     def to_json(self) -> dict[str, Any]:
         """The constructor's arguments as JSON: ``Model(**model.to_json()) == model``."""
-        document: dict[str, Any] = {
+        process = {
             "kernel": self.kernel,
             "theta": [t if isinstance(t, str) else exact_text(t) for t in self.theta],
             "trend": self.trend,
             "nugget": exact_text(self.nugget),
-            "domain": [[exact_text(low), exact_text(high)] for low, high in self.domain],
         }
-        further = {
-            "allow_outside": self.allow_outside,
-            "names": list(self.names),
-            "log": list(self.log),
-            "normal": {name: list(map(exact_text, normal)) for name, normal in self.normal},
-            "noise": list(map(exact_text, self.noise)),
-            "constraint": list(self.constraint),
-            "step": list(map(exact_text, self.step)),
-        }
-        for key, (values, *_) in checks.LISTS.items():
-            if points := getattr(self, key):
-                further |= {key: points.to_json(), values: list(map(exact_text, points.values))}
-        return document | {key: value for key, value in further.items() if value}
+        return process | self._spec.to_json() | noise_json(self.noise)
 
     def __repr__(self) -> str:
         listed = {key: x for key, x in self.features.items() if isinstance(x, Points)}
         shown = self.replace(over=None, rule=None, candidates=None).to_json() | listed
         return f"Model({', '.join(f'{key}={value!r}' for key, value in shown.items())})"
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Only the fields are pickled. What is derived from them may differ in a later release."""
+        return {own.name: getattr(self, own.name) for own in fields(self)}
+
+    @cached_property
+    def _spec(self) -> SpaceSpec:
+        return SpaceSpec(*(getattr(self, name) for name in _SPACE_FIELDS))
+
 
 _FEATURES = ("over", "normal", "log", "noise", "constraint", "rule", "step", "candidates")
+_SPACE_FIELDS = tuple(own.name for own in fields(SpaceSpec))
 
 
-@lru_cache(maxsize=16)
-def _completed(model: Model, columns: tuple[str, ...]) -> Model:
-    """For a model with one range for each factor."""
-    dim = len(model.domain)
-    if model.names and (len(model.names) != dim or not is_in_order(model.names, columns)):
-        raise InputError(
-            f"The columns are {names_text(columns or default_names(dim))}, but the model's factors "
-            f"are {names_text(model.names)}. Choose them in the model's order with --columns."
-        )
-    lists = {key: points for key in checks.LISTS if (points := getattr(model, key))}
-    # A list may name factors that have no names, but not call the first one x2.
-    listed = (x.names for x in lists.values() if is_in_order(x.names, default_names(dim)))
-    offers = (model.names, columns, *listed)
-    own = next((x for x in offers if len(x) == dim and x != default_names(dim)), ())
-    names = own or default_names(dim)
-    scales = checks.scales_for(model.domain, model.log, names)
-    normals = checks.coded_normals(model.normal, scales, names)
-    found: dict[str, Any] = {
-        key: checks.points_for(points, checks.LISTS[key].what, scales, names, model.allow_outside)
-        for key, points in lists.items()
-    }
-    if model.step:
-        found["step"] = checks.steps_for(model.step, scales, names)
-    inequalities = tuple(checks.all_inequalities(model.constraint, names))
-    if model.rule:
-        checks.require_obeyed(found["rule"], inequalities)
-    elif inequalities:
-        from imspe_sym.problem.rule import rule_inside  # NumPy is slow to import.
+def space_of(model: Model, dim: int, columns: Sequence[str] = ()) -> Space:
+    """The model's space in ``dim`` factors, checked against the names of a design's columns."""
+    require_one_each(len(as_model(model).theta), dim, "theta value")
+    return bind(model._spec, dim, tuple(columns))
 
-        # With --over the rule is drawn all the same, to show that the region is not empty.
-        rule = rule_inside(inequalities, scales, normals)
-        found["rule"] = None if model.over else rule
-    return model.replace(names=own, **found)
+
+def space_for(design: Design, model: Model) -> Space:
+    """The model's space for the columns of this design."""
+    return space_of(model, design.dim, design.names)
+
+
+def model_for(design: Design, model: Model) -> Model:
+    """``for_factors`` for a design, which must also have a row for each variance in ``noise``."""
+    require_noise_for(as_model(model).noise, design.n)
+    return model.for_factors(design.dim, design.names)
+
+
+def placed_on(space: Space, process: Model) -> Model:
+    """The model with the θ, kernel, trend and noise of ``process``, on this space."""
+    theta, model = process.theta * (space.dim // len(process.theta)), object.__new__(Model)
+    vars(model).update(process.__getstate__(), **vars(space.spec), theta=theta, _spec=space.spec)
+    return model
 
 
 def as_model(model: object) -> Model:
@@ -377,9 +325,25 @@ def as_model(model: object) -> Model:
     return model
 
 
-def _choice(value: object, choices: Mapping[str, object], what: str) -> None:
+def kernel_name(value: object) -> str:
+    return _choice(value, KERNELS, "kernel")
+
+
+def trend_name(value: object) -> str:
+    return _choice(value, TRENDS, "trend")
+
+
+def nugget_of(value: object) -> Fraction:
+    nugget = exact(value, "The nugget")
+    if nugget < 0:
+        raise InputError(f"The nugget is {excerpt(value)}; a variance must be 0 or more.")
+    return nugget
+
+
+def _choice(value: object, choices: Mapping[str, object], what: str) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"There is no {what} {excerpt(value)}. Choose from {', '.join(choices)}.")
+    return value
 
 
 def _listed(value: Any) -> list[Any]:
@@ -406,7 +370,8 @@ def _theta(value: object, k: int) -> Fraction | str:
 
 def _is_name(text: str) -> bool:
     try:
-        return as_cell(text).free_names == {text}
+        # Releases took any word for a name, even pi, and their models must still open.
+        return parse_cell(text, in_factors=True).free_names == {text}
     except InputError:
         return False
 
@@ -416,34 +381,3 @@ def _from_lengthscale(value: object, k: int, kernel: str) -> Fraction:
     if length <= 0:
         raise InputError(f"lengthscale {k} is {excerpt(value)}. Give a value above 0.")
     return KERNELS[kernel].factor / length ** KERNELS[kernel].power
-
-
-def _domain(domain: Any) -> tuple[Range, ...]:
-    domain = squeezed(domain, 2)
-    pairs = list(domain) if is_sequence(domain) else []
-    if pairs and not any(map(is_sequence, pairs)):
-        pairs = [pairs]
-    pairs = [list(pair) if is_sequence(pair) else [] for pair in pairs]
-    if not pairs or any(len(pair) != 2 for pair in pairs):
-        is_transposed = len(pairs) == 2 and len(pairs[0]) == len(pairs[1]) > 0
-        advice = " For a row of lows and a row of highs, give the transpose." * is_transposed
-        raise InputError(
-            f"The domain must be one (low, high) for each factor, or one for all.{advice}"
-        )
-    limits.check(len(pairs), limits.FACTORS, "The number of factors")
-    ranges = []
-    for k, pair in enumerate(pairs, 1):
-        low, high = (exact(end, f"Range {k} of the domain") for end in pair)
-        if low == high:
-            raise InputError(
-                f"Range {k} of the domain has both ends at {excerpt(pair[0])}, which is a constant "
-                "factor. Leave out its range, its θ or lengthscale, and its column (--columns "
-                "chooses the others), or give it a range to vary over."
-            )
-        if low > high:
-            raise InputError(
-                f"Range {k} of the domain runs from {excerpt(pair[0])} to {excerpt(pair[1])}. "
-                "Give the low end first, below the high end."
-            )
-        ranges.append((low, high))
-    return tuple(ranges)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 from imspe_sym.problem.errors import InputError, excerpt
 
@@ -72,6 +73,23 @@ def factor_index(name: str, factors: Sequence[str], option: str) -> int:
 
 def names_text(names: Sequence[str]) -> str:
     return excerpt(", ".join(names), 200)
+
+
+def is_series(value: Any) -> bool:
+    return hasattr(value, "iloc") and value.ndim == 1
+
+
+def entry_names(row: Any) -> tuple[str, ...]:
+    """The names of the entries of a Series, a named tuple or a NumPy record."""
+    if is_series(row):
+        return text_labels(row.index)
+    record_names = getattr(getattr(row, "dtype", None), "names", None)
+    return text_labels(record_names or getattr(row, "_fields", ()))
+
+
+def text_labels(labels: Any) -> tuple[str, ...]:
+    """The labels if they are all names, and () if any is a number."""
+    return tuple(labels) if all(isinstance(label, str) for label in labels) else ()
 
 
 def _alike(first: str, second: str) -> bool:

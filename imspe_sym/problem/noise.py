@@ -1,10 +1,12 @@
 """The noise of the observations, as a share of the variance of the process."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from imspe_sym.problem.cells import ZERO
+from imspe_sym.problem.decimals import exact_text
+from imspe_sym.problem.errors import InputError, counted
 
 
 @dataclass(frozen=True)
@@ -47,3 +49,37 @@ class Noise:
         if not self.varies:
             return self
         return Noise(self.nugget, tuple(self.own[i] if i < len(self.own) else ZERO for i in rows))
+
+
+def noise_json(own: Sequence[Fraction]) -> dict[str, list[str]]:
+    """The part of a model's JSON that has each run's own noise, if there is any."""
+    return {"noise": list(map(exact_text, own))} if own else {}
+
+
+def require_noise_for(own: Sequence[Fraction], rows: int) -> None:
+    """Refuse noise by run unless there is a variance for each of a design's rows."""
+    if own and len(own) != rows:
+        raise InputError(
+            f"The model has a noise variance for {counted(len(own), 'run')}, but the "
+            f"design has {counted(rows, 'row')}. Give each row its own with --noise-column "
+            "(noise= in Python)."
+        )
+
+
+def noise_for_search(
+    own: tuple[Fraction, ...], old: int, count: int, is_offered: bool, started: int = 0
+) -> tuple[Fraction, ...]:
+    """A variance for each of the ``count`` rows of a design that is to be found, or () for none.
+
+    The user's variances are for the ``old`` rows, for those and the ``started`` rows of a starting
+    design, or for all. The other rows get 0. So do all new rows if their noise ``is_offered`` by
+    the candidates, since it is known only once they are chosen.
+    """
+    if len(own) not in (0, old, old + started, count):
+        alternative = f", or for the {old:,} old ones" if old else ""
+        raise InputError(
+            f"The model has a noise variance for {counted(len(own), 'run')}. Give one for "
+            f"each of the {count:,} runs{alternative}, with --noise-column (noise= in Python)."
+        )
+    given = own[:old] if is_offered else own
+    return given + (ZERO,) * (count - len(given)) if own else ()

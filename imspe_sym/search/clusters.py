@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from imspe_sym.analysis.series.coefficients import certified_coefficients
 from imspe_sym.certified.ball import Ball
+from imspe_sym.optimisation import coded_box
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.decimals import magnitude, rounded
 from imspe_sym.problem.design import Design, Rows
@@ -40,7 +41,7 @@ def closed(setting: Setting, rows: Rows) -> Rows:
     for index, site in enumerate(sites):
         if not 0 < site.separation < setting.floor * Fraction(101, 100):
             continue
-        limit = setting.region.slide(site, [*site.values[:-1], Fraction(0)])
+        limit = coded_box.slide(site, [*site.values[:-1], Fraction(0)])
         trial = [*sites[:index], limit, *sites[index + 1 :]]
         # Three points on a line or a curve have a limit that their triangle does not show.
         if is_valid(setting, limit) and (
@@ -81,7 +82,7 @@ def certified(setting: Setting, rows: Rows) -> tuple[Rows, tuple[Rise, ...]]:
 
 def _opened(setting: Setting, site: Site) -> Site:
     separations = (setting.floor / 2**halvings for halvings in range(200))
-    opened = (setting.region.slide(site, [*site.values[:-1], s]) for s in separations)
+    opened = (coded_box.slide(site, [*site.values[:-1], s]) for s in separations)
     return next(other for other in opened if is_valid(setting, other))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from imspe_sym.certified.precision import working
 from imspe_sym.fast.floats import Floats, as_floats
 from imspe_sym.jobs.deadline import Deadline
+from imspe_sym.optimisation import coded_box
 from imspe_sym.optimisation.bfgs import Probe, minimise
 from imspe_sym.optimisation.criterion import Oracle
 from imspe_sym.optimisation.precision import Precision
@@ -60,7 +61,7 @@ class Estimated:
 def descend(setting: Setting, start: Floats, effort: Effort, deadline: Deadline[Rows]) -> Estimated:
     """From these free points down to a local minimum, in balls if floats cannot resolve it."""
     best = _descend(setting, _with_fixed(setting, start), effort, deadline)
-    count, region, spent = len(setting.fixed), setting.region, best.seconds
+    count, spent = len(setting.fixed), best.seconds
     # Once three points collapse, IMSPE hardly feels their shape, and so cannot tell a descent that
     # another shape would do better by opening. Scattering them asks again.
     for attempt in range(_SCATTERS):
@@ -70,8 +71,8 @@ def descend(setting: Setting, start: Floats, effort: Effort, deadline: Deadline[
         if not rows or spent > effort.seconds:
             break
         points = best.points.copy()
-        scattered = points[rows] + region.sample(len(rows), points.shape[1], 0, attempt) / 2
-        points[rows] = 2 * region.project(scattered) - scattered  # reflected at the boundary
+        scattered = points[rows] + coded_box.sample(len(rows), points.shape[1], 0, attempt) / 2
+        points[rows] = 2 * coded_box.project(scattered) - scattered  # reflected at the boundary
         deadline.keep(partial(setting.rows_at, best.points[count:]))
         other = _descend(setting, points, effort, deadline.aside())
         spent += other.seconds
@@ -162,7 +163,7 @@ def polish_in_floats(
         float(setting.floor),
     )
     here, length, cost = chart.probe(chart.start), 1.0, costs.float_step(setting)
-    cost *= 1 if setting.model.measure.is_uniform else costs.slowness(setting, here.value)
+    cost *= 1 if setting.model.has_machine_code else costs.slowness(setting, here.value)
 
     def curvature(direction: Floats) -> Floats:
         deadline.allow()

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from imspe_sym.fast.floats import Floats
+from imspe_sym.optimisation import coded_box
 from imspe_sym.optimisation.bfgs import Probe
 from imspe_sym.optimisation.criterion import Oracle
 from imspe_sym.problem.site import Site
@@ -26,7 +27,6 @@ class FloatChart:
 
     def __init__(self, setting: Setting, oracle: Oracle, points: Floats, floor: float) -> None:
         count, self._dim = len(setting.fixed), setting.model.dim
-        self._region = setting.region
         self._oracle, self._floor, self._fixed = oracle, floor, points[:count].ravel()
         self.neighbours = setting.neighbours(points)
         self._sites: list[Site] = []
@@ -66,7 +66,7 @@ class FloatChart:
         """The coordinates in the order of z, and the joined ones' parts and unclipped values."""
         parts = self._base + self._linear @ z[self._cut :]
         joined = parts[0] + parts[1] * parts[2]
-        inside = self._region.project(joined)
+        inside = coded_box.project(joined)
         return np.concatenate([self._fixed, z[: self._cut], inside]), parts, joined
 
     def points(self, z: Floats) -> Floats:
@@ -88,7 +88,7 @@ class FloatChart:
     def _is_clipped(self, z: Floats) -> bool:
         """Whether the boundary holds back a point of a site."""
         joined = self._flat(z)[2]
-        return bool((self._region.project(joined) != joined).any())
+        return bool((coded_box.project(joined) != joined).any())
 
     def is_strained(self, z: Floats) -> bool:
         """Whether other coordinates would now serve better."""

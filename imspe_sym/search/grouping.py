@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from imspe_sym.fast.floats import as_floats
+from imspe_sym.optimisation import coded_box
 from imspe_sym.problem.design import Rows
 from imspe_sym.problem.site import Coordinates, Site
 from imspe_sym.search.setting import Setting
@@ -44,7 +45,7 @@ def _joined(setting: Setting, rows: Rows, members: Sequence[int]) -> Site | None
     if site.separation <= 2 * setting.floor:
         return site
     # Against the boundary, a point's own coordinates are the ones in which it can slide.
-    sides = setting.region.sides(as_floats(site.rows), float(site.separation))
+    sides = coded_box.sides(as_floats(site.rows), float(site.separation))
     axes = zip(sides, *site.offsets, strict=True)
     return None if any(side and any(axis) for side, *axis in axes) else site
 
@@ -60,6 +61,6 @@ def rows_of(setting: Setting, sites: Sequence[Site]) -> Rows:
 def is_valid(setting: Setting, site: Site) -> bool:
     """Whether the points are distinct and in the region, and a limit is one the kernel has."""
     rows = site.rows
-    if len(set(rows)) < len(rows) or not setting.region.contains(rows[site.fixed :]):
+    if len(set(rows)) < len(rows) or not coded_box.contains(rows[site.fixed :]):
         return False
     return not site.is_limit or max(cluster_basis(rows).poles) <= setting.derivatives

@@ -11,6 +11,7 @@ from imspe_sym.certified.algebra import approx_solve, column, restricted
 from imspe_sym.certified.derivatives import Derivatives
 from imspe_sym.certified.precision import bits_for, working
 from imspe_sym.jobs.deadline import Deadline
+from imspe_sym.optimisation import coded_box
 from imspe_sym.optimisation.newton import changes_of, minus_gradient, moving, stepped
 from imspe_sym.optimisation.precision import Precision
 from imspe_sym.problem.chart import Chart
@@ -90,7 +91,7 @@ class _Chord:
         """Whether a limit opens is for its series in δ to decide, and not for a step."""
         chart, z = self._chart, self._z
         limits = {t.separation for t in chart.twins if t.separation >= 0 and not z[t.separation]}
-        return [a for a in moving(self._setting.region, chart, z, self._here) if a not in limits]
+        return [a for a in moving(chart, z, self._here) if a not in limits]
 
     def take(self) -> bool:
         """Take one step. False asks for a new Hessian."""
@@ -126,11 +127,10 @@ class _Chord:
 
     def _line_search(self, changes: Mapping[int, Fraction], length: Fraction) -> Fraction:
         """Shorten the step until it is not a rise, and return the share that was taken."""
-        region = self._setting.region
         share = min(Fraction(1), _LONGEST_STEP / length) if length else Fraction(0)
         # A step that would cross the boundary ends on it.
         for a, dx in changes.items():
-            room = region.nearest(self._z[a] + dx) - self._z[a]
+            room = coded_box.nearest(self._z[a] + dx) - self._z[a]
             share = (
                 min(share, room / dx) if room and dx and self._chart.roles[a].is_place else share
             )
@@ -138,7 +138,9 @@ class _Chord:
             z = self._moved(changes, share)
             try:
                 there = (
-                    self._derivatives(z) if z != self._z and region.holds(self._chart, z) else None
+                    self._derivatives(z)
+                    if z != self._z and coded_box.holds(self._chart, z)
+                    else None
                 )
             except UndecidedError:
                 there = None
@@ -151,4 +153,4 @@ class _Chord:
 
     def _moved(self, changes: Mapping[int, Fraction], share: Fraction) -> Coordinates:
         shares = {a: share * dx for a, dx in changes.items()}
-        return stepped(self._setting.region, self._chart, self._z, shares, self._grid)
+        return stepped(self._chart, self._z, shares, self._grid)

@@ -14,7 +14,6 @@ from imspe_sym.fast.arrays.rules import thinned
 from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt, seconds_of
 from imspe_sym.jobs.pools import WorkersLost
 from imspe_sym.jobs.runner import RunOptions, running
-from imspe_sym.optimisation.criterion import Imspe
 from imspe_sym.problem import limits
 from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.coverage import covered
@@ -184,7 +183,6 @@ def _starts(asked: Request, method: Method, seed: int) -> Starts:
         _MOST_NODES if setting.is_discrete else min(max(32 * setting.n, _FEWEST_NODES), _MOST_NODES)
     )
     if (measure := thinned(model.measure, count)) is not model.measure:
-        assert isinstance(setting.criterion, Imspe)
         setting = replace(
             setting, criterion=replace(setting.criterion, model=replace(model, measure=measure))
         )

@@ -17,6 +17,7 @@ from flint import arb, arb_mat, ctx
 
 from imspe_sym.certified.derivatives import Derivatives
 from imspe_sym.certified.precision import to_arb, working
+from imspe_sym.optimisation import coded_box
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.chart import Chart
 from imspe_sym.problem.design import Design, Rows
@@ -79,7 +80,7 @@ class Quadruplet:
         unit = Fraction(1, 4**self.bits)
         z = tuple(round((x + changes[a]) / unit) * unit for a, x in enumerate(self.z))
         rows = Quadruplet(self.setting, z, self.bits).rows()
-        if z[3] <= 0 or not self.setting.region.contains(rows):
+        if z[3] <= 0 or not coded_box.contains(rows):
             raise UndecidedError("The quadruplet has reached the boundary, or become flat.")
         return rows
 

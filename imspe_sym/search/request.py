@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -9,30 +10,24 @@ import numpy as np
 
 from imspe_sym.certified.evaluate import system_of
 from imspe_sym.fast.floats import Floats, as_floats
+from imspe_sym.optimisation import coded_box
 from imspe_sym.optimisation.criterion import Imspe
 from imspe_sym.optimisation.places import Places
-from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, ZERO, Cell
-from imspe_sym.problem.coding import (
-    CodedModel,
-    broken_constraint,
-    code,
-    code_model,
-    decode,
-    require_inside,
-    scales_of,
-)
+from imspe_sym.problem.coding import CodedModel, coded_on
 from imspe_sym.problem.design import Design, DesignLike, Row, Rows, as_design, require_same_order
 from imspe_sym.problem.errors import ImspeError, InputError, counted
 from imspe_sym.problem.measure import PointMeasure
-from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.model import Model, as_model, placed_on, space_of
 from imspe_sym.problem.names import default_names
+from imspe_sym.problem.noise import noise_for_search
 from imspe_sym.problem.notices import collect_notices
+from imspe_sym.problem.space import Space, factor_count
 from imspe_sym.search.setting import Setting
 from imspe_sym.symbolic.reduction import System
 
-_PLACES = 7
+_DECIMALS = 7
 
 
 @dataclass(frozen=True)
@@ -44,7 +39,7 @@ class Request:
     """
 
     model: Model
-    names: tuple[str, ...]
+    space: Space
     old: Rows
     fixed: Rows
     start: Rows
@@ -62,10 +57,10 @@ class Request:
             return np.empty((0, len(self.factors)))
         slopes = [abs(c) for row in self.start for x in row for c in x.coefficients[1:]]
         apart = Design(self.start).at(self.setting.floor / max(slopes, default=1))
-        cells = [[BOX.nearest(x) for x in point] for point in apart.points()]
+        cells = [[coded_box.nearest(x) for x in point] for point in apart.points()]
         points = as_floats(Design(cells).rows)[:, self.factors]
         # A nudge, for repeated rows and for a start that sits on a saddle by its symmetry.
-        return points + 1e-6 * (BOX.sample(len(points), len(self.factors), 0, 0) - points)
+        return points + 1e-6 * (coded_box.sample(len(points), len(self.factors), 0, 0) - points)
 
     def index(self, row: int) -> int:
         """The user's index of a row of the search."""
@@ -73,19 +68,19 @@ class Request:
 
     def design(self, rows: Rows) -> Design:
         """A design of the search in the user's units."""
-        new = decode(Design(self.coded(rows).rows[len(self.fixed) :]), self.model).rows
-        return Design([*self.old, *new], self.names)
+        new = self.space.decode(Design(self.coded(rows).rows[len(self.fixed) :])).rows
+        return Design([*self.old, *new], self.space.names)
 
     def coded(self, rows: Rows) -> Design:
         """A design of the search with every factor and every fixed row."""
         leaders = {i: group[0] for group in Design(rows).clusters for i in group}
         full = list(self.fixed)
-        spread = BOX.sample(self.free, len(self.names), 0, 0)
+        spread = coded_box.sample(self.free, self.space.dim, 0, 0)
         for i, row in enumerate(rows[len(self.kept) :]):
             # A factor with no effect is spread out all the same, in case it has one after all.
             others = [round(Fraction(x), 4) for x in spread[i]]
             if i < len(self.start):
-                others = [BOX.nearest(x.constant) for x in self.start[i]]
+                others = [coded_box.nearest(x.constant) for x in self.start[i]]
             leader = self.index(leaders.get(len(self.kept) + i, len(self.kept) + i))
             if leader < len(full):
                 others = [cell.constant for cell in full[leader]]
@@ -99,22 +94,25 @@ class Request:
     def obeys(self, design: Design, delta: Fraction = ZERO) -> bool:
         """Whether the new rows obey the constraints."""
         new = design.at(delta).rows[len(self.old) :] if self.model.constraint else ()
-        return not any(broken_constraint(row, self.model) for row in new)
+        return not any(map(self.space.broken_constraint, new))
 
     def placed(self, runs: Floats, decimals: int = 0) -> tuple[Design, Model]:
         """The design whose new rows are the allowed points nearest to these, and its model."""
         model, places = self.model, self.setting.places
         places = places or Places(
-            model, self.old, self.free, max(decimals, _PLACES), bool(model.nugget)
+            self.space,
+            self.old,
+            self.free,
+            model.noise,
+            max(decimals, _DECIMALS),
+            bool(model.nugget),
         )
-        points, noises = zip(*places.exactly(runs), strict=True)
-        return Design([*self.old, *points], self.names), with_new_noise(
-            model, len(self.old), noises
-        )
+        design, noise = places.design(runs)
+        return design, model.replace(noise=noise)
 
     def searched(self, design: Design) -> Rows:
         """A design of the user's in coded units, in the factors that the search sees."""
-        return tuple(tuple(row[k] for k in self.factors) for row in code(design, self.model))
+        return tuple(tuple(row[k] for k in self.factors) for row in self.space.code(design))
 
 
 def _carried(cell: Cell, by: Cell) -> Cell:
@@ -138,55 +136,36 @@ def request(
         if design is not None
     }
     require_same_order(given.values())
-    factor_count = _dim(as_model(model), dim, given)
-    default = default_names(factor_count)
-    names = next((d.names for d in given.values() if d.names != default), default)
-    model = model.for_factors(factor_count, names)
-    held, first = (_coded(given.get(name), model, name) for name in ("fixed", "start"))
-    count, first = _count(n, held, first)
-    model = with_noise_for(model, len(held), count, len(first))
-    coded, old = code_model(model, factor_count), given["fixed"].rows if held else ()
-    generic = decode(
-        Design(BOX.sample(count - len(held), coded.dim, 0, 0).round(6).tolist()), model
-    )
+    counts = {f"the {name} design has": design.dim for name, design in given.items()}
+    dim = factor_count({**counts, "theta or the domain is for": as_model(model).dim}, dim)
+    default = default_names(dim)
+    space = space_of(model, dim, next((d.names for d in given.values() if d.names != default), ()))
+    held, started = (_coded(given.get(name), space, name) for name in ("fixed", "start"))
+    count, new = _count(n, held, started)
+    first, noise = tuple(started[i] for i in new), model.noise
+    if count != len(noise) == len(held) + len(started):
+        noise = noise[: len(held)] + tuple(noise[len(held) + i] for i in new)
+    noise = noise_for_search(noise, len(held), count, space.offers_noise, len(first))
+    model = placed_on(space, model.replace(noise=noise) if noise else model)
+    coded, old = coded_on(space, model), given["fixed"].rows if held else ()
+    generic = space.decode(Design(coded_box.sample(count - len(held), dim, 0, 0).round(6).tolist()))
     with collect_notices():
         system = system_of(Design([*old, *generic.rows]), model)
     places = None
-    if model.constraint or model.step or model.candidates:
-        places = Places(model, old, count - len(held), _PLACES, bool(model.nugget))
+    if space.is_restricted:
+        places = Places(space, old, count - len(held), noise, _DECIMALS, bool(model.nugget))
     _require_unknown(coded, count - len(held), places)
     factors = tuple(range(coded.dim)) if places else coded.seen or (0,)
-    scales = scales_of(model, coded.dim)
     kept = _informative(replace(system, rows=held + system.rows[len(held) :]), len(held))
     searched = coded.restricted(factors).of_rows([*kept, *range(len(held), count)])
     setting = Setting(
         Imspe(searched, places.constraints if places else None, len(kept)),
         count - len(held) + len(kept),
         tuple(tuple(row[k] for k in factors) for row in kept.values()),
-        tuple(scales[k].half_width for k in factors),
+        tuple(space.scales[k].half_width for k in factors),
         places=places,
     )
-    return Request(model, model.names or names, old, held, first, factors, tuple(kept), setting)
-
-
-def with_noise_for(model: Model, old: int, count: int, started: int = 0) -> Model:
-    """With a noise variance for each of ``count`` rows, if it has any. New rows add none."""
-    if len(model.noise) not in (0, old, old + started, count):
-        raise InputError(
-            f"The model has a noise variance for {counted(len(model.noise), 'run')}. Give one for "
-            f"each of the {count:,} runs{f', or for the {old:,} old ones' * bool(old)}, with "
-            "--noise-column (noise= in Python)."
-        )
-    # Where the candidates have noise, that is the new runs'.
-    given = model.noise[:old] if model.candidates and model.candidates.values else model.noise
-    return model.replace(noise=given + (ZERO,) * (count - len(given))) if model.noise else model
-
-
-def with_new_noise(model: Model, old: int, noises: tuple[Fraction, ...]) -> Model:
-    """With the noise of the candidates that were chosen."""
-    if not (model.candidates and model.candidates.values):
-        return model
-    return model.replace(noise=(model.noise[:old] or (ZERO,) * old) + noises)
+    return Request(model, space, old, held, first, factors, tuple(kept), setting)
 
 
 def _require_unknown(model: CodedModel, free: int, places: Places | None) -> None:
@@ -200,39 +179,27 @@ def _require_unknown(model: CodedModel, free: int, places: Places | None) -> Non
         )
 
 
-def _dim(model: Model, dim: object, given: dict[str, Design]) -> int:
-    counts = {f"the {name} design has": design.dim for name, design in given.items()}
-    if dim is not None:
-        counts["--dim asks for"] = limits.whole_number(dim, "dim", 1, limits.FACTORS)
-    if model.dim:
-        counts["theta or the domain is for"] = model.dim
-    if len(set(counts.values())) > 1:
-        said = ", but ".join(f"{who} {counted(k, 'factor')}" for who, k in counts.items())
-        raise InputError(
-            f"The factors disagree: {said}. Give one θ for each factor, or one for all."
-        )
-    return next(iter(counts.values()), 1)
-
-
-def _coded(design: Design | None, model: Model, name: str) -> Rows:
+def _coded(design: Design | None, space: Space, name: str) -> Rows:
     if design is None:
         return ()
     try:
         design.require_numbers()
-        require_inside(design, model)
-        return code(design, model).rows
+        space.require_inside(design)
+        return space.code(design).rows
     except ImspeError as error:
         raise type(error)(f"The {name} design: {error}") from None
 
 
-def _count(n: object, fixed: Rows, start: Rows) -> tuple[int, Rows]:
-    """The number of rows, and the start without the fixed rows that it repeats."""
+def _count(n: object, fixed: Rows, start: Rows) -> tuple[int, list[int]]:
+    """The number of rows, and the indices of the start's rows that repeat no fixed row."""
     count = None if n is None else limits.whole_number(n, "n", 1, limits.POINTS)
-    free = list(start)
-    if count != len(fixed) + len(start):
-        for row in fixed:
-            if row in free:
-                free.remove(row)
+    unmatched = Counter(fixed if count != len(fixed) + len(start) else ())
+    free = []
+    for i, row in enumerate(start):
+        if unmatched[row]:
+            unmatched[row] -= 1
+        else:
+            free.append(i)
     if count is None and not free:
         raise InputError("Give the number of points with --n (n= in Python), fixed ones included.")
     count = count or len(fixed) + len(free)
@@ -248,7 +215,7 @@ def _count(n: object, fixed: Rows, start: Rows) -> tuple[int, Rows]:
             f"n is {count:,}, but the start has {counted(len(free), 'point')}{besides}. "
             "Leave --n out, or remove rows from the start."
         )
-    return count, tuple(free)
+    return count, free
 
 
 def _informative(system: System, count: int) -> dict[int, Row]:

@@ -8,17 +8,10 @@ from typing import Any, Generic, TypeVar
 
 from imspe_sym.bounds.bound import Bound, Efficiency
 from imspe_sym.certified.ball import Ball
+from imspe_sym.problem.captions import design_table, imspe_line, measure_lines
 from imspe_sym.problem.decimals import exact_text, rounded
 from imspe_sym.problem.design import Design, Row
-from imspe_sym.problem.display import (
-    Block,
-    NotebookOnly,
-    Shown,
-    design_table,
-    imspe_line,
-    measure_lines,
-    row_numbers,
-)
+from imspe_sym.problem.display import Block, NotebookOnly, Shown, row_numbers
 from imspe_sym.problem.documents import Record, attributes, document
 from imspe_sym.problem.errors import UndecidedError, counted
 from imspe_sym.problem.model import Model

@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from imspe_sym.fast.floats import as_floats
+from imspe_sym.optimisation import coded_box
 from imspe_sym.optimisation.constraints import Constraints
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.decimals import magnitude
@@ -85,7 +86,7 @@ def rounded_rows(setting: Setting, rows: Rows, places: int, for_offsets: int | N
     def position(x: Fraction, width: Fraction) -> Fraction:
         if abs(round(x, places)) == 1:
             return round(x, places)
-        return setting.region.nearest(round(x * width, places - magnitude(width)) / width)
+        return coded_box.nearest(round(x * width, places - magnitude(width)) / width)
 
     result = list(rows)
     for site in sites_of(setting, rows):

@@ -1,4 +1,4 @@
-"""A search's problem in coded units: the criterion, the region, and the rows that stay."""
+"""A search's problem in coded units: the criterion, the rows that stay, and the allowed places."""
 
 from __future__ import annotations
 
@@ -15,9 +15,8 @@ from imspe_sym.certified.ball import Ball
 from imspe_sym.fast.arrays.rules import extent
 from imspe_sym.fast.floats import Floats
 from imspe_sym.jobs.blas import one_blas_thread
-from imspe_sym.optimisation.criterion import Criterion
+from imspe_sym.optimisation.criterion import Imspe
 from imspe_sym.optimisation.places import Places
-from imspe_sym.optimisation.region import BOX, Box
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.decimals import rounded
@@ -33,11 +32,10 @@ class Setting:
     There are ``places`` if new runs must obey constraints, lie on steps or be candidates.
     """
 
-    criterion: Criterion
+    criterion: Imspe
     n: int
     fixed: Rows = ()
     half_widths: tuple[Fraction, ...] = ()
-    region: Box = BOX
     places: Places | None = None
 
     @property
@@ -115,7 +113,7 @@ class Setting:
 
     def one_thread(self) -> AbstractContextManager[object]:
         """Threads in BLAS would change the rounding of large products, and with it the answer."""
-        if self.n * self.model.dim < 64 and self.model.measure.is_uniform and not self.is_discrete:
+        if self.n * self.model.dim < 64 and self.model.has_machine_code and not self.is_discrete:
             return nullcontext()
         return one_blas_thread()
 

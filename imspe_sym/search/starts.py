@@ -11,7 +11,7 @@ from imspe_sym.fast.arrays.rules import start_in
 from imspe_sym.fast.floats import Floats, as_floats
 from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.jobs.runner import Runner, Salvage
-from imspe_sym.optimisation import bfgs
+from imspe_sym.optimisation import bfgs, coded_box
 from imspe_sym.problem.design import Design, Rows
 from imspe_sym.search import ccd, costs
 from imspe_sym.search.descent import Effort, descend
@@ -78,7 +78,7 @@ class Starts:
     def points(self, index: int) -> Floats:
         """A Latin hypercube. So that clusters get their chance, some begin huddled."""
         setting, dim = self.setting, self.setting.model.dim
-        points = setting.region.sample(setting.n - len(setting.fixed), dim, self.seed, index)
+        points = coded_box.sample(setting.n - len(setting.fixed), dim, self.seed, index)
         points = start_in(setting.model.measure, points)
         if index == 0 and self.given is not None:
             points[: len(self.given)] = self.given

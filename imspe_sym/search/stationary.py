@@ -20,6 +20,7 @@ from imspe_sym.certified.derivatives import Derivatives
 from imspe_sym.certified.precision import bits_for, to_arb, working
 from imspe_sym.fast.floats import as_floats
 from imspe_sym.jobs.deadline import Deadline
+from imspe_sym.optimisation import coded_box
 from imspe_sym.optimisation.newton import MET, changes_of, newton_step, pressed, stepped
 from imspe_sym.optimisation.precision import Precision
 from imspe_sym.problem.cells import ZERO
@@ -95,7 +96,7 @@ def met_on_boundary(setting: Setting, rows: Rows) -> Rows:
     """The design with each free pair that has run into the boundary taken to its limit there."""
     points, count = as_floats(rows), len(setting.fixed)
     pairs = [pair for pair in _pairs(setting, rows) if pair[0] >= count]
-    sides = {tuple(pair): setting.region.sides(points[pair], _TOUCHING) for pair in pairs}
+    sides = {tuple(pair): coded_box.sides(points[pair], _TOUCHING) for pair in pairs}
     chart, z = Chart.around(Design(rows), range(count), [p for p in sides if sides[p].any()])
     met = list(z)
     for twin in (twin for twin in chart.twins if twin.rows in sides):
@@ -116,7 +117,7 @@ def _place(setting: Setting, rows: Rows, bits: int) -> Quadruplet | _Charted:
         return four
     pairs, anchors = [], []
     for pair in _pairs(setting, rows):
-        sides = setting.region.sides(points[pair], _TOUCHING)
+        sides = coded_box.sides(points[pair], _TOUCHING)
         gap = np.abs(points[pair[1]] - points[pair[0]])
         # A pair that lies along the boundary slides best in its points' own coordinates.
         if not np.delete(sides, gap.argmax()).any():
@@ -141,9 +142,9 @@ class _Charted:
 
     def free(self, found: Derivatives) -> tuple[list[int], arb]:
         """The coordinates that the boundary leaves free, and the least pressure of twins on it."""
-        region, chart = self.setting.region, self.chart
-        active = region.active(chart, self.z)
-        free = set(range(chart.size)) - pressed(region, chart, self.z, found.gradient).keys()
+        chart = self.chart
+        active = coded_box.active(chart, self.z)
+        free = set(range(chart.size)) - pressed(chart, self.z, found.gradient).keys()
         pressure = arb(1)
         for c, *tied in (held for held in self._pointing() if held[0] in active):
             # Where leaving the boundary would lead only to a saddle, the design stays on it.
@@ -164,13 +165,13 @@ class _Charted:
                     yield c, twin.separation
 
     def moved(self, changes: Mapping[int, Fraction]) -> Rows:
-        limited, region = dict(changes), self.setting.region
+        limited = dict(changes)
         for twin in self.chart.twins:
             # Its separation cannot pass through 0, so it must not overshoot.
             if twin.anchored and twin.rows[0] not in self.chart.fixed:
                 s = twin.separation
                 limited[s] = max(changes[s], -self.z[s] * 7 / 8)
-        z = stepped(region, self.chart, self.z, limited, self.bits)
-        if not region.holds(self.chart, z):
+        z = stepped(self.chart, self.z, limited, self.bits)
+        if not coded_box.holds(self.chart, z):
             raise UndecidedError("The twins have left the region.")
         return self.chart.design(z).rows

@@ -9,6 +9,7 @@ from flint import arb
 
 from imspe_sym.certified.ball import exact_value
 from imspe_sym.jobs.deadline import Deadline
+from imspe_sym.optimisation import coded_box
 from imspe_sym.problem.design import Rows
 from imspe_sym.problem.site import Site
 from imspe_sym.search import costs
@@ -68,8 +69,7 @@ class Sweeper:
         if same and all(abs(u) < 2 for s in self.sites for row in s.offsets[1:] for u in row):
             return
         short = [
-            self._setting.region.slide(site, [round(x, self._places) for x in site.values])
-            for site in sites
+            coded_box.slide(site, [round(x, self._places) for x in site.values]) for site in sites
         ]
         self.sites = short if all(is_valid(self._setting, site) for site in short) else sites
         self._first_step, self._steps = min(self.longest_step(), self._first_step), {}
@@ -97,7 +97,7 @@ class Sweeper:
         """Move every site at once."""
         rest = iter(values)
         sites = [
-            self._setting.region.slide(
+            coded_box.slide(
                 site,
                 [x if (x := next(rest)) == old else round(x, self._places) for old in site.values],
             )
@@ -145,9 +145,7 @@ class Sweeper:
         sites = list(self.sites)
         for index in indices:
             values = sites[index].values
-            sites[index] = self._setting.region.slide(
-                sites[index], [*values[:k], value, *values[k + 1 :]]
-            )
+            sites[index] = coded_box.slide(sites[index], [*values[:k], value, *values[k + 1 :]])
         return self._move(sites)
 
     def _move(self, sites: list[Site]) -> _Move | None:

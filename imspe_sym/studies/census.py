@@ -18,11 +18,10 @@ from typing import Unpack
 from imspe_sym.certified.evaluate import evaluate
 from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.problem import limits
-from imspe_sym.problem.coding import scales_of
 from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.errors import InputError, counted, excerpt
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, space_of
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.studies.census_result import Best, Census, Draw, Tornado
 from imspe_sym.studies.draws import KEPT, Draws, Low, half_distances, screen_chunk
@@ -133,7 +132,7 @@ def sample(
             "given one. They are not counted as below it."
         )
     by_ball = totals["by_ball"] + certified
-    half_width = float(scales_of(model, len(model.theta))[0].half_width)
+    half_width = float(space_of(model, reference.dim).scales[0].half_width)
     return Census(
         model=model,
         n=n,

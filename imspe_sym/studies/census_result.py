@@ -10,12 +10,9 @@ import numpy as np
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.fast.floats import Floats
+from imspe_sym.problem.captions import design_table
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.display import (
-    Block,
-    Shown,
-    design_table,
-)
+from imspe_sym.problem.display import Block, Shown
 from imspe_sym.problem.documents import Record, attributes, document
 from imspe_sym.problem.model import Model
 

@@ -70,6 +70,7 @@ QUICK: dict[str, Any] = {
 }
 """The arguments for a sketch of it."""
 
+_THETAS = ("theta1", "theta2")
 _MOST_POINTS = 30
 _MOST_ROUNDS = 80
 _SEARCH_SECONDS = 0.15
@@ -133,10 +134,10 @@ def phases(
     >>> [point.label for point in im.phases(1, (0.9, 1), starts=4).points]
     ['rectangle', 'square']
     """
-    model = Model(1) if model is None else covered(model, "A phase diagram")
+    model = Model(_THETAS) if model is None else covered(model, "A phase diagram")
     if model.dim not in (None, 2):
         raise InputError(f"A phase diagram has 2 factors, but the model has {model.dim}.")
-    model = model.replace(theta=("theta1", "theta2")).for_factors(2)
+    model = model.replace(theta=_THETAS).for_factors(2)
     n = limits.whole_number(n, "n", 1, _MOST_POINTS)
     per_decade = limits.whole_number(per_decade, "per_decade", 1, 1_000)
     seed, digits = limits.whole_number(seed, "seed", 0), limits.digits_of(digits)

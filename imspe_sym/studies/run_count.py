@@ -12,8 +12,9 @@ from imspe_sym.bounds.bound import Bound, bound_of, with_factors
 from imspe_sym.jobs.runner import RunOptions
 from imspe_sym.problem import limits
 from imspe_sym.problem.arguments import Number
+from imspe_sym.problem.captions import imspe_line
 from imspe_sym.problem.decimals import exact_text
-from imspe_sym.problem.display import Block, Shown, imspe_line
+from imspe_sym.problem.display import Block, Shown
 from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.errors import InputError, LimitError, counted, excerpt
 from imspe_sym.problem.model import Model

@@ -6,6 +6,7 @@ import numpy as np
 
 from imspe_sym.fast.floats import as_floats
 from imspe_sym.jobs.deadline import Deadline
+from imspe_sym.optimisation import coded_box
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design
 from imspe_sym.search.finalists import best_of
@@ -34,8 +35,8 @@ def random_ends(setting: Setting, count: int, seed: int) -> list[End]:
 
 def continued(setting: Setting, design: Design) -> End:
     """The descent from a neighbour's design, with a nudge so that it need not keep its symmetry."""
-    points, region = as_floats(design.at(setting.floor).rows), setting.region
-    nudged = region.project(points + 1e-4 * region.sample(setting.n, setting.model.dim, 0, 0))
+    points = as_floats(design.at(setting.floor).rows)
+    nudged = coded_box.project(points + 1e-4 * coded_box.sample(setting.n, setting.model.dim, 0, 0))
     return Starts(setting, Method.SURVEY, 0, nudged).run(0, Deadline())
 
 

@@ -36,15 +36,17 @@ from imspe_sym.problem.display import (
     Table,
 )
 from imspe_sym.problem.documents import attributes, document
-from imspe_sym.problem.errors import InputError, counted
+from imspe_sym.problem.errors import counted
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices
+from imspe_sym.problem.space import factor_count
 from imspe_sym.search.optimum import Optimum
 from imspe_sym.search.request import request
 from imspe_sym.search.setting import Setting
 from imspe_sym.studies.grids import MOST_SEARCHES, require_searchable, theta_values
 from imspe_sym.studies.survey import best, random_ends, starts_of
 
+_PAPERS_MODEL = Model("theta")  # a family over θ, with the default kernel, trend and domain
 _MOST_POINTS = 30
 _MOST_FACTORS = 12
 _SEARCH_SECONDS = 0.1
@@ -221,11 +223,10 @@ def search_twins(
     >>> im.search_twins(n=2, dim=1, theta=[0.1, 1], starts=2).with_twins
     ()
     """
-    model = Model(1) if model is None else covered(model, "A search for twins")
+    model = _PAPERS_MODEL if model is None else covered(model, "A search for twins")
     n = limits.whole_number(n, "n", 2, _MOST_POINTS)
     dim = limits.whole_number(dim, "dim", 1, _MOST_FACTORS)
-    if model.dim not in (None, dim):
-        raise InputError(f"dim is {dim}, but the model is for {counted(model.dim or 1, 'factor')}.")
+    dim = factor_count({"the model is for": model.dim}, dim)
     values = sorted(theta_values(theta, "theta"), reverse=True)
     equal = code_model(model.replace(theta=1), dim)
     alike = all(equal.exchanges(0, k) for k in range(1, dim))
@@ -240,7 +241,7 @@ def conjecture_evidence(
 ) -> dict[str, list[TwinSearch]]:
     """The searches for Conjectures 1, 2b and 2c under the paper's model, for θ up to 10."""
     shapes = sorted({shape for listed in _SHAPES.values() for shape in listed})
-    cases = [_case(Model(1), n, _evidence_grid(dim, quick)) for n, dim in shapes]
+    cases = [_case(_PAPERS_MODEL, n, _evidence_grid(dim, quick)) for n, dim in shapes]
     found = dict(zip(shapes, _run(cases, 4 if quick else 12, seed, 20, options), strict=True))
     return {name: [found[shape] for shape in listed] for name, listed in _SHAPES.items()}
 

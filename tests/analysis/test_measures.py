@@ -7,7 +7,7 @@ import pytest
 import imspe_sym as im
 from imspe_sym.analysis.series import symmetry
 from imspe_sym.problem.coding import CodedModel
-from imspe_sym.problem.measure import Measure, PointMeasure
+from imspe_sym.problem.measure import PointMeasure, ProductMeasure
 from imspe_sym.problem.noise import Noise
 from tests.support import ratio, reference_coefficients, with_twins
 
@@ -21,7 +21,7 @@ TRAPS = {
         MOVING,
         {"normal": {"x1": (0, 0.5)}},
         {"normal": {"x1": (0.1, 0.5)}},
-        (Measure, "reflects", lambda *_: True),
+        (ProductMeasure, "reflects", lambda *_: True),
     ),
     "unequal normals": (
         CROSS,
@@ -45,7 +45,7 @@ TRAPS = {
         MOVING,
         {"over": [-0.3, 0.3], "kernel": "exponential"},
         {"over": [-0.3, 0, 0.3], "kernel": "exponential"},
-        (PointMeasure, "breakpoints", Measure.breakpoints),
+        (PointMeasure, "breakpoints", ProductMeasure.breakpoints),
     ),
     "unequal noise": (
         MOVING,

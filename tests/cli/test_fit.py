@@ -25,8 +25,8 @@ def test_a_sheet_is_fitted_saved_and_drawn(imspe, sheet, tmp_path):
     model, picture = tmp_path / "model.json", tmp_path / "fit.svg"
     options = "--domain", "300:400,1:5", "-o", model, "--plot", picture, "--json"
     result = imspe("fit", sheet, "--response", "2", *options)
-    fitted = im.fit(X, Y, [(300, 400), (1, 5)])
-    assert result.json == fitted.to_json() | {"names": ["T (K)", "P (bar)"], "response": "$y^$"}
+    fitted = im.fit(im.Design(X, ["T (K)", "P (bar)"]), Y, [(300, 400), (1, 5)])
+    assert result.json == fitted.to_json() | {"response": "$y^$"}
     assert result.json == json.loads(model.read_text())
     assert "in progress: row 21" in result.err
     assert "failed: row 22" in result.err
@@ -37,7 +37,9 @@ def test_a_stored_model_gives_the_box_the_kernel_and_the_order(imspe, sheet, sav
     old = im.Model(1, kernel="matern32", trend="linear", nugget=1, domain=[(0, 6), (300, 400)])
     document = {"schema": 1, "model": old.to_json(), "names": ["P (bar)", "T (K)"]}
     options = "--response", 2, "--model", saved(json.dumps(document), "old.json")
-    expected = im.fit(X[:, ::-1], Y, old.domain, kernel="matern32", trend="linear").model
+    expected = im.fit(
+        im.Design(X[:, ::-1], document["names"]), Y, old.domain, kernel="matern32", trend="linear"
+    ).model
     assert imspe("fit", sheet, *options, "--json").json["model"] == expected.to_json()
     assert "cannot go with --trend" in imspe("fit", sheet, *options, "--trend", "none").err
 
@@ -76,7 +78,8 @@ def test_the_picture_shows_each_run_against_its_prediction():
 def test_a_stored_fit_still_opens(imspe, saved):
     path, design = FORMATS / "fit-1.json", saved("T (K),P (bar),time (min)\n350,2,30")
     stored = json.loads(path.read_text())
-    assert imspe("eval", design, "--model", path, "--json").json["model"] == stored["model"]
+    named = stored["model"] | {"names": stored["names"]}
+    assert imspe("eval", design, "--model", path, "--json").json["model"] == named
     assert set(stored) <= {"response", *im.fit(X, Y).to_json()}
 
 

@@ -114,7 +114,8 @@ def test_a_stored_model_is_the_only_one(imspe, kernel, arguments):
     model = im.Model([3, 0.002], kernel=kernel, nugget=0.01, domain=[(0, 1), (300, 400)])
     store(model)
     result = imspe("plan", *arguments, "--model", "model.json", "--json")
-    assert all(other == model.to_json() for other in [result.json["model"], *result.json["models"]])
+    named = model.to_json() | {"names": ["P (bar)", "T (K)"]}
+    assert all(other == named for other in [result.json["model"], *result.json["models"]])
     assert result.json["names"] == ["P (bar)", "T (K)"]
     assert "that one model" in result.err
 
@@ -123,7 +124,7 @@ def test_a_stored_model_outside_the_family_gives_way_to_the_nearest(imspe):
     store(im.Model([3, 0], trend="linear", domain=(0, 1)))
     result = imspe("plan", "--n", 4, "--model", "model.json", "--json")
     assert im.Model(**result.json["model"]) == im.Model(
-        [3, "2e-12"], nugget="1e-8", domain=[(0, 1)] * 2
+        [3, "2e-12"], nugget="1e-8", domain=[(0, 1)] * 2, names=["P (bar)", "T (K)"]
     )
     assert all(words in result.err for words in ("constant trend", "The nugget is"))
 

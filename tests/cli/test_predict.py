@@ -184,7 +184,7 @@ def test_every_command_with_a_theta_or_a_survey_takes_a_model():
 def test_stored_documents_give_their_model(name):
     document = json.loads((FORMATS / f"{name}.json").read_text(encoding="utf-8"))
     stored = read_model(FORMATS / f"{name}.json")
-    assert stored.model == im.Model(**document["model"])
+    assert stored.model.replace(names=None) == im.Model(**document["model"])
     assert list(stored.names) == document.get("problem", document)["names"]
 
 

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from imspe_sym import Design, UndecidedError
-from imspe_sym.optimisation.region import BOX
+from imspe_sym.optimisation import coded_box
 from imspe_sym.problem.chart import Chart, Kind
 from imspe_sym.problem.site import Site
 from tests.support import FIG1, FIG5
@@ -46,10 +46,10 @@ def test_twins_on_the_boundary_are_written_from_within():
 
 def test_inside_looks_at_the_free_points():
     chart, point = Chart.around(FIG5)
-    assert BOX.holds(chart, [*point[:-1], Fraction(1)])
-    assert not BOX.holds(chart, [*point[:-1], Fraction(11, 10)])
+    assert coded_box.holds(chart, [*point[:-1], Fraction(1)])
+    assert not coded_box.holds(chart, [*point[:-1], Fraction(11, 10)])
     chart, point = Chart.around(Design([2, 0]), [0])
-    assert BOX.holds(chart, point)
+    assert coded_box.holds(chart, point)
 
 
 @pytest.mark.parametrize(

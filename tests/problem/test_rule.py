@@ -7,6 +7,7 @@ import pytest
 
 import imspe_sym as im
 from imspe_sym.problem import rule
+from imspe_sym.problem.model import space_of
 
 DISK = "x1^2+x2^2<=1"
 
@@ -51,7 +52,8 @@ def test_it_obeys_exactly_and_has_the_means_of_the_region(
 def test_it_is_seeded_and_keeps_a_central_symmetry():
     rows = points(DISK)
     model = im.Model(1, constraint=DISK).for_factors(2)
-    assert rule.rule_inside.__wrapped__(model.inequalities, model.scales, ()).rows == rows
+    space = space_of(model, 2)
+    assert rule.rule_inside.__wrapped__(space.inequalities, space.scales, ()).rows == rows
     assert {(-x, -y) for x, y in rows} == set(rows)
 
 

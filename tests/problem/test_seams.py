@@ -16,7 +16,7 @@ from imspe_sym.certified.evaluate import evaluate_coded
 from imspe_sym.certified.precision import working
 from imspe_sym.problem.chart import Chart
 from imspe_sym.problem.coding import code_model
-from imspe_sym.problem.measure import Measure
+from imspe_sym.problem.measure import ProductMeasure
 from imspe_sym.problem.noise import Noise
 from imspe_sym.proof.family.determinants import Determinants
 from imspe_sym.proof.family.minimisers import _is_even
@@ -25,7 +25,7 @@ from imspe_sym.symbolic.reduction import reduce_design
 from tests.support import FIG5, FIG5_MODEL, assert_encloses, reference
 
 
-class Skewed(Measure):
+class Skewed(ProductMeasure):
     def reflects(self, factors):
         return not list(factors)
 

@@ -8,7 +8,8 @@ from xml.etree import ElementTree
 import numpy as np
 
 import imspe_sym as im
-from imspe_sym.problem.display import Facts, NotebookOnly, Shown, Table, as_text, design_table
+from imspe_sym.problem.captions import design_table
+from imspe_sym.problem.display import Facts, NotebookOnly, Shown, Table, as_text
 from imspe_sym.problem.documents import Record, attributes, encoded
 from tests.support import FIG5, FIG5_MODEL
 

@@ -8,7 +8,7 @@ from flint import ctx
 
 import imspe_sym as im
 from imspe_sym import Model
-from imspe_sym.optimisation.region import BOX
+from imspe_sym.optimisation import coded_box
 from imspe_sym.problem.chart import Chart
 from imspe_sym.problem.coding import code, decode
 from imspe_sym.proof.local.result import LocalProblem
@@ -33,9 +33,10 @@ def proved(design, model, fixed=()):
     for _ in range(8):
         moved = [x + Fraction(draw.randint(-99, 99), 10 ** draw.choice([9, 11])) for x in point]
         moved = [
-            BOX.nearest(x) if r.is_place else x for x, r in zip(moved, chart.roles, strict=True)
+            coded_box.nearest(x) if r.is_place else x
+            for x, r in zip(moved, chart.roles, strict=True)
         ]
-        if BOX.holds(chart, moved) and tuple(moved) != point:
+        if coded_box.holds(chart, moved) and tuple(moved) != point:
             assert least < im.evaluate(decode(chart.design(moved), model), model, digits=40)
     return result
 

@@ -10,11 +10,12 @@ import sympy as sp
 from imspe_sym.certified.evaluate import system_of
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, Cell, bits
-from imspe_sym.problem.coding import code, require_inside, scales_of, theta_unit
+from imspe_sym.problem.coding import theta_unit
 from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import LimitError, UndecidedError
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, space_for
+from imspe_sym.problem.numbers import as_cell
 from imspe_sym.problem.trends import trend_powers
 from imspe_sym.symbolic.reduction import Block, System
 from imspe_sym.symbolic.symbols import delta
@@ -41,19 +42,22 @@ class GenericDesign:
 
 def generic(design: Design, model: Model) -> GenericDesign:
     full = covered(model, "A closed form").for_factors(design.dim)
-    require_inside(design, full)
+    space = space_for(design, full)
+    space.require_inside(design)
     _require_small(design, full)
     names = sorted({*design.free_names, *(t for t in full.theta if isinstance(t, str))})
+    for name in names:
+        as_cell(name)  # This refuses a θ that is called pi.
     own = {str(symbol): symbol for symbol in (*model._symbols, *design._symbols)}
     symbols = {name: own.get(name, sp.Symbol(name)) for name in names} | {DELTA: delta}
 
     def written(cell: Cell) -> sp.Expr:
         return sp.Add(*(rational(c) * sp.Mul(*map(symbols.get, key)) for key, c in cell.terms()))
 
-    points = tuple(tuple(map(written, row)) for row in code(design, full).rows)
+    points = tuple(tuple(map(written, row)) for row in space.code(design).rows)
     theta = tuple(
-        (symbols[t] if isinstance(t, str) else rational(t)) * rational(theta_unit(full, scale))
-        for t, scale in zip(full.theta, scales_of(full, design.dim), strict=True)
+        (symbols[t] if isinstance(t, str) else rational(t)) * rational(theta_unit(full.kernel, s))
+        for t, s in zip(full.theta, space.scales, strict=True)
     )
     values = _unrelated_values([symbols[name] for name in names], points, theta)
     numbers = [values.get(t, t) if isinstance(t, str) else t for t in full.theta]

@@ -10,7 +10,7 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.cells import ZERO, Cell
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.design import Row
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, space_of
 from imspe_sym.problem.site import direction
 from imspe_sym.symbolic.reduction import System, reduce_design
 
@@ -74,7 +74,9 @@ def pairs_of(system: System, model: Model) -> Iterator[Pair]:
     if system.is_exactly_zero:
         return
     factors, noise = system.model.seen, system.model.noise
-    scales = tuple(2 / (high - low) for low, high in model.for_factors(system.model.dim).domain)
+    scales = tuple(
+        1 / scale.affine.half_width for scale in space_of(model, system.model.dim).scales
+    )
     groups: dict[tuple[Fraction, ...], list[int]] = {}
     for i, row in enumerate(system.rows):
         if noise.replicates or noise.is_exact(i):

@@ -18,7 +18,8 @@ from imspe_sym.problem.decimals import decimal_text, magnitude
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.documents import attributes
 from imspe_sym.problem.errors import UndecidedError
-from imspe_sym.problem.model import CODED_RANGE, Model
+from imspe_sym.problem.features import CODED_RANGE
+from imspe_sym.problem.model import Model
 from imspe_sym.reference import appendix, general
 
 JITTER = 2.0**-26

@@ -10,7 +10,7 @@ from imspe_sym.cli.options import AsJson, BaseModel
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.progress import show_progress
 from imspe_sym.cli.searches import search_model
-from imspe_sym.problem.display import measure_lines
+from imspe_sym.problem.captions import measure_lines
 from imspe_sym.problem.documents import document
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.notices import notice

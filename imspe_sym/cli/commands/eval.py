@@ -10,7 +10,8 @@ from imspe_sym.cli.features import MeasureOptions
 from imspe_sym.cli.options import AsJson, BaseModel, Delta, Digits
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.reading import Reader
-from imspe_sym.problem.display import Table, imspe_line, measure_lines
+from imspe_sym.problem.captions import imspe_line, measure_lines
+from imspe_sym.problem.display import Table
 from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.errors import ImspeError
 from imspe_sym.problem.notices import collect_notices, notice

@@ -15,10 +15,10 @@ from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.runs import ResponseName, read_runs, response_name
 from imspe_sym.files.models import StoredModel, stored_model
 from imspe_sym.files.points import read_points
-from imspe_sym.problem.coding import code, model_for
+from imspe_sym.problem.coding import code
 from imspe_sym.problem.errors import InputError, counted, excerpt
 from imspe_sym.problem.limits import digits_of
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, model_for
 from imspe_sym.problem.names import located
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.numbers import exact

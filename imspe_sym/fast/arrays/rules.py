@@ -15,7 +15,7 @@ from imspe_sym.fast.floats import Floats, capped
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.float_box import quantiles
 from imspe_sym.problem.kernels import KERNELS
-from imspe_sym.problem.measure import Measure, Normal, PointMeasure
+from imspe_sym.problem.measure import Measure, Normal, PointMeasure, ProductMeasure
 from imspe_sym.problem.points import Points
 
 ACCURACY = 1e-9
@@ -87,7 +87,7 @@ def point_rule(measure: PointMeasure) -> Rule:
 
 def draw(measure: Measure, levels: Floats) -> Floats:
     """Points of the measure, as even as a Latin hypercube of ``levels`` in [−1, 1]^D is."""
-    if not isinstance(measure, PointMeasure):
+    if isinstance(measure, ProductMeasure):
         return quantiles(levels, measure.normals)
     rule = point_rule(measure)
     chosen = np.searchsorted(np.cumsum(rule.weights)[:-1], (levels[:, 0] + 1) / 2)
@@ -96,26 +96,29 @@ def draw(measure: Measure, levels: Floats) -> Floats:
 
 def start_in(measure: Measure, levels: Floats) -> Floats:
     """``draw``, but a little off any listed points: they are kinks, and may be drawn twice."""
-    if not isinstance(measure, PointMeasure):
+    if isinstance(measure, ProductMeasure):
         return draw(measure, levels)
     return np.clip(draw(measure, levels) + levels * extent(measure) / 50, -1, 1)
 
 
 def thinned(measure: Measure, count: int) -> Measure:
     """A long list of points as a stratified sample of at most so many. Any other stays as it is."""
-    if not isinstance(measure, PointMeasure) or len(measure.points) <= count:
+    if isinstance(measure, ProductMeasure) or len(measure.points) <= count:
         return measure
     levels = (np.arange(count) + np.random.default_rng(0).random(count)) * 2 / count - 1
     points, copies = np.unique(draw(measure, levels[:, None]), axis=0, return_counts=True)
     rows = tuple(tuple(map(Fraction, row)) for row in points.tolist())
-    return PointMeasure(points=Points(rows, tuple(map(Fraction, copies.tolist()))))
+    return PointMeasure(Points(rows, tuple(map(Fraction, copies.tolist()))))
 
 
 def extent(measure: Measure) -> float:
     """How wide the measure is in its narrowest factor, as a share of the uniform one's width."""
-    if isinstance(measure, PointMeasure):
-        _, nodes, weights = point_rule(measure)
-        deviations = np.sqrt((nodes - (nodes @ weights)[:, None]) ** 2 @ weights).tolist()
-    else:
-        deviations = [float(normal.deviation) for normal in measure.normals if normal]
-    return min([1.0, *(3**0.5 * x for x in deviations if x > 1e-7)])
+    return min([1.0, *(3**0.5 * x for x in _deviations(measure) if x > 1e-7)])
+
+
+def _deviations(measure: Measure) -> list[float]:
+    """The standard deviations of the factors that are not uniform."""
+    if isinstance(measure, ProductMeasure):
+        return [float(normal.deviation) for normal in measure.normals if normal]
+    _, nodes, weights = point_rule(measure)
+    return list(map(float, np.sqrt((nodes - (nodes @ weights)[:, None]) ** 2 @ weights)))

@@ -16,7 +16,7 @@ from imspe_sym.certified.precision import to_fmpq
 from imspe_sym.problem.cells import DELTA, Cell
 from imspe_sym.problem.decimals import magnitude
 from imspe_sym.problem.errors import ImspeError
-from imspe_sym.problem.model import Range
+from imspe_sym.problem.features import Range
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.parser import parse_cell
 from imspe_sym.proof.family.polynomials import Multivariate, ring, substituted

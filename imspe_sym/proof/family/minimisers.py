@@ -12,7 +12,7 @@ from imspe_sym.certified.precision import between, working
 from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.problem.cells import ZERO
 from imspe_sym.problem.decimals import magnitude
-from imspe_sym.problem.model import Range
+from imspe_sym.problem.features import Range
 from imspe_sym.proof.family.coincidences import exceptions
 from imspe_sym.proof.family.determinants import Determinants
 from imspe_sym.proof.family.examination import Part

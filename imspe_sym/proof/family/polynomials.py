@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from imspe_sym.problem import limits
-from imspe_sym.problem.model import Range
+from imspe_sym.problem.features import Range
 
 Multivariate: TypeAlias = fmpq_mpoly
 Map = tuple[Multivariate, ...]

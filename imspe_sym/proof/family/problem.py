@@ -13,13 +13,14 @@ from typing import Any
 from imspe_sym.certified.precision import to_fmpq
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, ZERO, Cell, bits
-from imspe_sym.problem.coding import CodedModel, code, code_model, require_inside
+from imspe_sym.problem.coding import CodedModel, code, code_model
 from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.decimals import exact_text, magnitude, rounded
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.documents import attributes
 from imspe_sym.problem.errors import InputError, excerpt
-from imspe_sym.problem.model import Model, Range
+from imspe_sym.problem.features import Range
+from imspe_sym.problem.model import Model, space_for
 from imspe_sym.problem.numbers import exact, is_sequence
 from imspe_sym.proof.family.coincidences import distinct
 from imspe_sym.proof.family.polynomials import Map, Multivariate, at_limit, ring, to_fraction
@@ -95,7 +96,7 @@ class Family:
         """Refuse ranges in which this member leaves the domain."""
         constants = {name: cell.constant for name, cell in values.items()}
         try:
-            require_inside(self.design.substitute(constants), self.model)
+            space_for(self.design, self.model).require_inside(self.design.substitute(constants))
         except InputError as error:
             place = ", ".join(f"{name} = {exact_text(x)}" for name, x in constants.items())
             raise InputError(f"The ranges reach too far, at {place}. {error}") from None

@@ -11,7 +11,7 @@ from typing import Any
 from flint import fmpq
 
 from imspe_sym.certified.precision import to_fmpq
-from imspe_sym.problem.model import Range
+from imspe_sym.problem.features import Range
 from imspe_sym.proof.family.polynomials import (
     Locus,
     Map,

@@ -7,17 +7,13 @@ from fractions import Fraction
 from typing import Any
 
 from imspe_sym.certified.ball import Ball
+from imspe_sym.problem.captions import design_table, imspe_line
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.decimals import decimal_text, exact_text
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.display import (
-    Block,
-    Shown,
-    design_table,
-    imspe_line,
-)
+from imspe_sym.problem.display import Block, Shown
 from imspe_sym.problem.documents import attributes, document
-from imspe_sym.problem.model import Range
+from imspe_sym.problem.features import Range
 from imspe_sym.proof.family.problem import Family
 from imspe_sym.proof.verdict import Verdict
 

@@ -18,8 +18,8 @@ from imspe_sym.certified.algebra import column, norm, quadratic_form, restricted
 from imspe_sym.certified.ball import exact_value
 from imspe_sym.certified.derivatives import Derivatives, derivatives
 from imspe_sym.certified.precision import between, to_arb, working
+from imspe_sym.optimisation import coded_box
 from imspe_sym.optimisation.newton import met, pressed
-from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem.cells import ZERO
 from imspe_sym.problem.chart import TwinIndices
 from imspe_sym.problem.coding import CodedModel
@@ -78,7 +78,7 @@ def on_box(
         over = derivatives(chart, model, box, hessian=True)
     except ZeroDivisionError:
         return None
-    outward = pressed(BOX, chart, point, centre.gradient)
+    outward = pressed(chart, point, centre.gradient)
     if not all(pushes_outward(over.gradient[a], sign) for a, sign in outward.items()):
         return None
     balls = box + [to_arb(x) for x in chart.constants]
@@ -150,7 +150,7 @@ def _downhill(candidate: Candidate, over: Derivatives, free: list[int]) -> Coord
     """A direction of negative curvature. Twins on the boundary might have no room to separate."""
     chart = candidate.chart
     values = chart.values(candidate.point)
-    cramped = {twin.separation for twin in chart.twins if BOX.exits(twin, values)}
+    cramped = {twin.separation for twin in chart.twins if coded_box.exits(twin, values)}
     allowed = [a for a in free if a not in cramped]
     vector = downhill(restricted(over.hessian, allowed))
     if vector is None:

@@ -20,7 +20,6 @@ from imspe_sym.optimisation.newton import (
     stepped,
 )
 from imspe_sym.optimisation.precision import Precision
-from imspe_sym.optimisation.region import BOX
 from imspe_sym.problem.cells import ZERO
 from imspe_sym.problem.chart import Chart, Kind
 from imspe_sym.problem.coding import CodedModel
@@ -97,7 +96,7 @@ def newton(task: LocalTask, candidate: Candidate) -> Iterator[Candidate]:
         with working(bits):
             try:
                 found = derivatives(chart, task.model, point, hessian=True)
-                free = moving(BOX, chart, point, found)
+                free = moving(chart, point, found)
                 step = newton_step(found, free)
                 noise, size = norm(step - step.mid()) + arb(2) ** -bits, norm(step.mid())
             except ZeroDivisionError:
@@ -106,7 +105,7 @@ def newton(task: LocalTask, candidate: Candidate) -> Iterator[Candidate]:
             settled = resolved and size <= 4 * noise
             enough = settled and noise < arb(2) ** -wanted and accuracy(found.value) > wanted
         if resolved and not settled:
-            point = stepped(BOX, chart, point, changes_of(free, step, bits), bits)
+            point = stepped(chart, point, changes_of(free, step, bits), bits)
             if task.distance(Candidate(chart, point)) > 2:
                 return
             continue
@@ -165,10 +164,10 @@ def _damped(
     chart: Chart, point: Coordinates, found: Derivatives, damping: Fraction, bits: int
 ) -> Coordinates | None:
     """A step of at most about ``REACH`` / ``damping``, or None if that needs more damping."""
-    free = moving(BOX, chart, point, found)
+    free = moving(chart, point, found)
     slope = minus_gradient(found, free)
     scale = damping / REACH
     matrix = restricted(found.hessian, free) + norm(slope) * scale.numerator / scale.denominator
     if not free or not norm(matrix).is_finite() or approx_cholesky(matrix) is None:
         return None
-    return stepped(BOX, chart, point, changes_of(free, approx_solve(matrix, slope), bits), bits)
+    return stepped(chart, point, changes_of(free, approx_solve(matrix, slope), bits), bits)

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from itertools import combinations
 
-from imspe_sym.optimisation.region import BOX
+from imspe_sym.optimisation import coded_box
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import UndecidedError
@@ -40,7 +40,7 @@ def require_small(design: Design, fixed: tuple[int, ...]) -> None:
 
 def require_covered(task: LocalTask) -> None:
     chart, model, rows = task.start.chart, task.model, task.start.design.rows
-    if not BOX.holds(chart, task.start.point):
+    if not coded_box.holds(chart, task.start.point):
         raise UndecidedError(
             "A free point is outside the domain, and the proof is over designs within it. "
             "Hold that point fixed, or widen the domain."

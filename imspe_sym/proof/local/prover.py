@@ -10,14 +10,14 @@ from imspe_sym.analysis.expansion import expand
 from imspe_sym.analysis.series.coefficients import Effect
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
-from imspe_sym.optimisation.region import BOX
+from imspe_sym.optimisation import coded_box
 from imspe_sym.problem import limits
 from imspe_sym.problem.chart import Chart
-from imspe_sym.problem.coding import code, code_model, decode, require_inside
+from imspe_sym.problem.coding import code, code_model, decode
 from imspe_sym.problem.coverage import covered
-from imspe_sym.problem.design import Design, DesignLike, as_design
+from imspe_sym.problem.design import Design, DesignLike, as_design, column_names, require_one_order
 from imspe_sym.problem.errors import InputError, UndecidedError, counted, excerpt
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, space_for
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.numbers import is_sequence
 from imspe_sym.proof.local import obstacles, statement
@@ -77,7 +77,7 @@ def prove_local(
     problem = LocalProblem(design, model, _fixed_rows(design, fixed), limits.digits_of(digits))
     given = None
     try:
-        require_inside(design, model)
+        space_for(design, model).require_inside(design)
         obstacles.require_small(design, problem.fixed)
         given = _given_imspe(problem)
         with collect_notices():  # Those that concern the user's own design have been given.
@@ -89,6 +89,7 @@ def prove_local(
 def _fixed_rows(design: Design, fixed: Any) -> tuple[int, ...]:
     if not is_sequence(fixed):
         raise InputError(f"fixed must be a list of row indices or a design, not {excerpt(fixed)}.")
+    require_one_order([design.names, column_names(fixed)])
     items = as_design(fixed).rows if hasattr(fixed, "columns") else list(fixed)
     rows: set[int] = set()
     if any(map(is_sequence, items)):
@@ -213,7 +214,7 @@ def _enclosed(task: LocalTask, start: Candidate) -> Stationary | None:
         if task.distance(candidate) > 1:
             break
         if apart := separated(candidate):
-            return _enclosed(task, apart) if BOX.holds(apart.chart, apart.point) else None
+            return _enclosed(task, apart) if coded_box.holds(apart.chart, apart.point) else None
         if found := examine(candidate, task.model):
             return found
     return None
@@ -225,7 +226,7 @@ def _by_separating(problem: LocalProblem, start: Candidate, given: Ball) -> Loca
     fixed_cells = (cell for i in chart.fixed for cell in start.design.rows[i])
     if not chart.twins or any(cell.has_delta for cell in fixed_cells):
         return None
-    if not BOX.holds(chart, start.point):
+    if not coded_box.holds(chart, start.point):
         return None
     if expand(decode(start.design, model), model, order=0).separation is not Effect.HELPS:
         return None

@@ -9,19 +9,11 @@ from fractions import Fraction
 from typing import Any
 
 from imspe_sym.certified.ball import Ball
+from imspe_sym.problem.captions import design_table
 from imspe_sym.problem.chart import Kind
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.display import (
-    Block,
-    Facts,
-    NotebookOnly,
-    Shown,
-    Table,
-    design_table,
-    row_numbers,
-    signed,
-)
+from imspe_sym.problem.display import Block, Facts, NotebookOnly, Shown, Table, row_numbers, signed
 from imspe_sym.problem.documents import Record, attributes, document
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.model import Model

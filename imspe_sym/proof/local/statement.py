@@ -8,11 +8,12 @@ from typing import Any
 from imspe_sym.certified.ball import Ball
 from imspe_sym.problem.cells import ZERO
 from imspe_sym.problem.chart import Chart, Kind, Role, TwinIndices
-from imspe_sym.problem.coding import decode, scales_of
+from imspe_sym.problem.coding import decode
 from imspe_sym.problem.decimals import decimal_text, exact_text, magnitude, rounded
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import counted
-from imspe_sym.problem.model import Model, Range
+from imspe_sym.problem.features import Range
+from imspe_sym.problem.model import Model, space_of
 from imspe_sym.proof.local.boxes import Stationary
 from imspe_sym.proof.local.newton import Candidate, LocalTask
 from imspe_sym.proof.local.result import Enclosure
@@ -33,7 +34,7 @@ def evidence(found: Stationary, task: LocalTask, model: Model, digits: int) -> d
     chart = found.candidate.chart
     pairs = zip(found.candidate.point, found.errors, strict=True)
     plain = Candidate(chart, tuple(x if abs(x) > error else ZERO for x, error in pairs))
-    moves = zip(task.moves(plain), scales_of(model, task.model.dim), strict=True)
+    moves = zip(task.moves(plain), space_of(model, task.model.dim).scales, strict=True)
     bound = found.eigenvalue
     return {
         "stationary_imspe": Ball.from_arb(found.value, digits),
@@ -61,7 +62,7 @@ def _enclosure(found: Stationary, a: int, model: Model, digits: int) -> Enclosur
 
 def _units(chart: Chart, role: Role, model: Model) -> tuple[Fraction, Fraction]:
     """The scale and the shift that take a coordinate from coded units to the domain's."""
-    scales = scales_of(model, chart.origin.dim)
+    scales = space_of(model, chart.origin.dim).scales
     own = scales[role.factor]
     if role.kind is Kind.DIRECTION:
         lead = next(r for r in chart.roles if r.kind is Kind.SEPARATION and r.rows == role.rows)

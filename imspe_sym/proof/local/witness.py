@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
-from imspe_sym.optimisation.region import BOX
+from imspe_sym.optimisation import coded_box
 from imspe_sym.problem.chart import Chart
 from imspe_sym.problem.coding import decode
 from imspe_sym.problem.design import Design
@@ -37,7 +37,7 @@ def parted(candidate: Candidate) -> Iterator[Candidate]:
     for halvings in range(1, _HALVINGS):
         design = candidate.design.at(REACH / 2**halvings)
         chart, point = Chart.around(design, candidate.chart.fixed)
-        if BOX.holds(chart, point):
+        if coded_box.holds(chart, point):
             yield Candidate(chart, point)
 
 
@@ -48,7 +48,7 @@ def better(
 
     def tried(candidate: Candidate, places: int) -> Witness | None:
         point = [round(x, places) for x in candidate.point]
-        if not BOX.holds(candidate.chart, point):
+        if not coded_box.holds(candidate.chart, point):
             return None
         design = decode(candidate.chart.design(point), model)
         try:

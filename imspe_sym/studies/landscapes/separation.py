@@ -11,16 +11,15 @@ from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
 from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.problem.cells import DELTA, Cell
-from imspe_sym.problem.coding import broken_constraint, code, model_for, require_inside
+from imspe_sym.problem.coding import code
 from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.decimals import exact_text, rounded
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.display import Table
 from imspe_sym.problem.errors import InputError, excerpt
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, model_for, space_for
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.numbers import exact
-from imspe_sym.problem.scale import LogScale
 from imspe_sym.problem.selection import indices
 from imspe_sym.studies.landscapes import choices
 
@@ -74,18 +73,17 @@ def separation_curve(
     design, model = as_design(design), covered(model, "A separation curve", _COVERED)
     seconds = choices.evaluation_seconds(design)
     design.require_numbers()
-    model = model_for(design, model)
-    full = model.for_factors(design.dim)
+    model, space = model_for(design, model), space_for(design, model)
     steps = choices.steps_for(steps, seconds, 1, 10, 20)
     if along is not None:
         (along,) = indices(along, design.dim, "factor", 1)
     if rows is not None or along is not None or not design.has_delta:
         design = with_twins(design, choices.pair_of(design, model, rows), along)
-    for k in (k for k, scale in enumerate(full.scales) if isinstance(scale, LogScale)):
+    for k in space.log_factors:
         if any(row[k].has_delta for row in design):
             raise InputError(
                 f"A separation curve does not cover δ in the --log factor "
-                f"{excerpt(full.factor_names[k])}. Turn the twins to another with --along, or give "
+                f"{excerpt(space.names[k])}. Turn the twins to another with --along, or give "
                 "the column as log₁₀."
             )
     end = _default_end(design, model) if largest is None else exact(largest, "The largest δ")
@@ -95,10 +93,10 @@ def separation_curve(
         )
     coefficients = expand(design, model, order, DIGITS).coefficients
     try:
-        require_inside(design.at(end), model)
+        space.require_inside(design.at(end))
     except InputError:
         notice("At the largest δ a point is outside the box.")
-    if any(broken_constraint(row, full) for row in design.at(end)):
+    if any(map(space.broken_constraint, design.at(end))):
         notice("At the largest δ a point is outside the region.")
     deltas = [end * j / steps for j in range(steps + 1)]
     free = model.replace(allow_outside=True)

@@ -13,13 +13,13 @@ from imspe_sym.certified.evaluate import system_of
 from imspe_sym.certified.mspe import mspe
 from imspe_sym.jobs.runner import RunOptions, running
 from imspe_sym.problem.cells import Cell
-from imspe_sym.problem.coding import model_for, require_inside, require_logarithms
 from imspe_sym.problem.decimals import magnitude, rounded
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.display import Table
 from imspe_sym.problem.errors import InputError, counted
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import Model, model_for, space_for
 from imspe_sym.problem.scale import LogScale, Scale
+from imspe_sym.problem.space import Space
 from imspe_sym.studies.landscapes import choices
 
 DIGITS = 6
@@ -62,16 +62,15 @@ def variance_map(
 ) -> VarianceMap:
     """MSPE over one or two factors, with the others as in the point ``at``, or at the centre."""
     design = as_design(design)
-    given = model_for(design, model)  # A checkpoint has it in this form.
-    model = given.for_factors(design.dim)
+    model, space = model_for(design, model), space_for(design, model)
     # MSPE does not depend on the long lists, so the jobs need not carry them.
     bare = model.replace(over=None, constraint=None, candidates=None)
     system_of(design, bare)
     plane = choices.plane_of(bare, design.dim, factors)
     seconds = 2e-4 + 5e-6 * design.n * (design.dim + design.n / 20)
     steps = choices.steps_for(steps, seconds, len(plane), 20, 80 if len(plane) == 2 else 400)
-    scales = model.scales
-    base = [_place(s, Fraction(0)) for s in scales] if at is None else _point(at, design, model)
+    scales = space.scales
+    base = [_place(s, Fraction(0)) for s in scales] if at is None else _point(at, space)
     coded = [Fraction(2 * j, steps) - 1 for j in range(steps + 1)]
     sides = [[_place(scales[k], x) for x in coded] for k in plane]
     points = [
@@ -83,7 +82,7 @@ def variance_map(
         for i in range(0, len(points), _POINTS_A_JOB)
     ]
     settings = {
-        "model": given.to_json(),
+        "model": model.to_json(),
         "design": design.to_json(),
         "grid": [list(plane), steps, Design([base]).to_json()],
     }
@@ -101,13 +100,13 @@ def _place(scale: Scale, coded: Fraction) -> Fraction:
     return x
 
 
-def _point(at: Iterable[object], design: Design, model: Model) -> list[Fraction]:
+def _point(at: Iterable[object], space: Space) -> list[Fraction]:
     try:
         point = Design([at])
-        if point.dim != design.dim:
+        if point.dim != space.dim:
             raise InputError(f"It has {counted(point.dim, 'value')}. Give one for each factor.")
-        require_inside(point, model)
-        require_logarithms(point, model.scales)
+        space.require_inside(point)
+        space.require_logarithms(point)
         return point.points()[0]
     except InputError as error:
         raise type(error)(f"The point to slice through: {error}") from None
