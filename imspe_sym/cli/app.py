@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from imspe_sym.problem.spelling import spelling_flags
 from imspe_sym.cli.failures import report_failure
 from imspe_sym.cli.groups import with_groups
 from imspe_sym.cli.output import prepare_streams, say, tell
@@ -113,6 +114,7 @@ def _invoke(arguments: Sequence[str]) -> int:
         command = typer.main.get_command(build_app(arguments[0] if arguments else None))
         with (
             collect_notices(lambda text: tell(f"note: {text}")),
+            spelling_flags(),
             watching(show_progress),
             command.make_context("imspe", list(arguments) or ["--help"]) as context,
         ):

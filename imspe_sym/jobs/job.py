@@ -2,9 +2,10 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from imspe_sym.problem.spelling import on_command_line, spelling_flags
 from imspe_sym.jobs.deadline import Deadline, OutOfTime, Progress
 from imspe_sym.jobs.recall import Recall
 from imspe_sym.problem.notices import collect_notices
@@ -26,10 +27,11 @@ class Job:
     arguments: tuple[Any, ...]
     seconds: float | None
     recall: Recall
+    names_flags: bool = field(default_factory=on_command_line)
 
     def __call__(self, progress: Progress | None = None) -> str | CutShort:
         """The result as JSON text."""
-        with collect_notices():
+        with collect_notices(), spelling_flags(self.names_flags):
             if self.seconds is None:
                 return json.dumps(self.function(*self.arguments))
             deadline: Deadline[Any] = Deadline(self.seconds, progress, self.recall.is_due)

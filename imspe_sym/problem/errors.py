@@ -1,5 +1,8 @@
 """The errors that the package raises on purpose."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class ImspeError(Exception):
     """The base of ``InputError``, ``LimitError`` and ``UndecidedError``.
@@ -54,6 +57,19 @@ class UndecidedError(ImspeError):
     ...     print("no answer")
     no answer
     """
+
+
+@contextmanager
+def about(place: str) -> Iterator[None]:
+    """Begin the message of any of our errors in this block with the place that it is about.
+
+    The error keeps its type and its attributes.
+    """
+    try:
+        yield
+    except ImspeError as error:
+        error.args = (f"{place}: {error}",)
+        raise error from None
 
 
 def excerpt(value: object, length: int = 40) -> str:
