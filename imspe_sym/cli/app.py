@@ -9,7 +9,6 @@ from typing import Annotated, Any
 
 import typer
 
-from imspe_sym.problem.spelling import spelling_flags
 from imspe_sym.cli.failures import report_failure
 from imspe_sym.cli.groups import with_groups
 from imspe_sym.cli.output import prepare_streams, say, tell
@@ -20,6 +19,7 @@ from imspe_sym.cli.status import STATUS_OF_VERDICT, Status
 from imspe_sym.cli.streams import tolerant
 from imspe_sym.jobs.progress import watching
 from imspe_sym.problem.notices import collect_notices
+from imspe_sym.problem.spelling import spelling_flags
 from imspe_sym.problem.version import __version__
 
 _COMMANDS = (

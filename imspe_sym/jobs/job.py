@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from imspe_sym.problem.spelling import on_command_line, spelling_flags
 from imspe_sym.jobs.deadline import Deadline, OutOfTime, Progress
 from imspe_sym.jobs.recall import Recall
 from imspe_sym.problem.notices import collect_notices
+from imspe_sym.problem.spelling import on_command_line, spelling_flags
 
 
 @dataclass(frozen=True)
