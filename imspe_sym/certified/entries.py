@@ -36,11 +36,11 @@ class Entries:
 
     def located(self, p: Point) -> Point:
         """The point as the entries take it, which is with its logarithms taken."""
-        if not self.model.logs:
+        if not self.model.log_scales:
             return p
-        pairs = zip(p, self.model.logs, strict=True)
+        pairs = zip(p, self.model.log_scales, strict=True)
         assert not any(
-            scale and any(x.key[1:]) for x, scale in zip(p, self.model.logs, strict=True)
+            scale and any(x.key[1:]) for x, scale in zip(p, self.model.log_scales, strict=True)
         )
         return [x._replace(value=logarithm(s, x.key[0])) if s else x for x, s in pairs]
 

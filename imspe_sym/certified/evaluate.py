@@ -125,7 +125,7 @@ def system_of(design: Design, model: Model, observed: Sequence[int] | None = Non
     coded = coded_on(space, model, exactly=True)
     space.require_inside(design, observed)
     system = reduce_design(space.code(design, exactly=True).rows, coded, observed)
-    if coded.logs and TRENDS[coded.trend] > 0 and not _has_rank(system):
+    if coded.log_scales and TRENDS[coded.trend] > 0 and not _has_rank(system):
         raise undetermined_trend(system, proved=False)
     return system
 

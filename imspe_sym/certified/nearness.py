@@ -99,7 +99,7 @@ def same_branches(system: System, rows: tuple[Row, ...]) -> bool:
 
 def _reduced(actual: System, rows: tuple[Row, ...]) -> System | None:
     """The system of ``rows``, if it has a cluster and the points and branches of ``actual``."""
-    if actual.model.noise.replicates or actual.model.logs:
+    if actual.model.noise.replicates or actual.model.log_scales:
         return None
     try:
         with collect_notices():

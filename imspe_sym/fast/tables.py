@@ -55,7 +55,7 @@ def double_double(value: Any) -> tuple[float, float]:
 
 def tables_for(machine: Machine, model: CodedModel, scales: tuple[Scale, ...]) -> Tables:
     assert model.has_machine_code
-    assert not model.logs
+    assert not model.log_scales
     degree, powers = TRENDS[model.trend], trend_powers(model.trend, model.dim)
     blank = [(0.0, 0.0)] * len(_factor(machine, Fraction(1))[0])
     rows, roundings, drift = [], float(_SWEEP_ROUNDINGS), 0.0

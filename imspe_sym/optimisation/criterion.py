@@ -15,7 +15,7 @@ from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.derivatives import Derivatives, derivatives
 from imspe_sym.certified.evaluate import evaluate_coded
 from imspe_sym.fast.arrays import means
-from imspe_sym.fast.arrays.rules import Rule
+from imspe_sym.fast.arrays.quadrature import Quadrature
 from imspe_sym.fast.floats import Floats
 from imspe_sym.optimisation.constraints import Constraints
 from imspe_sym.problem.chart import Chart
@@ -116,11 +116,11 @@ class MeanLogImspe:
         """
         if sample is None:
             return self._estimator(index)(points.ravel())[2].reshape(points.shape)
-        rule = Rule(
+        quadrature = Quadrature(
             list(range(len(sample.T))), sample.T.copy(), np.full(len(sample), 1 / len(sample))
         )
         value, error, gradient = means.estimate(
-            self._models[index], points, self._tolerance, True, rule
+            self._models[index], points, self._tolerance, True, quadrature
         )
         return np.asarray(gradient / value if error < value else np.zeros_like(points))
 

@@ -1,7 +1,7 @@
 """Runs among candidates or on steps: added greedily, and then exchanged while that helps.
 
-Low-rank updates score every move at once. They are taken under a coarse rule, so a move is made
-only if the criterion's own estimate falls.
+Low-rank updates score every move at once. They are taken under a coarse quadrature, so a move is
+made only if the criterion's own estimate falls.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from scipy.spatial.distance import cdist
 
 from imspe_sym.fast.arrays.arithmetic import DOUBLE_DOUBLE, FLOAT
 from imspe_sym.fast.arrays.means import noises
-from imspe_sym.fast.arrays.rules import thinned
+from imspe_sym.fast.arrays.quadrature import thinned
 from imspe_sym.fast.arrays.swaps import Swaps, least_value
 from imspe_sym.fast.floats import Floats, capped
 from imspe_sym.optimisation.bfgs import Probe, minimise
@@ -31,7 +31,7 @@ from imspe_sym.problem.noise import Noise
 _TOLERANCE = 1e-6
 _LEAST_GAIN = 1e-9
 _SAME_POINT = 1e-13
-_SLIGHT_RISE = 1e-3  # The coarse rule may be wrong by this much.
+_SLIGHT_RISE = 1e-3  # The coarse quadrature may be wrong by this much.
 _STIFFNESS = 1e3
 _SMALLEST_POOL, _COARSE_POINTS = 256, 1024
 _SCORING_SECONDS = 0.12  # nominal, for one pool under all the models

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from imspe_sym.fast.arrays.rules import draw
+from imspe_sym.fast.arrays.quadrature import draw
 from imspe_sym.fast.floats import Floats, capped
 from imspe_sym.optimisation import coded_box
 from imspe_sym.optimisation.constraints import ROUNDING, Constraints

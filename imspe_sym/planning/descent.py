@@ -7,7 +7,7 @@ from math import ceil
 
 import numpy as np
 
-from imspe_sym.fast.arrays.rules import draw, extent, thinned
+from imspe_sym.fast.arrays.quadrature import draw, extent, thinned
 from imspe_sym.fast.floats import Floats
 from imspe_sym.fast.team import in_pieces
 from imspe_sym.jobs.blas import one_blas_thread

@@ -12,7 +12,7 @@ import numpy as np
 from imspe_sym.certified.ball import Ball
 from imspe_sym.certified.evaluate import evaluate
 from imspe_sym.certified.in_time import prepare
-from imspe_sym.fast.arrays.rules import start_in
+from imspe_sym.fast.arrays.quadrature import start_in
 from imspe_sym.fast.floats import Floats
 from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt, seconds_of
 from imspe_sym.jobs.pools import WorkersLost

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from imspe_sym.fast.arrays.rules import extent
+from imspe_sym.fast.arrays.quadrature import extent
 from imspe_sym.fast.floats import Floats
 from imspe_sym.kriging.likelihood import CodedRuns
 from imspe_sym.kriging.standardised import standardise

@@ -40,8 +40,8 @@ class CodedFactor(NamedTuple):
 class CodedModel:
     """A model on [−1, 1]^D with a number for each θ.
 
-    ``logs`` has the scales of the factors whose logarithm is still to be taken, if there are any.
-    Their θ and normals are coded by the scale's own, rounded, half-width and centre.
+    ``log_scales`` has the scales of the factors whose logarithm is still to be taken, if there are
+    any. Their θ and normals are coded by the scale's own, rounded, half-width and centre.
     """
 
     theta: tuple[Fraction, ...]
@@ -49,7 +49,7 @@ class CodedModel:
     trend: str
     noise: Noise
     measure: Measure = field(default_factory=ProductMeasure)
-    logs: tuple[LogScale | None, ...] = ()
+    log_scales: tuple[LogScale | None, ...] = ()
 
     @property
     def dim(self) -> int:
@@ -57,7 +57,7 @@ class CodedModel:
 
     @cached_property
     def factors(self) -> tuple[CodedFactor, ...]:
-        measure, logs = self.measure, self.logs or (None,) * self.dim
+        measure, logs = self.measure, self.log_scales or (None,) * self.dim
         return tuple(
             CodedFactor(self.kernel, measure.density(k), theta, measure.normal(k), logs[k])
             for k, theta in enumerate(self.theta)
@@ -101,8 +101,8 @@ class CodedModel:
         """The model in some of its factors."""
         kept = list(factors)
         theta = tuple(self.theta[k] for k in kept)
-        logs = tuple(self.logs[k] for k in kept if self.logs)
-        return replace(self, theta=theta, logs=logs, measure=self.measure.restricted(kept))
+        logs = tuple(self.log_scales[k] for k in kept if self.log_scales)
+        return replace(self, theta=theta, log_scales=logs, measure=self.measure.restricted(kept))
 
     def of_rows(self, rows: Iterable[int]) -> CodedModel:
         """The model for a design that has these rows, in this order."""

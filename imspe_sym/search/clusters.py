@@ -39,7 +39,7 @@ def closed(setting: Setting, rows: Rows) -> Rows:
     """The design with each site that floats could not close any further taken to its limit."""
     sites = sites_of(setting, rows)
     for index, site in enumerate(sites):
-        if not 0 < site.separation < setting.floor * Fraction(101, 100):
+        if not 0 < site.separation < setting.least_separation * Fraction(101, 100):
             continue
         limit = coded_box.slide(site, [*site.values[:-1], Fraction(0)])
         trial = [*sites[:index], limit, *sites[index + 1 :]]
@@ -66,7 +66,7 @@ def certified(setting: Setting, rows: Rows) -> tuple[Rows, tuple[Rise, ...]]:
         if not site.is_limit:
             continue
         rise = _rise(setting, rows, site.members)
-        backward = replace(site, separation=-setting.floor)
+        backward = replace(site, separation=-setting.least_separation)
         # With an odd power, a rise on one side is a fall on the other, if the box allows that side.
         crosses = rise and rise.power % 2 and not site.is_even and is_valid(setting, backward)
         if crosses and _rise(setting, _reversed(rows, site), site.members) is None:
@@ -81,7 +81,7 @@ def certified(setting: Setting, rows: Rows) -> tuple[Rows, tuple[Rise, ...]]:
 
 
 def _opened(setting: Setting, site: Site) -> Site:
-    separations = (setting.floor / 2**halvings for halvings in range(200))
+    separations = (setting.least_separation / 2**halvings for halvings in range(200))
     opened = (coded_box.slide(site, [*site.values[:-1], s]) for s in separations)
     return next(other for other in opened if is_valid(setting, other))
 

@@ -160,7 +160,7 @@ def polish_in_floats(
         setting,
         setting.criterion.estimator(setting.n, 1e-9),
         _with_fixed(setting, start),
-        float(setting.floor),
+        float(setting.least_separation),
     )
     here, length, cost = chart.probe(chart.start), 1.0, costs.float_step(setting)
     cost *= 1 if setting.model.has_machine_code else costs.slowness(setting, here.value)
@@ -200,7 +200,7 @@ def _run(
     deadline: Deadline[Rows],
 ) -> Estimated:
     steps = min(math.ceil(effort.seconds / cost), 1000 + 50 * setting.size)
-    count, done, floor = len(setting.fixed), 0, float(setting.floor) * effort.floor
+    count, done, floor = len(setting.fixed), 0, float(setting.least_separation) * effort.floor
     here: Probe
     chart, again = FloatChart(setting, oracle, points, floor), True
 

@@ -42,7 +42,7 @@ def _joined(setting: Setting, rows: Rows, members: Sequence[int]) -> Site | None
     if len(places) != (1 if is_limit else len(members)):
         return None
     site = Site.of(rows, members, range(len(setting.fixed)))
-    if site.separation <= 2 * setting.floor:
+    if site.separation <= 2 * setting.least_separation:
         return site
     # Against the boundary, a point's own coordinates are the ones in which it can slide.
     sides = coded_box.sides(as_floats(site.rows), float(site.separation))

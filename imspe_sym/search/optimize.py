@@ -10,7 +10,7 @@ import numpy as np
 
 from imspe_sym.bounds.bound import Bound, floor_beside
 from imspe_sym.certified.in_time import evaluate_in_time, prepare
-from imspe_sym.fast.arrays.rules import thinned
+from imspe_sym.fast.arrays.quadrature import thinned
 from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt, seconds_of
 from imspe_sym.jobs.pools import WorkersLost
 from imspe_sym.jobs.runner import RunOptions, running

@@ -86,7 +86,7 @@ def _by_newton(setting: Setting, rows: Rows, places: int, deadline: Deadline[Row
     deadline.keep(lambda: rows)
     hessians = min(_MOST_HESSIANS, int(_NEWTON_SECONDS / costs.hessian(setting)))
     if not hessians:
-        apart = Design(rows).at(setting.floor).rows[len(setting.fixed) :]
+        apart = Design(rows).at(setting.least_separation).rows[len(setting.fixed) :]
         points, reached = polish_in_floats(setting, as_floats(apart), deadline)
         rows = closed(setting, setting.rows_at(points))
         # The floats held any cluster slightly open, and met a constraint only by its penalty.

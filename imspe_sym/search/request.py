@@ -56,7 +56,7 @@ class Request:
         if not self.start:
             return np.empty((0, len(self.factors)))
         slopes = [abs(c) for row in self.start for x in row for c in x.coefficients[1:]]
-        apart = Design(self.start).at(self.setting.floor / max(slopes, default=1))
+        apart = Design(self.start).at(self.setting.least_separation / max(slopes, default=1))
         cells = [[coded_box.nearest(x) for x in point] for point in apart.points()]
         points = as_floats(Design(cells).rows)[:, self.factors]
         # A nudge, for repeated rows and for a start that sits on a saddle by its symmetry.

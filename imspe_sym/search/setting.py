@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from imspe_sym.certified.ball import Ball
-from imspe_sym.fast.arrays.rules import extent
+from imspe_sym.fast.arrays.quadrature import extent
 from imspe_sym.fast.floats import Floats
 from imspe_sym.jobs.blas import one_blas_thread
 from imspe_sym.optimisation.criterion import Imspe
@@ -70,14 +70,14 @@ class Setting:
         return float(0.25 * extent(self.model.measure) / self.n ** (1 / self.model.dim))
 
     @cached_property
-    def floor(self) -> Fraction:
+    def least_separation(self) -> Fraction:
         """The least separation in floats. Points that press against it may be a cluster."""
         return rounded(Fraction(self.radius / 20), 1)
 
     @cached_property
     def fixed_apart(self) -> Rows:
         """The fixed rows as plain points, with any cluster among them slightly open."""
-        return Design(self.fixed).at(self.floor).rows if self.fixed else ()
+        return Design(self.fixed).at(self.least_separation).rows if self.fixed else ()
 
     @cached_property
     def fixed_clusters(self) -> list[list[int]]:

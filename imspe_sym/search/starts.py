@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, ClassVar
 
-from imspe_sym.fast.arrays.rules import start_in
+from imspe_sym.fast.arrays.quadrature import start_in
 from imspe_sym.fast.floats import Floats, as_floats
 from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.jobs.runner import Runner, Salvage
@@ -114,7 +114,7 @@ class Starts:
     def estimate(self, rows: Rows) -> tuple[float, float]:
         """log IMSPE and its error, with any cluster slightly open."""
         setting = self.setting
-        points = as_floats(Design(rows).at(setting.floor).rows).ravel()
+        points = as_floats(Design(rows).at(setting.least_separation).rows).ravel()
         return setting.criterion.estimator(setting.n, 1e-6)(points)[:2]
 
     def _effort(self, index: int) -> Effort:

@@ -51,7 +51,11 @@ def stated(asked: Request, optimum: Optimum) -> Statement:
         notice(
             f"The best design has points that meet. They are given slightly apart, since {cause}."
         )
-        rows = Design(rows).at(min(largest_delta(setting, rows, rises) or 1, setting.floor)).rows
+        rows = (
+            Design(rows)
+            .at(min(largest_delta(setting, rows, rises) or 1, setting.least_separation))
+            .rows
+        )
     points = as_floats(asked.coded(rows).rows[len(asked.old) :])
     places = min(optimum.places, _FLOAT_PLACES)
     return Statement(*asked.placed(points, places), places=places)

@@ -132,7 +132,7 @@ class Sweeper:
 
     def _split(self, line: Track) -> bool:
         """Open a cluster again, if one of a few separations is better than its limit."""
-        (index,), floor = line[0], self._setting.floor
+        (index,), floor = line[0], self._setting.least_separation
         ways = (1,) if self.sites[index].is_even else (1, -1)
         moved = self._take(
             self._along(line, way * s) for s in (floor, floor / 1000) for way in ways

@@ -35,7 +35,7 @@ def random_ends(setting: Setting, count: int, seed: int) -> list[End]:
 
 def continued(setting: Setting, design: Design) -> End:
     """The descent from a neighbour's design, with a nudge so that it need not keep its symmetry."""
-    points = as_floats(design.at(setting.floor).rows)
+    points = as_floats(design.at(setting.least_separation).rows)
     nudged = coded_box.project(points + 1e-4 * coded_box.sample(setting.n, setting.model.dim, 0, 0))
     return Starts(setting, Method.SURVEY, 0, nudged).run(0, Deadline())
 

@@ -140,7 +140,7 @@ def reduce_design(
 
     Rows that are not ``observed`` take no part, and the others keep their numbers.
     """
-    if model.logs and model.trend_sees_more:
+    if model.log_scales and model.trend_sees_more:
         raise UndecidedError(
             f"--log is not covered beside a {model.trend} trend in a factor with θ = 0. Give that "
             "factor a θ above 0."
@@ -245,7 +245,7 @@ def _require_trend(system: System) -> None:
             + _TREND_ADVICE
         )
     # Logarithms have no exact rank. ``certified.evaluate`` decides theirs in balls.
-    if not model.logs and _rank(_trend_rows(system)) < terms:
+    if not model.log_scales and _rank(_trend_rows(system)) < terms:
         raise undetermined_trend(system)
     if system.exact.blocks and model.trend_sees_more:
         _require_independent(system.exact, _trend_rows(system.exact))

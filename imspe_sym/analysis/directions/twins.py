@@ -166,7 +166,7 @@ def _analysed(pair: Pair, limit: Ball) -> TwinDirections:
     with working(bits_for(digits) + 32):
         unit = _unit([to_arb(x) for x in pair.direction])
         given = Direction(tuple(Ball.from_arb(x, digits) for x in unit), limit, False)
-    if model.logs:
+    if model.log_scales:
         raise UndecidedError("They would need δ in a --log factor.")
     if not model.noise.replicates and kernel_named(model.kernel).smoothness != 0:
         return _with_derivative(pair, given)

@@ -7,7 +7,7 @@ import numpy as np
 
 from imspe_sym.fast.arrays.arithmetic import Arithmetic, Array, floats
 from imspe_sym.fast.arrays.correlation import BLOCK, correlation_of
-from imspe_sym.fast.arrays.rules import Rule, rates_of
+from imspe_sym.fast.arrays.quadrature import Quadrature, rates_of
 from imspe_sym.fast.floats import Floats
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.trends import trend_powers
@@ -58,9 +58,9 @@ class Functions:
             float
         )
 
-    def weighted(self, rule: Rule) -> Array:
+    def weighted(self, quadrature: Quadrature) -> Array:
         """``at`` times the roots of the weights, so that products of two rows are means."""
-        return self.at(rule.factors, rule.nodes) * np.sqrt(rule.weights)
+        return self.at(quadrature.factors, quadrature.nodes) * np.sqrt(quadrature.weights)
 
     def _gaps(self, factors: list[int], rows: slice, nodes: Array) -> Array:
         own = self.points.T[factors][:, rows]

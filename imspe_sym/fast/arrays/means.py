@@ -12,7 +12,12 @@ import numpy as np
 from imspe_sym.fast.arrays.arithmetic import DOUBLE_DOUBLE, FLOAT, Arithmetic, Array, floats
 from imspe_sym.fast.arrays.correlation import BLOCK
 from imspe_sym.fast.arrays.functions import Functions, Inverse
-from imspe_sym.fast.arrays.rules import ACCURACY, Rule, point_rule, product_rule
+from imspe_sym.fast.arrays.quadrature import (
+    ACCURACY,
+    Quadrature,
+    point_quadrature,
+    product_quadrature,
+)
 from imspe_sym.fast.floats import Floats, capped
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.measure import PointMeasure
@@ -35,18 +40,22 @@ class _Mean(NamedTuple):
 
 
 def estimate(
-    model: CodedModel, points: Array, tolerance: float, gradient: bool, rule: Rule | None = None
+    model: CodedModel,
+    points: Array,
+    tolerance: float,
+    gradient: bool,
+    quadrature: Quadrature | None = None,
 ) -> tuple[float, float, Any]:
-    """The value, its error, and its gradient or None. A ``rule`` stands in for the measure.
+    """The value, its error, and its gradient or None. A ``quadrature`` stands in for the measure.
 
     The error is infinite if L cannot be told from a singular matrix.
     """
-    if rule is None and isinstance(model.measure, PointMeasure):
-        rule = point_rule(model.measure)
+    if quadrature is None and isinstance(model.measure, PointMeasure):
+        quadrature = point_quadrature(model.measure)
     answer = 1.0, math.inf, np.zeros(floats(points).shape) if gradient else None
     for arithmetic in FLOAT, DOUBLE_DOUBLE:
         with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
-            answer = _estimate(model, Functions(model, points, arithmetic), gradient, rule)
+            answer = _estimate(model, Functions(model, points, arithmetic), gradient, quadrature)
         if answer[1] <= max(tolerance, 2 * ACCURACY) * answer[0]:
             break
     return answer
@@ -57,22 +66,22 @@ def noises(noise: Noise, n: int) -> Floats:
 
 
 def _estimate(
-    model: CodedModel, functions: Functions, gradient: bool, rule: Rule | None
+    model: CodedModel, functions: Functions, gradient: bool, quadrature: Quadrature | None
 ) -> tuple[float, float, Any]:
     inverse, points = Inverse(functions, noises(model.noise, functions.n)), floats(functions.points)
-    reach = max(1.0, abs(points).max(), abs(rule.nodes).max() if rule else 0)
+    reach = max(1.0, abs(points).max(), abs(quadrature.nodes).max() if quadrature else 0)
     steepness = (functions.rates.sum() + functions.powers.max(initial=0)) * reach
     rounding = functions.arithmetic.epsilon * (6 + 2 * model.dim + steepness)
     rounding *= reach ** (2 * functions.powers.sum(1).max(initial=0))
     if not rounding * (inverse.norms**2).max() < _FIRST_ORDER:
         raise np.linalg.LinAlgError
-    if rule:
-        mean = _over_points(inverse, rule, rounding, gradient)
+    if quadrature:
+        mean = _over_points(inverse, quadrature, rounding, gradient)
         # The nodes were rounded too. Near a run, the MSPE of a rough process rises like a cone.
         slope = 1 if kernel_named(model.kernel).smoothness == 0 else math.sqrt(abs(mean.value))
         error = mean.error + 8 * FLOAT.epsilon * steepness * slope
     else:
-        mean = _over_product(inverse, product_rule(model, points), rounding, gradient)
+        mean = _over_product(inverse, product_quadrature(model, points), rounding, gradient)
         error = mean.error + ACCURACY * abs(mean.value)
     error += 64 * FLOAT.epsilon * abs(mean.value)
     if not math.isfinite(mean.value + error):
@@ -80,16 +89,21 @@ def _estimate(
     return max(mean.value, 0.0), float(error), _gradient(inverse, mean) if gradient else None
 
 
-def _parts(rule: Rule, functions: Functions) -> Iterable[Rule]:
-    return rule.parts(max(_FEWEST_NODES, 4 * BLOCK // functions.size))
+def _parts(quadrature: Quadrature, functions: Functions) -> Iterable[Quadrature]:
+    return quadrature.parts(max(_FEWEST_NODES, 4 * BLOCK // functions.size))
 
 
-def _over_points(inverse: Inverse, rule: Rule, rounding: float, gradient: bool) -> _Mean:
+def _over_points(
+    inverse: Inverse, quadrature: Quadrature, rounding: float, gradient: bool
+) -> _Mean:
     """Each MSPE is taken by itself, which loses half as many digits as tr(L⁻¹R) would."""
     functions, value, error = inverse.functions, 0.0, 0.0
     n = functions.n
-    products, pulls = functions.zeros(n, functions.size), functions.zeros(n, len(rule.factors))
-    for factors, nodes, weights in _parts(rule, functions):
+    products, pulls = (
+        functions.zeros(n, functions.size),
+        functions.zeros(n, len(quadrature.factors)),
+    )
+    for factors, nodes, weights in _parts(quadrature, functions):
         values = functions.at(factors, nodes)
         whitened, variances, solved = inverse.solve(values)
         value += float(floats(variances) @ weights)
@@ -104,14 +118,14 @@ def _over_points(inverse: Inverse, rule: Rule, rounding: float, gradient: bool) 
 
 
 def _over_product(
-    inverse: Inverse, rules: Iterable[Rule], rounding: float, gradient: bool
+    inverse: Inverse, quadratures: Iterable[Quadrature], rounding: float, gradient: bool
 ) -> _Mean:
     functions = inverse.functions
     n, size = functions.n, functions.size
     right, means, slopes = functions.zeros(size, size) + 1.0, [], []
-    for rule in rules:
+    for quadrature in quadratures:
         mean, slope = functions.zeros(size, size), functions.zeros(n * gradient, size)
-        for part in _parts(rule, functions):
+        for part in _parts(quadrature, functions):
             values = functions.weighted(part)
             mean = mean + values @ values.T
             if gradient:
@@ -119,10 +133,10 @@ def _over_product(
                     slope
                     + (values[:n] * functions.log_slopes(part.factors[0], part.nodes[0])) @ values.T
                 )
-        right = right * (mean := mean * share_of(rule, functions.arithmetic))
+        right = right * (mean := mean * share_of(quadrature, functions.arithmetic))
         if gradient:
             means.append(mean[:n])
-            slopes.append(slope * share_of(rule, functions.arithmetic))
+            slopes.append(slope * share_of(quadrature, functions.arithmetic))
     value, pulls = inverse.imspe(right), functions.zeros(n, len(means))
     error = rounding * float((inverse.norms**2).sum() + 3) * (1 + abs(value))
     if not gradient:
@@ -135,9 +149,9 @@ def _over_product(
     return _Mean(value, error, inverse.matrix[:n] @ right @ inverse.matrix, pulls)
 
 
-def share_of(rule: Rule, arithmetic: Arithmetic) -> Array:
+def share_of(quadrature: Quadrature, arithmetic: Arithmetic) -> Array:
     """What brings the mass of ``Functions.weighted`` to 1 in all the arithmetic's digits."""
-    roots = arithmetic.array(np.sqrt(rule.weights))
+    roots = arithmetic.array(np.sqrt(quadrature.weights))
     return arithmetic.array(np.ones(1)) / (roots * roots).sum(0)
 
 

@@ -6,8 +6,8 @@ changes IMSPE by −G/s, where G is the mean of g². Taking the place of run i c
 
     (Bᵢᵢ·s − Aᵢᵢ·G − 2·λᵢ·Sᵢ) / (Aᵢᵢ·s + λᵢ²),
 
-where B = A·R·A, and S is the mean of g·A·v. These only propose moves, so their rule is a coarse
-one.
+where B = A·R·A, and S is the mean of g·A·v. These only propose moves, so their quadrature is a
+coarse one.
 """
 
 from contextlib import suppress
@@ -20,7 +20,7 @@ import numpy as np
 from imspe_sym.fast.arrays.arithmetic import DOUBLE_DOUBLE, FLOAT, Arithmetic, Array, floats
 from imspe_sym.fast.arrays.functions import Functions, Inverse
 from imspe_sym.fast.arrays.means import share_of
-from imspe_sym.fast.arrays.rules import Rule, point_rule, product_rule
+from imspe_sym.fast.arrays.quadrature import Quadrature, point_quadrature, product_quadrature
 from imspe_sym.fast.floats import Floats
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.measure import PointMeasure
@@ -40,13 +40,13 @@ class Swaps:
         self._use(model)
 
     def _use(self, model: CodedModel) -> None:
-        self._model, self._rules = model, coarse_rules(model, self._pool)
+        self._model, self._rules = model, coarse_quadratures(model, self._pool)
         self._features = cache(self._pool_features)
 
     def _pool_features(self, arithmetic: Arithmetic) -> tuple[list[Array], Array]:
-        """Each point's correlations at the nodes of each rule, and its own entry of R."""
+        """Each point's correlations at the nodes of each quadrature, and its own entry of R."""
         functions = Functions(self._model, self._pool, arithmetic)
-        features = [functions.weighted(rule)[: functions.n] for rule in self._rules]
+        features = [functions.weighted(quadrature)[: functions.n] for quadrature in self._rules]
         return features, reduce(mul, ((x * x).sum(1) for x in features))
 
     def changes(self, points: Floats, noise: Floats, new_noise: Floats, swapping: bool) -> Floats:
@@ -66,8 +66,8 @@ class Swaps:
         arithmetic = self.arithmetic
         functions = Functions(self._model, points, arithmetic)
         inverse = Inverse(functions, noise, _DOUBT**2 if swapping else _DOUBT)
-        ours = [functions.weighted(rule) for rule in self._rules]
-        share = reduce(mul, (share_of(rule, arithmetic) for rule in self._rules))
+        ours = [functions.weighted(quadrature) for quadrature in self._rules]
+        share = reduce(mul, (share_of(quadrature, arithmetic) for quadrature in self._rules))
         right = reduce(mul, (x @ x.T for x in ours), share)
         value = inverse.imspe(right)
         if swapping and not value > least_value(arithmetic):
@@ -95,9 +95,9 @@ def least_value(arithmetic: Arithmetic) -> float:
     return float((_MARGIN * arithmetic.epsilon) ** 0.5)
 
 
-def coarse_rules(model: CodedModel, pool: Floats) -> list[Rule]:
+def coarse_quadratures(model: CodedModel, pool: Floats) -> list[Quadrature]:
     if isinstance(model.measure, PointMeasure):
-        return [point_rule(model.measure)]
+        return [point_quadrature(model.measure)]
     # The kinks of a few points can all be met. Those of many only need panels that are short.
     cuts = np.quantile(pool, np.linspace(0, 1, _MOST_CUTS), axis=0, method="nearest")
-    return list(product_rule(model, cuts))
+    return list(product_quadrature(model, cuts))

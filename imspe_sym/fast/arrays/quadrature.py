@@ -27,17 +27,17 @@ _PANELS = 8
 _LENGTHSCALES, _DEVIATIONS = 40, 13
 
 
-class Rule(NamedTuple):
+class Quadrature(NamedTuple):
     """For some ``factors``, with a row of ``nodes`` for each. The weights add up to about 1."""
 
     factors: list[int]
     nodes: Floats
     weights: Floats
 
-    def parts(self, size: int) -> Iterator["Rule"]:
+    def parts(self, size: int) -> Iterator["Quadrature"]:
         for start in range(0, len(self.weights), size):
             part = slice(start, start + size)
-            yield Rule(self.factors, self.nodes[:, part], self.weights[part])
+            yield Quadrature(self.factors, self.nodes[:, part], self.weights[part])
 
 
 def rates_of(model: CodedModel) -> Floats:
@@ -46,7 +46,7 @@ def rates_of(model: CodedModel) -> Floats:
     return np.array([capped(t / factor) ** (1 / power) for t in model.theta])
 
 
-def product_rule(model: CodedModel, points: Floats) -> Iterator[Rule]:
+def product_quadrature(model: CodedModel, points: Floats) -> Iterator[Quadrature]:
     """For each factor, Gauss's rule on panels that end at the points, where a kernel has kinks."""
     for k, rate in enumerate(rates_of(model)):
         normal, cuts = model.measure.normal(k), [np.linspace(-1, 1, _PANELS + 1), points[:, k]]
@@ -64,7 +64,7 @@ def product_rule(model: CodedModel, points: Floats) -> Iterator[Rule]:
         if normal:
             exponents = ((nodes - float(normal.mean)) / float(normal.deviation)) ** 2 / 2
             weights = weights * np.exp(exponents.min() - exponents)
-        yield Rule([k], nodes[None], weights / weights.sum())
+        yield Quadrature([k], nodes[None], weights / weights.sum())
 
 
 def _normal_cuts(normal: Normal) -> Floats:
@@ -75,21 +75,23 @@ def _normal_cuts(normal: Normal) -> Floats:
 
 
 @lru_cache(maxsize=4)
-def point_rule(measure: PointMeasure) -> Rule:
+def point_quadrature(measure: PointMeasure) -> Quadrature:
     """The points, in an order in which neighbours in the list are neighbours in space."""
     from scipy.spatial import KDTree
 
     points, largest = np.array(measure.points.rows, float), max(measure.points.values)
     weights = np.array([weight / largest for weight in measure.points.values], float)
     order = KDTree(points, leafsize=1).indices
-    return Rule(list(range(len(points.T))), points[order].T.copy(), weights[order] / weights.sum())
+    return Quadrature(
+        list(range(len(points.T))), points[order].T.copy(), weights[order] / weights.sum()
+    )
 
 
 def draw(measure: Measure, levels: Floats) -> Floats:
     """Points of the measure, as even as a Latin hypercube of ``levels`` in [−1, 1]^D is."""
     if isinstance(measure, ProductMeasure):
         return quantiles(levels, measure.normals)
-    rule = point_rule(measure)
+    rule = point_quadrature(measure)
     chosen = np.searchsorted(np.cumsum(rule.weights)[:-1], (levels[:, 0] + 1) / 2)
     return np.asarray(rule.nodes.T[chosen])
 
@@ -120,5 +122,5 @@ def _deviations(measure: Measure) -> list[float]:
     """The standard deviations of the factors that are not uniform."""
     if isinstance(measure, ProductMeasure):
         return [float(normal.deviation) for normal in measure.normals if normal]
-    _, nodes, weights = point_rule(measure)
+    _, nodes, weights = point_quadrature(measure)
     return list(map(float, np.sqrt((nodes - (nodes @ weights)[:, None]) ** 2 @ weights)))
