@@ -64,7 +64,8 @@ def fit(
         A range for each factor, or one for all. By default a box around the runs and the points
         of ``over`` and ``candidates``, with points outside it allowed.
     kernel : str, optional
-        One of ``Model``'s kernels. By default the likeliest.
+        One of ``Model``'s kernels. By default the likeliest of ``"gaussian"``, ``"matern52"``,
+        ``"matern32"`` and ``"exponential"``.
     trend : str
         ``"none"``, ``"constant"``, ``"linear"`` or ``"quadratic"``.
     nugget : number, optional

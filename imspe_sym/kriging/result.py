@@ -20,11 +20,16 @@ from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.display import Block, Facts, Shown, Table
 from imspe_sym.problem.documents import attributes, document
-from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.errors import (
+    InputError,
+    counted,
+    excerpt,
+)
 from imspe_sym.problem.labels import in_factor_order
 from imspe_sym.problem.model import Model, space_of
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.space import Space
+from imspe_sym.problem.spelling import option
 
 Z_95 = 1.959964
 """The standard deviations on each side of a 95% interval."""
@@ -133,10 +138,6 @@ class Fit(Shown):
         """The domain's centres and half-widths."""
         return np.array([(scale.centre, scale.half_width) for scale in self._space.scales], float).T
 
-    @cached_property
-    def _logs(self) -> list[int]:
-        return list(self._space.log_factors)
-
     @property
     def _space(self) -> Space:
         return space_of(self.model, len(self.names))
@@ -182,7 +183,7 @@ class Fit(Shown):
         """
         centres, half_widths = self._box
         points = (
-            _with_logs(_points(at, self.names), self._logs, self.names) - centres
+            _with_logarithms(_points(at, self.names), self._space.log_factors, self.names) - centres
         ) / half_widths
         outside = int((abs(points) > 1 + 1e-6).any(1).sum())
         if outside and not self.model.allow_outside:
@@ -215,7 +216,8 @@ class Fit(Shown):
         yield f"Fitted to {runs} by restricted maximum likelihood. Every number is an estimate."
         share = _percent(self.loo_rmse / self._data.spread)
         noise = f"standard deviation {self.noise:.3g}" if self.noise else "none found"
-        noise += ", beyond each run's own" * any(model.noise)
+        if any(model.noise):
+            noise += ", beyond each run's own"
         facts = {
             "kernel": model.kernel,
             "trend": model.trend,
@@ -230,7 +232,10 @@ class Fit(Shown):
             self.names,
             (f"{exact_text(low)}:{exact_text(high)}" for low, high in model.domain),
             (f"{share:.1%}" for share in self.importance),
-            (f"{x:.3g}{' decades' * (k in self._logs)}" for k, x in enumerate(self.lengthscales)),
+            (
+                f"{x:.3g} decades" if factor.is_log else f"{x:.3g}"
+                for factor, x in zip(self._space.factors, self.lengthscales, strict=True)
+            ),
             map(exact_text, model.numeric_theta()),
             strict=True,
         )
@@ -245,13 +250,13 @@ def _percent(share: float) -> str:
     return f"{float(f'{100 * share:.2g}'):g}%"
 
 
-def _with_logs(points: Floats, logs: list[int], names: tuple[str, ...]) -> Floats:
-    """With log₁₀ taken of these columns, in place."""
-    for k in logs:
+def _with_logarithms(points: Floats, columns: tuple[int, ...], names: tuple[str, ...]) -> Floats:
+    """The points, with log₁₀ taken of these columns in place."""
+    for k in columns:
         if not (positive := points[:, k] > 0).all():
             raise InputError(
                 f"Row {positive.argmin() + 1} of the points to predict at has no logarithm in "
-                f"{excerpt(names[k])}. --log needs values above 0."
+                f"{excerpt(names[k])}. {option('log')} needs values above 0."
             )
         points[:, k] = np.log10(points[:, k])
     return points

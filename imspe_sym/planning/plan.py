@@ -18,12 +18,12 @@ from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt, second
 from imspe_sym.jobs.pools import WorkersLost
 from imspe_sym.jobs.runner import Runner, Salvage, running
 from imspe_sym.kriging.likelihood import CodedRuns
+from imspe_sym.kriging.posterior import Belief, draw, laplace
+from imspe_sym.kriging.prior import Prior, prior_of
 from imspe_sym.kriging.standardised import model_at
 from imspe_sym.optimisation import coded_box
 from imspe_sym.optimisation.criterion import Imspe
 from imspe_sym.planning.descent import Descent
-from imspe_sym.planning.posterior import Belief, draw, laplace
-from imspe_sym.planning.prior import Prior, prior_of
 from imspe_sym.planning.request import Request, request
 from imspe_sym.planning.result import Plan
 from imspe_sym.planning.starts import CANDIDATES, greedy, hypercube

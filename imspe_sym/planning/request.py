@@ -18,7 +18,11 @@ from imspe_sym.problem.arguments import Domain, Number
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.decimals import magnitude
 from imspe_sym.problem.design import Design, DesignLike, Rows, as_design
-from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.errors import (
+    InputError,
+    counted,
+    excerpt,
+)
 from imspe_sym.problem.features import Features, own_noise, space_spec
 from imspe_sym.problem.labels import in_row_order
 from imspe_sym.problem.model import nugget_of
@@ -29,6 +33,7 @@ from imspe_sym.problem.numbers import is_sequence
 from imspe_sym.problem.outliers import outlier_notes
 from imspe_sym.problem.responses import Absent, Response, ResponsesLike, as_runs
 from imspe_sym.problem.space import Space, bind, factor_count
+from imspe_sym.problem.spelling import on_command_line, option
 
 _FEWEST_RUNS = 3
 _FAR = Fraction(10**9)  # in coded units
@@ -54,7 +59,7 @@ class Request:
         return self.n - len(self.old)
 
     def old_points(self) -> Floats:
-        """In coded units. Failed runs are among them, so that no new run goes the same way."""
+        """The old runs in coded units. Failed ones count, so that no new run goes there."""
         coded = self.space.code(Design(self.old)).points() if self.old else []
         near = [[float(min(max(x, -_FAR), _FAR)) for x in point] for point in coded]
         return np.reshape(near, (-1, self.dim))
@@ -75,10 +80,10 @@ class Request:
         try:
             return standardise(design, list(values.values()), self.space, "constant", noise).runs
         except InputError as error:
-            raise type(error)(
-                f"{error} To plan without the responses, give --columns and no --response (in "
-                "Python, no responses)."
-            ) from None
+            way = "give no responses"
+            if on_command_line():
+                way = f"give {option('columns')} and no {option('response')}"
+            raise type(error)(f"{error} To plan without the responses, {way}.") from None
 
 
 def request(
@@ -108,8 +113,9 @@ def request(
         "the names are for": len(chosen),
     }
     advice = "Give one range for each factor."
-    if design:
-        advice += " In a sheet, --response and --columns say which column is which."
+    if design and on_command_line():
+        roles = f"{option('response')} and {option('columns')}"
+        advice += f" In a sheet, {roles} say which column is which."
     space = bind(
         spec, factor_count(counts, dim, advice), chosen or (design.names if design else ())
     )

@@ -87,10 +87,8 @@ class Plan(Shown):
         yield from (f"Plan: {runs} in {counted(design.dim, 'factor')}{after}", "")
         new = {i: design.rows[i] for i in self.new_rows}
         rows = [[i + 1, *map(signed, x), *candidate_mark(x, self.model)] for i, x in new.items()]
-        yield from (
-            Table(["row", *design.names, *["note"] * bool(self.model.candidates)], rows),
-            "",
-        )
+        notes = ["note"] if self.model.candidates else []
+        yield from (Table(["row", *design.names, *notes], rows), "")
         yield from self._assumptions()
         yield ""
         if self.imspe is None:

@@ -91,7 +91,7 @@ class Cell:
         return Cell.from_terms(terms)
 
     def slowed(self, power: int) -> Cell:
-        """With δ^power for δ, in a cell with no free name."""
+        """The cell with δ^power in place of δ. It must hold no free name."""
         return Cell.from_terms({monomial * power: value for monomial, value in self.terms()})
 
     def __str__(self) -> str:

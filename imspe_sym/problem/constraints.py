@@ -9,9 +9,10 @@ from fractions import Fraction
 from math import prod
 
 from imspe_sym.problem.cells import DELTA, ZERO, Cell
-from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.errors import InputError, NotANumberError, about, excerpt
 from imspe_sym.problem.names import factor_index
 from imspe_sym.problem.parser import parse_cell
+from imspe_sym.problem.spelling import option_name
 
 _RELATION = re.compile(r"(<=|>=|=<|=>|[<>≤≥])")
 _EXPONENT = re.compile(r"(?<![\w.])[0-9.]+([dDeE])[+-][0-9]+")
@@ -36,9 +37,9 @@ class Inequality:
 
 def inequalities(text: str, names: Sequence[str]) -> Iterator[Inequality]:
     """One for each relation in a constraint such as ``0 <= x1 - x2 < 1``."""
-    for number in (x for x in _EXPONENT.finditer(text) if x[1] in names):
+    if number := next((x for x in _EXPONENT.finditer(text) if x[1] in names), None):
         raise InputError(
-            f"--constraint {excerpt(text)}: {excerpt(number[0])} could be one number, or hold the "
+            f"{_label(text)}: {excerpt(number[0])} could be one number, or hold the "
             f"factor {number[1]}. Write * before the factor, or the number without the letter."
         )
     for lesser, greater, strict in relations(text):
@@ -52,7 +53,7 @@ def inequalities(text: str, names: Sequence[str]) -> Iterator[Inequality]:
 
 def relations(text: str) -> list[tuple[Cell, Cell, bool]]:
     """The lesser side, the greater, and whether they must differ. Names are not yet looked up."""
-    parts, what = _RELATION.split(text), f"--constraint {excerpt(text)}"
+    parts, what = _RELATION.split(text), _label(text)
     if any("=" in side.replace("!=", "") for side in parts[::2]):
         raise InputError(
             f"{what} is an equation, which leaves the region no volume. Solve it for one factor, "
@@ -60,18 +61,22 @@ def relations(text: str) -> list[tuple[Cell, Cell, bool]]:
         )
     if len(parts) < 3:
         raise InputError(f"{what} has no <= or >=. {_ADVICE}")
-    try:
-        sides = [parse_cell(side.strip(), in_factors=True) for side in parts[::2]]
-    except InputError as error:
-        cause = str(error).partition(" Write a number")[0].replace("a number", "a polynomial", 1)
-        raise type(error)(f"{what}: {cause} {_ADVICE}") from None
+    with about(what):
+        try:
+            sides = [parse_cell(side.strip(), in_factors=True) for side in parts[::2]]
+        except NotANumberError as error:
+            raise NotANumberError(error.cause, _ADVICE) from None
     return [
         (left, right, sign == "<") if {*sign} & {*"<≤"} else (right, left, sign == ">")
         for left, sign, right in zip(sides, parts[1::2], sides[1:], strict=False)
     ]
 
 
+def _label(text: str) -> str:
+    return f"{option_name('constraint')} {excerpt(text)}"
+
+
 def _index(name: str, names: Sequence[str], text: str) -> int:
     # The parser takes "delta" for δ, which here can only be a factor's name.
     name = "delta" if name == DELTA and DELTA not in text else name
-    return factor_index(name, names, f"--constraint {excerpt(text)}")
+    return factor_index(name, names, _label(text))

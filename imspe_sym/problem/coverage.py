@@ -4,16 +4,17 @@ from collections.abc import Collection
 
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.spelling import option
 
 _UNIFORM = "the uniform mean over a box"
 _ASSUMED = {
-    "over": ("--over", _UNIFORM),
-    "normal": ("--normal", _UNIFORM),
-    "constraint": ("--constraint", f"{_UNIFORM}, in which a run may go anywhere"),
-    "log": ("--log", "rational coordinates, which logarithms are not"),
-    "noise": ("--noise-column", "the same noise in every run"),
-    "step": ("--step", "a box in which a run may go anywhere"),
-    "candidates": ("--candidates", "a box in which a run may go anywhere"),
+    "over": _UNIFORM,
+    "normal": _UNIFORM,
+    "constraint": f"{_UNIFORM}, in which a run may go anywhere",
+    "log": "rational coordinates, which logarithms are not",
+    "noise": "the same noise in every run",
+    "step": "a box in which a run may go anywhere",
+    "candidates": "a box in which a run may go anywhere",
 }
 
 
@@ -26,9 +27,9 @@ def covered(model: object, work: str, features: Collection[str] = ()) -> Model:
 
 def require_covered(features: Collection[str], work: str) -> None:
     """Refuse the first of these keywords of ``Model``."""
-    for key, (option, assumed) in _ASSUMED.items():
+    for key, assumed in _ASSUMED.items():
         if key in features:
             raise InputError(
-                f"{work} does not cover {option}: it rests on {assumed}. Leave that out of the "
-                "model."
+                f"{work} does not cover {option(key)}: it rests on {assumed}. Leave that out "
+                "of the model."
             )

@@ -12,9 +12,18 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.cells import DELTA, Cell, bits
 from imspe_sym.problem.display import Block, Shown, Table
-from imspe_sym.problem.errors import InputError, LimitError, counted, excerpt
+from imspe_sym.problem.errors import (
+    InputError,
+    LimitError,
+    NotANumberError,
+    TooManyRowsError,
+    about,
+    counted,
+    excerpt,
+)
 from imspe_sym.problem.names import entry_names, text_labels
 from imspe_sym.problem.numbers import as_cell, exact, is_sequence, symbols_in
+from imspe_sym.problem.spelling import with_columns
 
 Row = tuple[Cell, ...]
 Rows = tuple[Row, ...]
@@ -189,10 +198,10 @@ class Design(Shown):
         for i, row in enumerate(self.rows, 1):
             for k, cell in enumerate(row, 1):
                 if cell.free:
-                    raise InputError(
-                        f"{cell_place(i, k, self.names)}: {excerpt(cell)} is not a number. Write a "
-                        "number or a polynomial in δ; free names are for closed forms and global "
-                        "proofs."
+                    raise NotANumberError(
+                        f"{cell_place(i, k, self.names)}: {excerpt(cell)} is not a number.",
+                        "Write a number or a polynomial in δ; free names are for closed forms and "
+                        "global proofs.",
                     )
 
     def to_json(self) -> list[list[str]]:
@@ -247,7 +256,7 @@ def require_one_order(headers: Iterable[tuple[str, ...]]) -> None:
         if (first := orders.setdefault(frozenset(names), names)) != names:
             raise InputError(
                 f"One design has the columns {excerpt(', '.join(first))}, and another "
-                f"{excerpt(', '.join(names))}. Give one order for all with --columns."
+                f"{excerpt(', '.join(names))}. Give one order for all{with_columns()}."
             )
 
 
@@ -272,7 +281,7 @@ def table_of(
         )
     rows = list(islice(source, most + 1))
     if len(rows) > most:
-        raise LimitError(f"The {noun} has more rows than the limit of {most:,}.")
+        raise TooManyRowsError(f"The {noun} has more rows than the limit of {most:,}.")
     table = [list(islice(row, limits.FACTORS + 1)) if is_sequence(row) else [row] for row in rows]
     if not table or not table[0]:
         raise InputError(f"The {noun} is empty. Give at least one point, one point a row.")
@@ -294,8 +303,9 @@ def _cells(table: list[list[Any]], names: Sequence[str]) -> tuple[tuple[Row, ...
         for k, value in enumerate(values, 1):
             try:
                 cell = as_cell(value)
-            except InputError as error:
-                raise type(error)(f"{cell_place(i, k, names)}: {error}") from None
+            except InputError:
+                with about(cell_place(i, k, names)):
+                    raise
             if not isinstance(value, float):
                 size += sum(map(bits, cell.coefficients)) + sum(bits(c) for _, c in cell.free)
             row.append(cell)

@@ -45,6 +45,18 @@ class LimitError(InputError):
     """
 
 
+class TooManyRowsError(LimitError):
+    """A design or a list of points has more rows than its limit."""
+
+
+class NotANumberError(InputError):
+    """A cell cannot be read, or holds a free name. ``cause`` is the message without its advice."""
+
+    def __init__(self, cause: str, advice: str = "") -> None:
+        super().__init__(f"{cause} {advice}" if advice else cause)
+        self.cause = cause
+
+
 class UndecidedError(ImspeError):
     """The input is valid, but no answer could be certified. The message says why.
 

@@ -10,11 +10,17 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.cells import ZERO
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design, cell_place
-from imspe_sym.problem.errors import InputError, LimitError, counted, excerpt
+from imspe_sym.problem.errors import (
+    InputError,
+    LimitError,
+    counted,
+    excerpt,
+)
 from imspe_sym.problem.features import SpaceSpec
 from imspe_sym.problem.measure import Normal
 from imspe_sym.problem.names import factor_index
 from imspe_sym.problem.scale import LogScale, Scale
+from imspe_sym.problem.spelling import on_command_line, option, option_name
 
 _MOST_LEVELS = 10**12
 
@@ -43,7 +49,8 @@ def factors_of(spec: SpaceSpec, names: Sequence[str]) -> tuple[Factor, ...]:
     scales = [_scale(names[k], *ranges[k], is_log=k in logs) for k in range(dim)]
     normals: dict[int, Normal] = {}
     for name, normal in spec.normal:
-        k, what = factor_index(name, names, "--normal"), f"--normal {excerpt(name)}"
+        label = option_name("normal")
+        k, what = factor_index(name, names, label), f"{label} {excerpt(name)}"
         if k in normals:
             raise InputError(f"{what}: That factor has a distribution already. Give it one.")
         normals[k] = _coded_normal(normal, scales[k], what)
@@ -62,7 +69,7 @@ def factors_of(spec: SpaceSpec, names: Sequence[str]) -> tuple[Factor, ...]:
 
 def log_factors(spec: SpaceSpec, names: Sequence[str]) -> list[int]:
     """The indices of the factors that enter as logarithms."""
-    return sorted({factor_index(name, names, "--log") for name in spec.log})
+    return sorted({factor_index(name, names, option_name("log")) for name in spec.log})
 
 
 def require_logarithms(design: Design, columns: Iterable[int]) -> None:
@@ -74,17 +81,19 @@ def require_logarithms(design: Design, columns: Iterable[int]) -> None:
             place = f"{cell_place(i + 1, k + 1, design.names)}: {excerpt(cell)}"
             if cell.has_delta:
                 raise InputError(
-                    f"{place} has δ in a --log factor, which is not covered: its logarithm is no "
-                    "polynomial in δ. Give δ a value with --delta, or give the column as log₁₀."
+                    f"{place} has δ in a {option_name('log')} factor, which is not covered: its "
+                    f"logarithm is no polynomial in δ. Give δ a value with {option('delta')}, or "
+                    "give the column as log₁₀."
                 )
-            raise InputError(f"{place} has no logarithm. --log needs values above 0.")
+            raise InputError(f"{place} has no logarithm. {option('log')} needs values above 0.")
 
 
 def _scale(name: str, low: Fraction, high: Fraction, is_log: bool) -> Scale:
     if is_log and low <= 0:
         raise InputError(
-            f"--log: The range of {excerpt(name)} starts at {exact_text(low)}, which "
-            "has no logarithm. Give --domain a range above 0 for it, such as 0.001:10."
+            f"{option_name('log')}: The range of {excerpt(name)} starts at {exact_text(low)}, "
+            f"which has no logarithm. Give {option('domain')} a range above 0 for it, such as "
+            f"{'0.001:10' if on_command_line() else (0.001, 10)}."
         )
     return LogScale(low, high) if is_log else Scale(low, high)
 
@@ -95,7 +104,7 @@ def _coded_normal(normal: Normal, scale: Scale, what: str) -> Normal:
         units = " Both numbers are of its log₁₀." if isinstance(scale, LogScale) else ""
         raise InputError(
             f"{what}: The mean is over {limits.DEVIATIONS} deviations outside the range, which "
-            f"then has next to no weight. Check it against --domain.{units}"
+            f"then has next to no weight. Check it against {option_name('domain')}.{units}"
         )
     if max(deviation / width / 2, 2 * width / deviation) > limits.WIDTH_RATIO:
         raise LimitError(
@@ -105,11 +114,11 @@ def _coded_normal(normal: Normal, scale: Scale, what: str) -> Normal:
 
 
 def _require_levels(name: str, scale: Scale, step: Fraction) -> None:
-    width, what = scale.high - scale.low, f"--step: The step of {excerpt(name)}"
+    width, what = scale.high - scale.low, f"{option_name('step')}: The step of {excerpt(name)}"
     if step > width:
         raise InputError(
             f"{what} is {exact_text(step)}, larger than its range, {exact_text(scale.low)}:"
-            f"{exact_text(scale.high)}. Give a smaller step, or a wider --domain."
+            f"{exact_text(scale.high)}. Give a smaller step, or a wider {option_name('domain')}."
         )
     if step * _MOST_LEVELS < width:
         raise LimitError(f"{what} gives over 1e12 levels. Give 0, for a continuous factor.")

@@ -16,6 +16,7 @@ from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.measure import Normal
 from imspe_sym.problem.numbers import exact, is_sequence, squeezed
 from imspe_sym.problem.points import Points, PointsLike, as_points, nonnegative
+from imspe_sym.problem.spelling import option, option_name, with_columns
 
 Range = tuple[Fraction, Fraction]
 CODED_RANGE: Range = (Fraction(-1), Fraction(1))
@@ -37,18 +38,22 @@ class Features(TypedDict, total=False):
 
 
 class Listed(NamedTuple):
-    """Of a list of points: the keyword of its values, and a message's words for it and a value."""
+    """Of a list of points: the keyword of its values, and a message's word for one of them."""
 
     values: str
-    what: str
     noun: str
 
 
 LISTS = {
-    "candidates": Listed("candidate_noise", "--candidates", "noise variance"),
-    "over": Listed("weights", "--over", "weight"),
-    "rule": Listed("", "The rule", ""),
+    "candidates": Listed("candidate_noise", "noise variance"),
+    "over": Listed("weights", "weight"),
+    "rule": Listed("", ""),
 }
+
+
+def list_label(key: str) -> str:
+    """What a message calls one of the ``LISTS``."""
+    return "The rule" if key == "rule" else option_name(key)
 
 
 @dataclass(frozen=True)
@@ -122,16 +127,24 @@ def space_spec(
     for text in spec.constraint:
         relations(text)
     if spec.over and spec.over.values and not any(spec.over.values):
-        raise InputError("--over: Every weight is 0. Give some point a weight above 0.")
+        raise InputError(
+            f"{option_name('over')}: Every weight is 0. Give some point a weight above 0."
+        )
     if spec.over and spec.normal:
         raise InputError(
-            "--over and --normal both say where prediction matters. Give one of them, or put the "
-            "density into the points' weights."
+            f"{option('over')} and {option('normal')} both say where prediction matters. Give one "
+            "of them, or put the density into the points' weights."
         )
     if spec.candidates and spec.step:
-        raise InputError("--candidates and --step both say where runs may go. Give one of them.")
+        raise InputError(
+            f"{option('candidates')} and {option('step')} both say where runs may go. Give one of "
+            "them."
+        )
     if spec.rule and (spec.over or not spec.constraint):
-        raise InputError("A rule belongs to a constraint without --over. Give the points as over.")
+        raise InputError(
+            f"A rule belongs to a constraint without {option_name('over')}. Give the points as "
+            f"{option('over')}."
+        )
     return spec
 
 
@@ -143,8 +156,9 @@ def own_noise(given: Features) -> tuple[Fraction, ...]:
 
 def _lists(given: Features) -> dict[str, Points]:
     lists = {}
-    for key, (other, what, noun) in LISTS.items():
+    for key, (other, noun) in LISTS.items():
         points: Any = given.get(key)
+        what = list_label(key)
         if points is not None:
             lists[key] = as_points(points, given.get(other), what, noun)
         elif given.get(other) is not None:
@@ -171,13 +185,14 @@ def _normals(value: Any) -> tuple[tuple[str, Normal], ...]:
         isinstance(value, Mapping) and all(isinstance(k, str) and len(x) == 2 for k, x in pairs)
     ):
         raise InputError(f'normal is {excerpt(value)}. Give {{"x1": (mean, deviation)}}.')
+    label = option_name("normal")
     normals = tuple(
-        (name, Normal(*(exact(x, f"--normal {excerpt(name)}") for x in pair)))
+        (name, Normal(*(exact(x, f"{label} {excerpt(name)}") for x in pair)))
         for name, pair in pairs
     )
     for name, normal in normals:
         if normal.deviation <= 0:
-            raise InputError(f"--normal {excerpt(name)}: Give a standard deviation above 0.")
+            raise InputError(f"{label} {excerpt(name)}: Give a standard deviation above 0.")
     return normals
 
 
@@ -214,8 +229,8 @@ def _ranges(domain: Any) -> tuple[Range, ...]:
         if low == high:
             raise InputError(
                 f"Range {k} of the domain has both ends at {excerpt(pair[0])}, which is a constant "
-                "factor. Leave out its range, its θ or lengthscale, and its column (--columns "
-                "chooses the others), or give it a range to vary over."
+                "factor. Leave out its range, its θ or lengthscale, and its column (choose the "
+                f"others{with_columns()}), or give it a range to vary over."
             )
         if low > high:
             raise InputError(

@@ -68,7 +68,7 @@ class Excess:
         )
 
     def slopes(self, points: Floats) -> Floats:
-        """The derivatives of that, with the factors on a last axis."""
+        """The derivatives of each excess, with the factors on a last axis."""
         x = self._variables(points)
         slopes = np.zeros((len(self._polynomials), *points.shape))
         for own, terms in zip(slopes, self._polynomials, strict=True):

@@ -13,7 +13,7 @@ from imspe_sym.problem.arguments import Domain, Number, Numbers
 from imspe_sym.problem.cells import DELTA
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.errors import InputError, NotANumberError, excerpt
 from imspe_sym.problem.features import Features, Range, SpaceSpec, own_noise, space_spec
 from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.measure import Normal
@@ -56,7 +56,7 @@ class Model:
         and 1/ℓ² for the Matérn kernels. Give exactly one of ``theta`` and ``lengthscale``.
     kernel : str
         The form of the correlation. From the smoothest response to the roughest: ``"gaussian"``,
-        ``"matern52"``, ``"matern32"`` or ``"exponential"``.
+        ``"matern72"``, ``"matern52"``, ``"matern32"`` or ``"exponential"``.
     trend : str
         The process's mean, a polynomial with unknown coefficients: ``"none"``, ``"constant"``,
         ``"linear"`` or ``"quadratic"``.
@@ -67,8 +67,8 @@ class Model:
     allow_outside : bool
         Whether to accept points outside ``domain``.
     names : list of str, optional
-        The factors' names, for the arguments below. By default those of the design's columns.
-        ``x1``, ``x2``, … always serve too.
+        The factors' names. By default those of the design's columns. A design that has them in
+        another order is refused. In the arguments below, ``x1``, ``x2``, … always serve too.
     **further
         The keywords below.
 
@@ -259,8 +259,9 @@ class Model:
         """θ as a tuple of exact fractions. Raises ``InputError`` if a θ is a name."""
         for k, value in enumerate(self.theta, 1):
             if isinstance(value, str):
-                raise InputError(
-                    f"theta {k}: {excerpt(value)} is not a number. Names are for closed forms only."
+                raise NotANumberError(
+                    f"theta {k}: {excerpt(value)} is not a number.",
+                    "Names are for closed forms only.",
                 )
         return tuple(value for value in self.theta if not isinstance(value, str))
 

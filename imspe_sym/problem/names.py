@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.spelling import option
 
 
 def default_names(dim: int) -> tuple[str, ...]:
@@ -14,7 +15,7 @@ def default_names(dim: int) -> tuple[str, ...]:
 def located(factors: Sequence[str], columns: Sequence[str]) -> list[int | None]:
     """For each factor the one column that has its name, if there is one.
 
-    Failing the very name, its case may differ, and one of the two may lack the unit.
+    If no column has exactly the name, its case may differ, and one of the two may lack the unit.
     """
 
     def column_of(factor: str) -> int | None:
@@ -56,18 +57,17 @@ def factor_order(factors: Sequence[str], columns: Sequence[str]) -> list[int]:
     )
 
 
-def factor_index(name: str, factors: Sequence[str], option: str) -> int:
-    """The factor that an option names: as its column is named, or else as x1, x2, …."""
+def factor_index(name: str, factors: Sequence[str], label: str) -> int:
+    """The factor with this name, or else at this place in x1, x2, …. ``label`` begins an error."""
     for names in factors, default_names(len(factors)):
         if (k := located([name], names)[0]) is not None:
             return k
+    advice = ", or x1, x2, … by position."
+    if tuple(factors) == default_names(len(factors)):
+        advice = f". To give them other names, use a header or {option('names')}."
     raise InputError(
-        f"{option}: There is no factor {excerpt(name)}. The factors are {names_text(factors)}"
-        + (
-            ". To give them other names, use a header or --names (names= in Python)."
-            if tuple(factors) == default_names(len(factors))
-            else ", or x1, x2, … by position."
-        )
+        f"{label}: There is no factor {excerpt(name)}. "
+        f"The factors are {names_text(factors)}{advice}"
     )
 
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from imspe_sym.problem.cells import ZERO
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.errors import InputError, counted
+from imspe_sym.problem.spelling import option
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Noise:
     own: tuple[Fraction, ...] = ()
 
     def variance(self, row: int) -> Fraction:
-        """Of one row of the design, from 0."""
+        """The whole noise variance of a row, which is counted from 0."""
         return self.nugget + self.own[row] if row < len(self.own) else self.nugget
 
     def is_exact(self, row: int) -> bool:
@@ -45,7 +46,7 @@ class Noise:
         return bool(self.nugget)
 
     def of_rows(self, rows: Iterable[int]) -> "Noise":
-        """For a design that has these rows, in this order."""
+        """The noise of a design that has these rows, in this order."""
         if not self.varies:
             return self
         return Noise(self.nugget, tuple(self.own[i] if i < len(self.own) else ZERO for i in rows))
@@ -61,8 +62,7 @@ def require_noise_for(own: Sequence[Fraction], rows: int) -> None:
     if own and len(own) != rows:
         raise InputError(
             f"The model has a noise variance for {counted(len(own), 'run')}, but the "
-            f"design has {counted(rows, 'row')}. Give each row its own with --noise-column "
-            "(noise= in Python)."
+            f"design has {counted(rows, 'row')}. Give each row its own with {option('noise')}."
         )
 
 
@@ -79,7 +79,7 @@ def noise_for_search(
         alternative = f", or for the {old:,} old ones" if old else ""
         raise InputError(
             f"The model has a noise variance for {counted(len(own), 'run')}. Give one for "
-            f"each of the {count:,} runs{alternative}, with --noise-column (noise= in Python)."
+            f"each of the {count:,} runs{alternative}, with {option('noise')}."
         )
     given = own[:old] if is_offered else own
     return given + (ZERO,) * (count - len(given)) if own else ()

@@ -11,7 +11,7 @@ from typing import Any
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, Cell, bits
 from imspe_sym.problem.decimals import exact_text
-from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.errors import InputError, about, excerpt
 from imspe_sym.problem.parser import parse_cell
 
 
@@ -67,8 +67,9 @@ def exact(value: object, what: str) -> Fraction:
     """A plain exact number, perhaps alone in an array; ``what`` names it in an error."""
     try:
         cell = as_cell(squeezed(value, 0))
-    except InputError as error:
-        raise type(error)(f"{what}: {error}") from None
+    except InputError:
+        with about(what):
+            raise
     if cell.free or cell.has_delta:
         raise InputError(f"{what} must be a number, not {excerpt(value)}.")
     return cell.constant

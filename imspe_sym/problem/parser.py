@@ -16,7 +16,7 @@ from fractions import Fraction
 
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, ZERO, Cell, Monomial, bits
-from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.errors import InputError, NotANumberError, excerpt
 from imspe_sym.problem.notices import notice
 
 _Terms = dict[Monomial, Fraction]
@@ -49,9 +49,9 @@ def parse_cell(text: str, *, in_factors: bool = False) -> Cell:
     if _PLAIN.fullmatch(text):
         return Cell((_number(text),))
     if not text.strip():
-        raise InputError(f"The value is empty. {_ADVICE}")
+        raise NotANumberError("The value is empty.", _ADVICE)
     if MISSING.fullmatch(text.strip()):
-        raise InputError(f"{excerpt(text)} is not a number: the value is missing. {_ADVICE}")
+        raise NotANumberError(f"{excerpt(text)} is not a number: the value is missing.", _ADVICE)
     return Cell.from_terms(_Parser(text, in_factors).whole())
 
 
@@ -87,7 +87,8 @@ class _Parser:
         self.tokens.reverse()
 
     def error(self, cause: str) -> InputError:
-        return InputError(f"{excerpt(self.text)} is not a number: {cause}. {_ADVICE}")
+        noun = "a polynomial" if self.in_factors else "a number"
+        return NotANumberError(f"{excerpt(self.text)} is not {noun}: {cause}.", _ADVICE)
 
     def check_name(self, index: int) -> None:
         """Refuse a name that its writer meant as a function, a constant or a subscript."""

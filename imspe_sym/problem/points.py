@@ -12,7 +12,12 @@ from typing import Any, TypeAlias
 from imspe_sym.problem import limits
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design, cell_place, table_of
-from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.errors import (
+    InputError,
+    about,
+    counted,
+    excerpt,
+)
 from imspe_sym.problem.names import factor_order, names_text
 from imspe_sym.problem.numbers import exact, is_sequence, squeezed
 
@@ -22,7 +27,10 @@ PointsLike: TypeAlias = "Points | Design | Iterable[Any]"
 
 @dataclass(frozen=True, repr=False)
 class Points:
-    """``values`` has a weight or a noise for each row, or is empty. So may ``names`` be."""
+    """``values`` has a weight or a noise for each row, and ``names`` a name for each column.
+
+    Either may be empty.
+    """
 
     rows: tuple[Point, ...]
     values: tuple[Fraction, ...] = ()
@@ -46,7 +54,7 @@ class Points:
         return {row: i for i, row in reversed(list(enumerate(self.rows)))}
 
     def in_order(self, factors: Sequence[str]) -> Points:
-        """With one column for each of these factors, and no names. Any that it had are matched."""
+        """The list with its columns in the order of these factors, matched by any names it has."""
         order = factor_order(factors, self.names) if self.names else list(range(self.dim))
         if len(order) != len(factors):
             raise InputError(
@@ -77,7 +85,7 @@ class Points:
 
 def as_points(source: PointsLike, values: object, what: str, noun: str) -> Points:
     """``what`` names the list in an error, and ``noun`` one of its ``values``."""
-    try:
+    with about(what):
         points = source if isinstance(source, Points) else _points(source)
         if values is None:
             return points
@@ -88,8 +96,6 @@ def as_points(source: PointsLike, values: object, what: str, noun: str) -> Point
                 "Give one for each."
             )
         return replace(points, values=numbers)
-    except InputError as error:
-        raise type(error)(f"{what}: {error}") from None
 
 
 def nonnegative(values: Any, noun: str, limit: int) -> tuple[Fraction, ...]:
@@ -100,7 +106,7 @@ def nonnegative(values: Any, noun: str, limit: int) -> tuple[Fraction, ...]:
     given = list(islice(values, limit + 1))
     limits.check(len(given), limit, "The number of rows")
     numbers = tuple(exact(x, f"The {noun} in row {i}") for i, x in enumerate(given, 1))
-    for i in (i for i, x in enumerate(numbers) if x.numerator < 0):
+    if (i := next((i for i, x in enumerate(numbers) if x.numerator < 0), None)) is not None:
         raise InputError(
             f"The {noun} in row {i + 1} is negative ({excerpt(given[i])}). Give 0 or more."
         )

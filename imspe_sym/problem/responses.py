@@ -16,7 +16,13 @@ from typing import Any, TypeAlias
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, Cell
 from imspe_sym.problem.design import Design, DesignLike, as_design
-from imspe_sym.problem.errors import InputError, LimitError, counted, excerpt
+from imspe_sym.problem.errors import (
+    InputError,
+    LimitError,
+    about,
+    counted,
+    excerpt,
+)
 from imspe_sym.problem.labels import in_row_order
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.numbers import as_cell, is_sequence
@@ -104,8 +110,8 @@ def absence(text: str) -> Absent | None:
 
 def rows_text(rows: list[int], most: int = 8) -> str:
     """``rows 2, 5``, for indices from 0."""
-    listed = ", ".join(str(i + 1) for i in rows[:most]) + ", …" * (len(rows) > most)
-    return f"row{'s' * (len(rows) > 1)} {listed}"
+    listed = ", ".join(str(i + 1) for i in rows[:most]) + (", …" if len(rows) > most else "")
+    return f"rows {listed}" if len(rows) > 1 else f"row {listed}"
 
 
 def _flat(source: Any) -> list[Any]:
@@ -136,10 +142,8 @@ def _response(value: Any, row: int) -> Response:
         return Absent.IN_PROGRESS
     if isinstance(value, str) and (state := absence(value)):
         return state
-    try:
+    with about(f"Response {row}"):
         cell = as_cell(value)
-    except InputError as error:
-        raise type(error)(f"Response {row}: {error}") from None
     if cell.free:
         raise InputError(
             f"Response {row}: {excerpt(value)} is not a number. For a run in progress give None, "

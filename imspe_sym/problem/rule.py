@@ -16,6 +16,7 @@ from imspe_sym.problem.float_box import Excess, Floats, quantiles
 from imspe_sym.problem.measure import Normal
 from imspe_sym.problem.points import Points
 from imspe_sym.problem.scale import LogScale, Scale
+from imspe_sym.problem.spelling import option_name
 
 SIZE = 2048
 
@@ -30,7 +31,7 @@ def rule_inside(
     scales: tuple[Scale, ...],
     normals: tuple[Normal | None, ...],
 ) -> Points:
-    """Short decimals in the factors' own units, which obey the inequalities exactly."""
+    """The rule's points, as short decimals in the factors' own units. Each obeys exactly."""
     excess = Excess(inequalities, scales)
 
     def worst(levels: Floats) -> Floats:
@@ -49,8 +50,9 @@ def rule_inside(
     if len(rows) < SIZE // 2:
         texts = " and ".join(excerpt(text) for text in dict.fromkeys(x.text for x in inequalities))
         raise InputError(
-            f"--constraint: The region is empty, or has no volume: nothing in the domain was found "
-            f"to obey {texts} with room to spare. Check the inequalities against --domain."
+            f"{option_name('constraint')}: The region is empty, or has no volume: nothing in the "
+            f"domain was found to obey {texts} with room to spare. Check the inequalities against "
+            f"{option_name('domain')}."
         )
     return Points(tuple(rows))
 
@@ -93,7 +95,7 @@ def _by_subsets(levels: Floats, worst: Callable[[Floats], Floats]) -> Floats:
 
 
 def _decimals(coded: Floats, scale: Scale) -> list[Fraction]:
-    """To about a millionth of the points' own extent."""
+    """Coded values in the factor's own units, rounded to about a millionth of their extent."""
     share = Fraction(float(np.ptp(coded)) or 1.0) / 10**6 if len(coded) else Fraction(1)
     exact = (scale.decode(Cell((Fraction(x),))).constant for x in coded.tolist())
     if isinstance(scale, LogScale):

@@ -47,7 +47,7 @@ class Scale:
         return x * self._inverse[0] + self._inverse[1]
 
     def slope(self, coded: Cell) -> Fraction:
-        """Coded units for one of the factor's own, at this place."""
+        """The derivative of the coded value in the factor's own units, at this coded value."""
         return self._inverse[0]
 
 
@@ -86,7 +86,7 @@ class LogScale(Scale):
 
 
 def _context(ratio: Fraction) -> Context:
-    """With more digits for a ratio near 1, whose logarithm would lose them."""
+    """A precision for logarithms. It is higher for a ratio near 1, where digits cancel."""
     zeros = ratio.denominator.bit_length() - (ratio.numerator - ratio.denominator).bit_length()
     return Context(_LOG_DIGITS + min(max(zeros, 0) // 3, 1000), Emin=MIN_EMIN, Emax=MAX_EMAX)
 

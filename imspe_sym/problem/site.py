@@ -112,7 +112,7 @@ class Site:
 
 
 def _inward(centre: Fraction, slopes: Coordinates) -> Coordinates:
-    """A common shift changes no limit."""
+    """Shift the offsets together so that none points out of the box. That changes no limit."""
     outmost = centre * max(centre * u for u in slopes) if abs(centre) == 1 else 0
     return tuple(u - outmost for u in slopes)
 

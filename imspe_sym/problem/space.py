@@ -16,15 +16,21 @@ from imspe_sym.problem.cells import ZERO
 from imspe_sym.problem.constraints import Inequality, inequalities
 from imspe_sym.problem.decimals import decimal_text, exact_text
 from imspe_sym.problem.design import Design, Row, cell_place
-from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.errors import (
+    InputError,
+    about,
+    counted,
+    excerpt,
+)
 from imspe_sym.problem.factors import Factor, factors_of, require_logarithms
-from imspe_sym.problem.features import LISTS, SpaceSpec
+from imspe_sym.problem.features import SpaceSpec, list_label
 from imspe_sym.problem.measure import Measure, Normal, PointMeasure, ProductMeasure
 from imspe_sym.problem.names import default_names, is_in_order, located, names_text
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.points import Points
 from imspe_sym.problem.responses import rows_text
 from imspe_sym.problem.scale import CODED, LogScale, Scale
+from imspe_sym.problem.spelling import on_command_line, option, option_name, with_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,8 +128,8 @@ class Space:
                     low, high = map(exact_text, self.spec.domain[k])
                     raise InputError(
                         f"{cell_place(i + 1, k + 1, design.names)}: {excerpt(cell)} is outside the "
-                        f"domain [{low}, {high}]. Give your box with --domain "
-                        "(domain= in Python), or accept the point with --allow-outside."
+                        f"domain [{low}, {high}]. Give your box with {option('domain')}, "
+                        f"or accept the point with {option('allow_outside', True)}."
                     )
 
     def broken_constraint(self, row: Row) -> str | None:
@@ -161,7 +167,7 @@ def factor_count(counts: Mapping[str, int | None], dim: object = None, advice: s
     """
     known = {source: count for source, count in counts.items() if count}
     if dim is not None:
-        known["--dim asks for"] = limits.whole_number(dim, "dim", 1, limits.FACTORS)
+        known[f"{option_name('dim')} asks for"] = limits.whole_number(dim, "dim", 1, limits.FACTORS)
     if len(set(known.values())) > 1:
         said = ", but ".join(f"{source} {counted(k, 'factor')}" for source, k in known.items())
         advice = advice or "Give one θ and one range for each factor, or one for all."
@@ -176,7 +182,7 @@ def require_one_each(count: int, dim: int, noun: str) -> None:
     if count not in (1, dim):
         raise InputError(
             f"The design has {counted(dim, 'column')} but there are {counted(count, noun)}. Give "
-            "one for each factor or one for all, or choose the factors' columns with --columns."
+            f"one for each factor or one for all, or choose the factors' columns{with_columns()}."
         )
 
 
@@ -200,7 +206,7 @@ def factor_names(spec: SpaceSpec, dim: int, columns: tuple[str, ...]) -> tuple[s
     if spec.names and (len(spec.names) != dim or not is_in_order(spec.names, columns)):
         raise InputError(
             f"The columns are {names_text(columns or default)}, but the model's factors "
-            f"are {names_text(spec.names)}. Choose them in the model's order with --columns."
+            f"are {names_text(spec.names)}. Choose them in the model's order{with_columns()}."
         )
     # A list may name factors that have no names, but it may not call the first one x2.
     listed = (x.names for x in spec.lists.values() if is_in_order(x.names, default))
@@ -212,10 +218,8 @@ def lists_in_order(spec: SpaceSpec, names: Sequence[str]) -> dict[str, Points]:
     """The spec's lists of points, each with one column for each of these factors."""
     ordered = {}
     for key, points in spec.lists.items():
-        try:
+        with about(list_label(key)):
             ordered[key] = points.in_order(names)
-        except InputError as error:
-            raise type(error)(f"{LISTS[key].what}: {error}") from None
     return ordered
 
 
@@ -235,7 +239,7 @@ def _bind(spec: SpaceSpec, dim: int, columns: tuple[str, ...]) -> Space:
     factors = factors_of(spec, names)
     lists = lists_in_order(spec, names)
     for key, points in lists.items():
-        _require_within(points, LISTS[key].what, factors, spec.allow_outside)
+        _require_within(points, list_label(key), factors, spec.allow_outside)
     found = tuple(one for text in spec.constraint for one in inequalities(text, names))
     completed = replace(
         spec,
@@ -289,16 +293,17 @@ def _require_within(points: Points, what: str, factors: Sequence[Factor], anywhe
     for factor, scale, (low, high) in zip(factors, scales, points.ranges, strict=True):
         span = f"{excerpt(factor.name)} runs from {decimal_text(low, 6)} to {decimal_text(high, 6)}"
         if isinstance(scale, LogScale) and low <= 0:
-            raise InputError(f"{what}: {span}, and --log needs values above 0.")
+            raise InputError(f"{what}: {span}, and {option('log')} needs values above 0.")
         if not anywhere and (low < scale.low or high > scale.high):
             # A column that is constant has no range of its own.
             ends = (
                 (a, b) if a < b else (min(a, s.low), max(b, s.high))
                 for (a, b), s in zip(points.ranges, scales, strict=True)
             )
-            box = ",".join(f"{exact_text(a)}:{exact_text(b)}" for a, b in ends)
+            texts = [(exact_text(a), exact_text(b)) for a, b in ends]
+            box = excerpt(",".join(map(":".join, texts)), 200) if on_command_line() else texts
             raise InputError(
                 f"{what}: {span}, outside the domain [{exact_text(scale.low)}, "
-                f"{exact_text(scale.high)}]. Give a box that holds the points, such as --domain "
-                f"{excerpt(box, 200)}, or accept them with --allow-outside."
+                f"{exact_text(scale.high)}]. Give a box that holds the points, such as "
+                f"{option('domain', box)}, or accept them with {option('allow_outside', True)}."
             )

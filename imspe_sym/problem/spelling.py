@@ -51,3 +51,8 @@ def option(keyword: str, value: object = None) -> str:
     if value is False:
         return f"--no-{name.removeprefix('--')}"
     return f"{name} {','.join(map(str, value)) if isinstance(value, list) else value}"
+
+
+def with_columns() -> str:
+    """The end of a sentence that asks for other columns. In Python the caller picks them."""
+    return f" with {option('columns')}" if on_command_line() else ""

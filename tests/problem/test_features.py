@@ -43,20 +43,20 @@ def test_json_and_pickles_give_the_same_model(settings):
         ({"over": DESIGN, "weights": [1, -1, 1]}, "weight in row 2 is negative"),
         ({"over": DESIGN, "weights": [0, 0, 0]}, "Every weight is 0"),
         ({"over": DESIGN, "weights": [1, 1]}, "3 points cannot have 2 weights"),
-        ({"weights": [1]}, "belongs to the points of --over"),
+        ({"weights": [1]}, "belongs to the points of over"),
         ({"over": "map.csv"}, "For a file, use read_design"),
         ({"over": [[1, "2+δ"]]}, "Row 1, column 2 must be a number"),
         ({"over": [[1, 2, 3]]}, "3 columns for 2 factors"),
-        ({"over": [[1, 12]]}, "outside the domain .* --domain '1:10,1:12'"),
+        ({"over": [[1, 12]]}, "outside the domain .* domain=..'1', '10'., .'1', '12'"),
         ({"over": {"x1": [1], "x2": [1, 2]}}, "all of one length"),
         ({"over": im.Design(DESIGN, ["a", "a"])}, "a name of its own"),
-        ({"over": [[0, 1]], "log": "x1", "allow_outside": True}, "--log needs values above 0"),
+        ({"over": [[0, 1]], "log": "x1", "allow_outside": True}, "log= needs values above 0"),
         ({"over": DESIGN, "normal": {"x1": (2, 1)}}, "Give one of them"),
         ({"noise": [0, -1, 0]}, "noise variance in row 2 is negative"),
         ({"noise": [0, 1]}, "for 2 runs, but the design has 3 rows"),
         ({"noise": 0.1}, "one noise variance for each row"),
         ({"log": "x1", "domain": (0, 10)}, "starts at 0, which has no logarithm"),
-        ({"log": "x3"}, "--log: There is no factor 'x3'"),
+        ({"log": "x3"}, "^log: There is no factor 'x3'"),
         ({"log": [0]}, "names as text"),
         ({"normal": (0, 1)}, r"\(mean, deviation\)"),
         ({"normal": {"x1": iter([1])}}, r"\(mean, deviation\)"),
@@ -109,7 +109,7 @@ def test_lists_that_hash_alike_do_not_share_a_result():
 def test_work_refuses_the_features_that_it_does_not_cover(key):
     model = model_with(**FEATURES[key])
     assert covered(model, "This", [key]) is model
-    with pytest.raises(im.InputError, match=f"This does not cover --{key}"):
+    with pytest.raises(im.InputError, match=f"This does not cover {key}="):
         covered(model, "This", FEATURES.keys() - {key})
     for work in (
         lambda: im.closed_form(DESIGN, model),
@@ -120,5 +120,5 @@ def test_work_refuses_the_features_that_it_does_not_cover(key):
         lambda: im.phases(1, [0.1, 1], model=model),
         lambda: im.search_twins(4, 2, 1, model=model),
     ):
-        with pytest.raises(im.InputError, match=f"does not cover --{key}"):
+        with pytest.raises(im.InputError, match=f"does not cover {key}="):
             work()

@@ -6,8 +6,8 @@ import pytest
 import imspe_sym as im
 from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.kriging.likelihood import CodedRuns, Likelihood
-from imspe_sym.planning.posterior import TEMPERING, Belief, laplace
-from imspe_sym.planning.prior import prior_of
+from imspe_sym.kriging.posterior import TEMPERING, Belief, laplace
+from imspe_sym.kriging.prior import prior_of
 from imspe_sym.problem.model import space_of
 
 

@@ -11,8 +11,8 @@ from imspe_sym.fast.floats import Floats
 from imspe_sym.jobs.blas import one_blas_thread
 from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.kriging.likelihood import CodedRuns, Likelihood
+from imspe_sym.kriging.prior import Prior
 from imspe_sym.optimisation import coded_box
-from imspe_sym.planning.prior import Prior
 
 TEMPERING = 0.5
 """The likelihood's power. No simulator is a draw from one of the models, so it is overconfident."""
