@@ -117,7 +117,7 @@ def _upward():
     )
     yield display(r"\operatorname{up}(r) = [(1 + 2^{-48})\, r + 2^{-400}]")
     yield (
-        r"is above the exact one by more than $16\eta$. That floor pays for every $\eta$ below, "
+        r"is above the exact one by more than $16\eta$. That margin covers every $\eta$ below, "
         "so no small number is ever taken for 0."
     )
 

@@ -14,5 +14,5 @@ def test_the_page_is_current(name):
 def test_every_page_has_a_script_and_is_listed():
     pages = {path.stem for path in page.FOLDER.glob("*.md")} - {"README"}
     index = (page.FOLDER / "README.md").read_text(encoding="utf-8")
-    assert pages == set(page.NAMES)
+    assert pages == {*page.NAMES, "optimality_proof"}  # tests/proof checks that page's lemmas.
     assert all(f"({name}.md)" in index for name in pages)

@@ -39,11 +39,9 @@ subtrees:
     entries:
       - file: docs/performance
       - file: docs/paper
-      - file: docs/evidence
   - caption: Internals
     entries:
       - file: docs/architecture
       - file: derivations/README
         entries: [glob: derivations/*]
-      - file: docs/optimality-proof
       - file: docs/contributing
