@@ -27,6 +27,7 @@ from imspe_sym.problem.noise import Noise
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.points import Point, Points
 from imspe_sym.problem.space import Space, code_points
+from imspe_sym.problem.spelling import option_name
 
 _LARGEST_LISTED_GRID = 20_000
 _NEAREST, _TRIES, _LAST_TRIES = 12, 8, 20_000
@@ -57,7 +58,7 @@ class Places:
         self.continuous = np.array([not (factor.step or candidates) for factor in space.factors])
         self.constraints = Constraints(space) if space.inequalities else None
         self.repeats, self._inequalities = repeats, space.inequalities
-        self._unit, self._option = 10.0**-decimals, "--candidates" if candidates else "--step"
+        self._unit, self._has_candidates = 10.0**-decimals, bool(candidates)
         self._offers_noise = space.offers_noise
         self.listed = self._allowed(candidates) if candidates else self._grid()
         """All the points that a run may take, in the factors' own units, if they are few enough."""
@@ -66,6 +67,11 @@ class Places:
     @property
     def is_discrete(self) -> bool:
         return not self.continuous.all()
+
+    @property
+    def _option(self) -> str:
+        """The argument that a message about the listed points names."""
+        return option_name("candidates" if self._has_candidates else "step")
 
     @cached_property
     def _runs(self) -> Floats:
@@ -84,7 +90,7 @@ class Places:
         kept = [pair for pair in distinct if self.obeys(pair[0])]
         if not kept:
             raise InputError(f"{self._option}: No point that it allows obeys the constraints.")
-        if len(kept) < len(distinct) and self._option == "--candidates":
+        if len(kept) < len(distinct) and self._has_candidates:
             notice(
                 f"Left out {counted(len(distinct) - len(kept), 'candidate')} outside the "
                 "constraints."
@@ -102,7 +108,7 @@ class Places:
         if self.listed is None or self.repeats or self.listed.values:
             return
         if (room := sum(row not in self._taken for row in self.listed.rows)) < count:
-            noun = "candidates" if self._option == "--candidates" else "points on the steps"
+            noun = "candidates" if self._has_candidates else "points on the steps"
             left = " that no run has taken" if room < len(self.listed) else ""
             raise InputError(
                 f"{self._option}: There are fewer {noun}{left} ({room:,}) than new runs "

@@ -111,9 +111,9 @@ class Backdrop:
         if self._weighted:
             points, given = self._weighted
             weights = given if len(given) else np.ones(len(points))
-            places, rows = np.unique(points[:, panel.shown], axis=0, return_inverse=True)
-            if len(places) <= _MOST_DISCS ** (len(panel.shown) / 2):
-                yield panel.discs(places, np.bincount(rows.ravel(), weights).astype(float))
+            positions, rows = np.unique(points[:, panel.shown], axis=0, return_inverse=True)
+            if len(positions) <= _MOST_DISCS ** (len(panel.shown) / 2):
+                yield panel.discs(positions, np.bincount(rows.ravel(), weights).astype(float))
             else:
                 yield panel.shading(_smoothed(points[:, panel.shown], weights, panel.cells))
         elif self.space.normals and any(normals := [self.space.normals[k] for k in panel.shown]):
@@ -138,7 +138,7 @@ class Backdrop:
             yield panel.marks(self._inside[0], 4, "points in the region", **style)
 
     def _levels(self, panel: "_Panel") -> Iterator[Artist]:
-        for place, k in enumerate(panel.shown):
+        for axis, k in enumerate(panel.shown):
             if step := self.space.factors[k].step:
                 scale = self.space.scales[k]
                 count = (scale.high - scale.low) // step + 1
@@ -146,7 +146,7 @@ class Backdrop:
                     yield _remark("(some levels too fine to draw)")
                 else:
                     levels = [scale.code_number(scale.low + j * step) for j in range(count)]
-                    yield panel.lines(place, np.array(levels, float))
+                    yield panel.lines(axis, np.array(levels, float))
 
     def _candidates(self, panel: "_Panel") -> Iterator[Artist]:
         if self._offered:
@@ -207,12 +207,12 @@ class _Panel:
         heights = np.broadcast_to(values.T, (self.cells, self.cells))
         return self.scales[0](self.side), self.up(self.side), heights
 
-    def discs(self, places: Floats, weights: Floats) -> Artist:
-        spacing = 200 * self.size**3 / len(places) ** (1 / len(self.shown))
+    def discs(self, positions: Floats, weights: Floats) -> Artist:
+        spacing = 200 * self.size**3 / len(positions) ** (1 / len(self.shown))
         areas = min(13 * self.size, 0.8 * spacing) ** 2 * weights / (weights.max() or 1)
-        colour, many = _WINE if self.is_filled else GREEN, len(places) > _MOST_VECTORS
+        colour, many = _WINE if self.is_filled else GREEN, len(positions) > _MOST_VECTORS
         style: Any = {"color": colour, "alpha": 0.45, "linewidth": 0, "zorder": 2.2}
-        self.ax.scatter(*self.placed(places, 0.8), areas, rasterized=many, **style)
+        self.ax.scatter(*self.placed(positions, 0.8), areas, rasterized=many, **style)
         return Line2D([], [], marker="o", markeredgewidth=0, label="weight, as area", **style)
 
     def shading(self, density: Floats) -> Artist:
@@ -237,9 +237,9 @@ class _Panel:
             outside.set(zorder=2.1, antialiased=True, **style)
         return Patch(facecolor=face, hatch="////", label="outside the region", **style)
 
-    def lines(self, place: int, levels: Floats) -> Artist:
+    def lines(self, axis: int, levels: Floats) -> Artist:
         style: Any = {"color": GREY, "linewidth": 0.5, "zorder": 2.05}
-        if place:
+        if axis:
             self.ax.hlines(self.up(levels), self.scales[0](-1), self.scales[0](1), **style)
         else:
             self.ax.vlines(self.scales[0](levels), self.up(-1), self.up(1), **style)

@@ -156,7 +156,7 @@ def _panel(
 
 
 def _limits(dots: Dots, k: int) -> tuple[float, float]:
-    low, high = min(-1, dots.places[:, k].min()), max(1, dots.places[:, k].max())
+    low, high = min(-1, dots.positions[:, k].min()), max(1, dots.positions[:, k].max())
     margin = _MARGIN * (high - low) / 4
     return dots.scales[k](low - margin), dots.scales[k](high + margin)
 

@@ -17,6 +17,7 @@ from imspe_sym.problem.design import Design, Row
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.noise import require_noise_for
 from imspe_sym.problem.space import Space
+from imspe_sym.problem.spelling import option_name
 
 # In coded units: how far a twin is drawn from its barycenter, and the size of a dot.
 _OPENING = 0.07
@@ -26,10 +27,10 @@ _FARTHEST = 10**6
 
 @dataclass(frozen=True)
 class Dots:
-    """A design in coded floats. ``places`` has each cluster opened enough to be seen."""
+    """A design in coded floats. ``positions`` has each cluster opened enough to be seen."""
 
     scales: list[Scale]
-    places: Any
+    positions: Any
     clusters: list[list[int]]
     existing: frozenset[int]
     repeats: dict[int, int]
@@ -49,23 +50,25 @@ def dots_of(
     space.require_inside(design)
     rows = space.code(design).rows
     if any(abs(cell.constant) > _FARTHEST for row in rows for cell in row):
-        raise InputError("A point is too far outside the domain to draw. Give a larger --domain.")
-    places = np.array([[float(cell) for cell in row] for row in rows])
+        raise InputError(
+            f"A point is too far outside the domain to draw. Give a larger {option_name('domain')}."
+        )
+    positions = np.array([[float(cell) for cell in row] for row in rows])
     clusters = design.clusters
     for cluster in clusters:
-        centre, offsets = places[cluster[0]].copy(), _opened([rows[i] for i in cluster])
+        centre, offsets = positions[cluster[0]].copy(), _opened([rows[i] for i in cluster])
         # A cluster on the boundary opens inward.
         inward = np.clip(centre, -1 - offsets.min(axis=0), 1 - offsets.max(axis=0))
-        places[cluster] = np.where(abs(centre) <= 1, inward, centre) + offsets
+        positions[cluster] = np.where(abs(centre) <= 1, inward, centre) + offsets
     existing: frozenset[int] = frozenset()
     if new_rows is not None:
         new = {limits.whole_number(i, "A new row's index", 0, design.n - 1) for i in new_rows}
         existing = frozenset(range(design.n)) - new
-    cells = [tuple(row) for row in np.round(places / _DOT).tolist()]
+    cells = [tuple(row) for row in np.round(positions / _DOT).tolist()]
     first = {cell: i for i, cell in reversed(list(enumerate(cells)))}
     repeats = {first[cell]: count for cell, count in Counter(cells).items() if count > 1}
     noisy = [i for i, own in enumerate(noise) if own]
-    return Dots(scales, places, clusters, existing, repeats, noisy)
+    return Dots(scales, positions, clusters, existing, repeats, noisy)
 
 
 def _opened(rows: list[Row]) -> Any:
@@ -95,18 +98,18 @@ def draw_dots(ax: Axes, dots: Dots, across: int, up: int | None, size: float = 1
         return x, (0 * x if up is None else dots.scales[up](coded[..., up]))
 
     clustered = {i for cluster in dots.clusters for i in cluster}
-    lone = set(range(len(dots.places))) - clustered
+    lone = set(range(len(dots.positions))) - clustered
     pairs = all(len(cluster) == 2 for cluster in dots.clusters)
     groups = [
         (lone - dots.existing, "o", BLUE, "new point" if dots.existing else "point"),
         (clustered, "D", VERMILION, f"{'twins' if pairs else 'cluster'}, drawn apart"),
         (dots.existing, "s", "white", "existing point"),
     ]
-    size *= 1 if len(dots.places) <= 60 else 0.6
+    size *= 1 if len(dots.positions) <= 60 else 0.6
     for members, marker, colour, name in groups:
         if members:
             ax.plot(
-                *placed(dots.places[sorted(members)]),
+                *placed(dots.positions[sorted(members)]),
                 linestyle="none",
                 marker=marker,
                 markersize=size * (8.5 if marker == "o" else 6.5),
@@ -119,15 +122,15 @@ def draw_dots(ax: Axes, dots: Dots, across: int, up: int | None, size: float = 1
             )
     if dots.noisy:
         ring: Any = {"markersize": 14 * size, "markeredgewidth": 0.9 * size, "fillstyle": "none"}
-        places = placed(dots.places[dots.noisy])
-        ax.plot(*places, "o", color=INK, label="noisy run", clip_on=False, zorder=4, **ring)
+        positions = placed(dots.positions[dots.noisy])
+        ax.plot(*positions, "o", color=INK, label="noisy run", clip_on=False, zorder=4, **ring)
     for cluster in dots.clusters:
-        members = dots.places[cluster]
+        members = dots.positions[cluster]
         centre = members.mean(axis=0)
         # A pair's line runs on past its dots, to show the direction.
         for tip in centre + (members - centre) * (2.6 if len(cluster) == 2 else 1):
             line = placed(np.array([centre, tip]))
             ax.plot(*line, color=VERMILION, linewidth=1.5 * size, clip_on=False, zorder=3)
     for i, count in dots.repeats.items():
-        place = placed(dots.places[i])
-        ax.annotate(f"×{count}", place, (5, 5), textcoords="offset points", fontsize="small")
+        position = placed(dots.positions[i])
+        ax.annotate(f"×{count}", position, (5, 5), textcoords="offset points", fontsize="small")

@@ -68,10 +68,10 @@ def _intervals(diagram: PhaseDiagram, theta1: Fraction) -> list[PhaseInterval]:
     own = {p.theta[1]: p for p in (*diagram.points, *ends) if p.theta[0] == theta1}
     starting, ending = {edge.high: edge for edge in edges}, {edge.low: edge for edge in edges}
 
-    def place(point: Point) -> tuple[str, int, int]:
+    def group(point: Point) -> tuple[str, int, int]:
         return point.label, side_of(diagram, point), sum(e.high <= point.theta[1] for e in edges)
 
-    runs = [(key, list(run)) for key, run in groupby((own[t] for t in sorted(own)), place)]
+    runs = [(key, list(run)) for key, run in groupby((own[t] for t in sorted(own)), group)]
     intervals = []
     for i, ((name, side, _), run) in enumerate(runs):
         before, after = starting.get(run[0].theta[1]), ending.get(run[-1].theta[1])

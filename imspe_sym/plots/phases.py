@@ -20,7 +20,7 @@ from imspe_sym.problem.notices import notice
 from imspe_sym.problem.numbers import exact
 from imspe_sym.studies.diagram import PhaseDiagram, Point
 
-Places = Callable[[Iterable[Point]], tuple[list[float], list[float]]]
+Positions = Callable[[Iterable[Point]], tuple[list[float], list[float]]]
 
 Quantity = tuple[str, Callable[[Point], float]]
 
@@ -76,31 +76,31 @@ def plot_phases(diagram: PhaseDiagram, ax: Axes | None = None, *, view: str = "i
     lines = intervals_of(diagram)
     (x_name, across), (y_name, up) = axes_of(view)
 
-    def places(points: Iterable[Point]) -> tuple[list[float], list[float]]:
+    def positions(points: Iterable[Point]) -> tuple[list[float], list[float]]:
         listed = list(points)
         return [*map(across, listed)], [*map(up, listed)]
 
     axes: Axes = axes_for(ax, 8.0, 6.6 if len(lines) > 1 else 5.0)
-    x, y = places(diagram.points)
+    x, y = positions(diagram.points)
     room = 0.13 if view == "imspe" else 0.02  # For the lines' labels.
     axes.set(xscale="log", yscale="log", xlim=_span(x, room), ylim=_span(y, 0.02))
     looks = looks_of(lines)
     for lower, upper in pairwise(lines.values()):
-        _between(axes, lower, upper, looks, places)
+        _between(axes, lower, upper, looks, positions)
     for line in lines.values():
-        x, y = places(point for interval in line for point in interval.points)
+        x, y = positions(point for interval in line for point in interval.points)
         axes.plot(x, y, color=INK, alpha=0.6, linewidth=0.5, zorder=2)
     if view == "imspe":
-        _name_lines(axes, [line[0].points[0] for line in lines.values()], places)
+        _name_lines(axes, [line[0].points[0] for line in lines.values()], positions)
     if len(lines) == 1:
-        _bands(axes, lines[min(lines)], looks, places)
+        _bands(axes, lines[min(lines)], looks, positions)
     alike = [s.points[0] for line in lines.values() for s in line if s.side == 0]
     if len(alike) > 1:
-        axes.plot(*places(alike), ":", color=INK, linewidth=1.2, label="equal θ", zorder=3)
+        axes.plot(*positions(alike), ":", color=INK, linewidth=1.2, label="equal θ", zorder=3)
     handles = []
     for phase, (colour, marker) in looks.items():
         style: dict[str, Any] = {"marker": marker, "mfc": colour, "mec": INK, "mew": 0.4}
-        found = places(point for point in diagram.points if point.label == phase)
+        found = positions(point for point in diagram.points if point.label == phase)
         axes.plot(*found, **style, linestyle="none", ms=3.2 if len(lines) > 4 else 5, zorder=4)
         swatch = "white" if phase == "square" else shade(colour)
         handles.append(Line2D([], [], **style, color=swatch, linewidth=9, ms=5.5, label=phase))
@@ -116,11 +116,11 @@ def axes_of(view: str) -> tuple[Quantity, Quantity]:
     return _VIEWS[view]
 
 
-def _name_lines(ax: Axes, starts: list[Point], places: Places) -> None:
+def _name_lines(ax: Axes, starts: list[Point], positions: Positions) -> None:
     """From the top down, leaving out a label that would touch the one above."""
     bottom, top = ax.get_ylim()
     step, free = (top / bottom) ** (1 / _LABELS_HIGH), math.inf
-    for point, x, y in reversed(list(zip(starts, *places(starts), strict=True))):
+    for point, x, y in reversed(list(zip(starts, *positions(starts), strict=True))):
         if y < free:
             ax.annotate(f"θ₁ = {short_number(float(point.theta[0]))}", (x, y), (-5, 0), **_BESIDE)
             free = y / step
@@ -132,10 +132,10 @@ def _span(values: list[float], before: float) -> tuple[float, float]:
 
 
 def _bands(
-    ax: Axes, line: list[PhaseInterval], looks: dict[str, tuple[str, str]], places: Places
+    ax: Axes, line: list[PhaseInterval], looks: dict[str, tuple[str, str]], positions: Positions
 ) -> None:
     for interval in line:
-        low, high = places([interval.points[0], interval.points[-1]])[0]
+        low, high = positions([interval.points[0], interval.points[-1]])[0]
         ax.axvspan(low, high, color=shade(looks[interval.label][0]), linewidth=0, zorder=0)
         if interval.after:
             ax.axvline(high, color=INK, **_EDGES[interval.after.continuous])
@@ -146,15 +146,15 @@ def _between(
     lower: list[PhaseInterval],
     upper: list[PhaseInterval],
     looks: dict[str, tuple[str, str]],
-    places: Places,
+    positions: Positions,
 ) -> None:
     """Shade the strip between two lines, and join the boundaries that they have in common."""
     for name, outline in _outlines(*([s for s in line if s.side] for line in (lower, upper))):
         colour = shade(looks[name][0])
-        ax.fill(*places(outline), facecolor=colour, edgecolor=colour, linewidth=0.3, zorder=1)
+        ax.fill(*positions(outline), facecolor=colour, edgecolor=colour, linewidth=0.3, zorder=1)
     for first, second in common_boundaries(lower, upper):
         style = _EDGES[first.continuous and second.continuous]
-        ax.plot(*places([first.below, second.below]), color=INK, **style, zorder=3)
+        ax.plot(*positions([first.below, second.below]), color=INK, **style, zorder=3)
 
 
 def _outlines(

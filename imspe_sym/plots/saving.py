@@ -16,6 +16,7 @@ from imspe_sym.files.writing import require_writable, write_atomically
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.limits import whole_number
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.spelling import option_name
 
 DPI = 200
 MOST_DPI = 1_200
@@ -41,7 +42,7 @@ def require_format(path: PathLike) -> str:
 
 
 def dpi_of(value: object) -> int:
-    return whole_number(value, "dpi", 10, MOST_DPI)
+    return whole_number(value, option_name("dpi"), 10, MOST_DPI)
 
 
 def save_figure(axes: Axes | Figure, path: PathLike, dpi: int = DPI) -> None:

@@ -34,7 +34,7 @@ from imspe_sym.studies.landscapes.surface import Surface, twin_surface
 RADIUS = "0.2"
 
 # A floor under the logarithm gives the least value a colour. For Fig. 5 this is the paper's 1e-16.
-_FLOOR_DECADES = 11
+_EPSILON_DECADES = 11
 
 _RED_DOT: dict[str, Any] = {
     "color": VERMILION,
@@ -164,17 +164,17 @@ def plot_hue(
 
 
 def draw_surface(surface: Surface, ax: Axes | None = None) -> Axes:
-    scales, places, heights = _whole_turn(surface, surface.heights())
+    scales, positions, heights = _whole_turn(surface, surface.heights())
     merged = [] if surface.merged is None else [float(surface.merged)]
     unit, times = power_of_ten(max([np.nanmax(heights), *merged]))
-    heights, centre = heights / unit, [place[0, 0] for place in places]
+    heights, centre = heights / unit, [position[0, 0] for position in positions]
     flat = len(scales) == 1
     axes = axes_for(ax, 6.0, 4.2 if flat else 5.4, None if flat else "3d")
     if flat:
-        axes.plot(places[0].T, heights.T, color=BLUE)
+        axes.plot(positions[0].T, heights.T, color=BLUE)
         label(axes, f"{scales[0].name} of one twin", f"IMSPE{times}")
     else:
-        _sheet(axes, scales, places, heights, f"IMSPE{times}")
+        _sheet(axes, scales, positions, heights, f"IMSPE{times}")
     limits = heights[:, 0][np.isfinite(heights[:, 0])]
     if len(limits):
         ends = [limits.min(), limits.max()]
@@ -190,10 +190,10 @@ def draw_surface(surface: Surface, ax: Axes | None = None) -> Axes:
     return result
 
 
-def _sheet(ax: Any, scales: list[Scale], places: Any, heights: Any, name: str) -> None:
+def _sheet(ax: Any, scales: list[Scale], positions: Any, heights: Any, name: str) -> None:
     ax.computed_zorder = False
     ax.plot_surface(
-        *places,
+        *positions,
         heights,
         rstride=1,
         cstride=1,
@@ -216,21 +216,21 @@ def _sheet(ax: Any, scales: list[Scale], places: Any, heights: Any, name: str) -
 
 def draw_hue(surface: Surface, ax: Axes | None = None) -> Axes:
     least = surface.least
-    scales, places, excess = _whole_turn(surface, surface.heights(least.mid))
-    floor = max(magnitude(least.mid or Fraction(1)) - _FLOOR_DECADES, -300)
-    levels = np.log10(excess + 10.0**floor)
-    name = f"log₁₀(IMSPE − IMSPE₀ + 10{raised(floor)})"
+    scales, positions, excess = _whole_turn(surface, surface.heights(least.mid))
+    exponent = max(magnitude(least.mid or Fraction(1)) - _EPSILON_DECADES, -300)
+    levels = np.log10(excess + 10.0**exponent)
+    name = f"log₁₀(IMSPE − IMSPE₀ + 10{raised(exponent)})"
     title = f"IMSPE₀ = {least.shortened(8)}, the least value shown"
     axes: Axes = axes_for(ax, *((6.0, 4.2) if len(scales) == 1 else (5.8, 5.0)))
     if len(scales) == 1:
-        axes.plot(places[0].T, levels.T, color=BLUE)
+        axes.plot(positions[0].T, levels.T, color=BLUE)
         label(axes, f"{scales[0].name} of one twin", name, title)
         return axes
     # The floor is reached at one point, and must not take up half the colours.
     above = levels[:, 4:][excess[:, 4:] > 0]
-    low, high = np.percentile(above, [2, 100]) if len(above) else (floor, floor + 1)
+    low, high = np.percentile(above, [2, 100]) if len(above) else (exponent, exponent + 1)
     bands = MaxNLocator(40, steps=[1, 2, 2.5, 5, 10]).tick_values(low, max(high, low + 0.01))
-    filled = axes.contourf(*places, levels, bands, cmap=COLOUR_MAP, extend="min")
+    filled = axes.contourf(*positions, levels, bands, cmap=COLOUR_MAP, extend="min")
     filled.set_edgecolor("face")
     ticks = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(bands[0], bands[-1])
     shown = {x: f"{x:g}".replace("-", "−") for x in ticks if bands[0] <= x <= bands[-1]}
@@ -247,7 +247,9 @@ def draw_hue(surface: Surface, ax: Axes | None = None) -> Axes:
             for scale, k in zip(scales, surface.factors, strict=True)
         )
         axes.plot(x, y, "o", color="white", markeredgecolor=INK, label="fixed point")
-    axes.plot(*(place[0, 0] for place in places), **_RED_DOT, markersize=5, label="barycenter")
+    axes.plot(
+        *(position[0, 0] for position in positions), **_RED_DOT, markersize=5, label="barycenter"
+    )
     axes.set(xlim=limits[0], ylim=limits[1])
     square(axes)
     label(axes, f"{scales[0].name} of one twin", f"{scales[1].name} of one twin", title)
@@ -260,11 +262,11 @@ def _whole_turn(surface: Surface, heights: Any) -> tuple[list[Scale], list[Any],
     every = scales_of(space_for(surface.design, surface.model))
     offsets = surface.offsets()
     offsets = np.concatenate([offsets, -offsets, offsets[:1]])
-    places = [
+    positions = [
         every[k](float(surface.centre[k]) + offsets[..., j]) for j, k in enumerate(surface.factors)
     ]
     return (
         [every[k] for k in surface.factors],
-        places,
+        positions,
         np.concatenate([heights, heights, heights[:1]]),
     )

@@ -69,8 +69,10 @@ def plot_tornado(census: Census, ax: Axes | None = None) -> Axes:
     colour_bar(axes, mesh, "designs in the cell", {x: f"{x:,}" for x in ticks if x <= top})
     best = census.lowest[0]
     if (excess := Fraction(best.value) - reference.mid) > 0 and not census.below:
-        place = best.half_distance, math.log10(excess)
-        axes.plot(*place, "o", color=VERMILION, fillstyle="none", ms=9, label="best random design")
+        position = best.half_distance, math.log10(excess)
+        axes.plot(
+            *position, "o", color=VERMILION, fillstyle="none", ms=9, label="best random design"
+        )
     firsts = [row[0].constant for row in census.against.rows]
     given = float(max(firsts) - min(firsts)) / 2
     axes.axvline(given, color=INK, linestyle=":", linewidth=1, label="d of the given design")

@@ -9,10 +9,10 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.numbers import exact
+from imspe_sym.problem.spelling import option_name
 
 DEFAULT_SECONDS = 600
 DEFAULT_BOXES = 100_000_000
-INTERRUPTED = "The search was interrupted."
 _MOST_SECONDS = 10**9
 # The jobs of a round share one upper bound, so the result cannot depend on who finishes first.
 LARGEST_ROUND = 64
@@ -26,16 +26,18 @@ class Budget:
     """The clock starts now. ``stop`` is the reason why the work in ``spending`` ended early."""
 
     def __init__(self, max_time: object, max_boxes: int | None) -> None:
-        self._seconds = exact(DEFAULT_SECONDS if max_time is None else max_time, "max_time")
+        name = option_name("max_time")
+        self._seconds = exact(DEFAULT_SECONDS if max_time is None else max_time, name)
         if not 0 <= self._seconds <= _MOST_SECONDS:
-            raise InputError(f"max_time is {excerpt(max_time)}. Give seconds, from 0 to 1e9.")
+            raise InputError(f"{name} is {excerpt(max_time)}. Give seconds, from 0 to 1e9.")
         boxes = DEFAULT_BOXES if max_boxes is None else max_boxes
-        self.boxes = limits.whole_number(boxes, "max_boxes", 0)
+        self.boxes = limits.whole_number(boxes, option_name("max_boxes"), 0)
         self.deadline: Deadline[None] = Deadline(float(self._seconds))
         self.stop: str | None = None
+        self.interrupted = False
 
     def out_of_boxes(self) -> Unfinished:
-        return Unfinished(f"The budget of {self.boxes:,} boxes ran out. Raise --max-boxes.")
+        return Unfinished(_ran_out(f"{self.boxes:,} boxes", "max_boxes"))
 
     @contextmanager
     def spending(self) -> Iterator[None]:
@@ -44,6 +46,10 @@ class Budget:
         except (Unfinished, WorkersLost) as cause:
             self.stop = str(cause)
         except OutOfTime:
-            self.stop = f"The budget of {exact_text(self._seconds)} s ran out. Raise --max-time."
+            self.stop = _ran_out(f"{exact_text(self._seconds)} s", "max_time")
         except KeyboardInterrupt:
-            self.stop = INTERRUPTED
+            self.stop, self.interrupted = "The search was interrupted.", True
+
+
+def _ran_out(amount: str, keyword: str) -> str:
+    return f"The budget of {amount} ran out. Raise {option_name(keyword)}."

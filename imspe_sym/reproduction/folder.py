@@ -8,6 +8,7 @@ from typing import Any
 from imspe_sym.files.source import PathLike, path_text
 from imspe_sym.files.writing import require_writable
 from imspe_sym.problem.errors import InputError
+from imspe_sym.problem.spelling import option
 
 PAGE = "report.html"
 
@@ -33,13 +34,11 @@ class Folder:
         if checkpoint is not None and self._would_replace(Path(checkpoint), present):
             raise InputError(
                 f"The report would overwrite the checkpoint {checkpoint}. "
-                "Give --checkpoint another name."
+                f"Give {option('checkpoint')} another name."
             )
-        if not (self.path / _SIGN).exists():
-            for taken in (x for x in present if x.is_file() and x.stat().st_size):
-                raise InputError(
-                    f"{taken} is not from a report, and could be lost. Give a new folder."
-                )
+        filled = (x for x in present if x.is_file() and x.stat().st_size)
+        if not (self.path / _SIGN).exists() and (taken := next(filled, None)):
+            raise InputError(f"{taken} is not from a report, and could be lost. Give a new folder.")
         try:
             os.makedirs(self.path / "proofs", exist_ok=True)
         except OSError as error:

@@ -69,20 +69,20 @@ def model_in_new_phase(
     found: list[Crossing], known: Collection[str], level: Fraction, **options: Unpack[RunOptions]
 ) -> Model | None:
     """A θ on the level, in a phase there that is not ``known``."""
-    places = [
+    thetas = [
         [math.sqrt(s * t) for s, t in zip(a.theta, b.theta, strict=True)]
         for a, b in pairwise(found)
         if a.labels[-1] == b.labels[0] not in known
     ]
-    places += [
+    thetas += [
         [crossing.theta[0], crossing.theta[1] * step]
         for crossing in found
         for end, step in ((0, 1 / _STEP_INSIDE), (-1, _STEP_INSIDE))
         if crossing.labels[end] not in known
     ]
-    if not places:
+    if not thetas:
         return None
-    theta = places[0]
+    theta = thetas[0]
     for _ in range(_CORRECTIONS):
         # For four points and small θ, IMSPE goes about as the square of θ's scale.
         scale = math.sqrt(level / optimize(_rounded(theta), 4, **options).imspe.mid)

@@ -15,12 +15,12 @@ AUTHORS = "Selden Crary and Jan Stormann"
 
 @dataclass(frozen=True)
 class Listing:
-    """A design as the paper lists it. Its numbers are cut off, not rounded, after ``places``."""
+    """A design as the paper lists it. Its numbers are cut off, not rounded, after ``decimals``."""
 
     figure: int
     model: Model
     design: Design
-    places: int
+    decimals: int
     imspe: str
 
     def could_be_cut_from(self, imspe: Ball) -> bool:
@@ -51,7 +51,7 @@ class Listing:
 
     def lists(self, design: Design) -> bool:
         """Whether cutting off the design's numbers, row by row, gives the listing."""
-        scale = 10**self.places
+        scale = 10**self.decimals
         return all(
             int(ours.constant * scale) == theirs.constant * scale
             and _slopes((ours,)) == _slopes((theirs,))
@@ -82,7 +82,7 @@ FIG1 = Listing(
             ["0", "-0.6171-δ"],
         ]
     ),
-    places=4,
+    decimals=4,
     imspe="0.00000502762",
 )
 
@@ -90,7 +90,7 @@ FIG5 = Listing(
     figure=5,
     model=Model(["0.128", "0.00016"]),
     design=Design([["0", "δ"], ["0", "-δ"], ["-0.767117", "0"], ["0.767117", "0"]]),
-    places=6,
+    decimals=6,
     imspe="0.0000668211",
 )
 

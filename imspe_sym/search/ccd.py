@@ -19,31 +19,33 @@ from imspe_sym.search.optimum import Optimum
 from imspe_sym.search.setting import Setting
 from imspe_sym.search.sweeps import LONGEST_STEP, Sweeper
 
-MOST_PLACES = 60
+MOST_DECIMALS = 60
 
 # Moves are this many places finer than the answer, since a narrow valley stalls a coarse grid.
 _FINER = 6
 _MOST_SWEEPS = 500
 
 
-def check(setting: Setting, rows: Rows, places: int, deadline: Deadline[Rows]) -> tuple[Rows, bool]:
+def check(
+    setting: Setting, rows: Rows, decimals: int, deadline: Deadline[Rows]
+) -> tuple[Rows, bool]:
     """One sweep with steps of one unit in the last place, and whether it moved anything."""
-    places = min(places, MOST_PLACES)
-    state = Sweeper(setting, rows, places, Fraction(1, 10**places), deadline)
+    decimals = min(decimals, MOST_DECIMALS)
+    state = Sweeper(setting, rows, decimals, Fraction(1, 10**decimals), deadline)
     moves = state.sweep("Certified sweep")
     return state.rows(), bool(moves)
 
 
 def descend(
-    setting: Setting, rows: Rows, places: int, seconds: float, deadline: Deadline[Rows]
+    setting: Setting, rows: Rows, decimals: int, seconds: float, deadline: Deadline[Rows]
 ) -> Optimum:
     """Sweep and leap until the coordinates have so many places, or the budget is spent."""
-    places = min(places, MOST_PLACES)
-    state = Sweeper(setting, rows, places + _FINER, Fraction(1, 20), deadline)
+    decimals = min(decimals, MOST_DECIMALS)
+    state = Sweeper(setting, rows, decimals + _FINER, Fraction(1, 20), deadline)
     history: list[tuple[list[Fraction], list[Fraction]]] = []
     strides = [Fraction(1)] * 3
     done, spent, shape = 0, 0.0, None
-    while done < _MOST_SWEEPS and spent < seconds and max(strides[-3:]) * 10 ** (places + 3) >= 1:
+    while done < _MOST_SWEEPS and spent < seconds and max(strides[-3:]) * 10 ** (decimals + 3) >= 1:
         state.regroup()
         spent += costs.sweep(setting, (len(s.members) for s in state.sites if s.is_limit))
         if shape != (shape := state.shape()):
@@ -56,7 +58,7 @@ def descend(
         stride = max(abs(x - y) for x, y in zip(before, state.values(), strict=True))
         strides.append(stride or state.longest_step())
     reached = -magnitude(max(strides[-3:])) - 3 if state.feels_every_point() else 0
-    return Optimum(setting, state.rows(), max(0, min(places, reached)), False, done)
+    return Optimum(setting, state.rows(), max(0, min(decimals, reached)), False, done)
 
 
 def _leap(state: Sweeper, history: list[tuple[list[Fraction], list[Fraction]]]) -> None:

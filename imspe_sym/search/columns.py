@@ -44,7 +44,7 @@ class Columns:
         if index != self._focus[0]:
             self._known = {}
 
-    def places(self, index: int) -> range:
+    def indices(self, index: int) -> range:
         first = len(self._entries.powers) + sum(len(g.rows) for g in self.blocks[:index])
         return range(first, first + len(self.blocks[index].rows))
 
@@ -56,7 +56,7 @@ class Columns:
             self._focus, self._known, self._own = (index, deepest), {}, {}
         entries = self._entries
         others = [p for g in blocks if g is not block for p in g.points]
-        cut = self.places(index).start - len(entries.powers)
+        cut = self.indices(index).start - len(entries.powers)
         left: list[list[Any]] = []
         right: list[list[Any]] = []
         with working(ctx.prec, 2 * deepest + 1):

@@ -34,14 +34,14 @@ _BALL_BITS = 50
 class Effort:
     """A descent's limits: its least gain in log IMSPE, its cost, and the noise that it accepts.
 
-    ``floor`` is its least separation, as a share of the setting's. One that ``warms_up`` may
-    first descend under a larger θ, and so leave the neighbourhood of its start.
+    Its least separation is ``separation_share`` times the setting's. A descent that ``warms_up``
+    may first descend under a larger θ, and so leave the neighbourhood of its start.
     """
 
     tolerance: float
     seconds: float
     noise: float
-    floor: float = 1
+    separation_share: float = 1
     warms_up: bool = False
 
 
@@ -183,8 +183,8 @@ def polish_in_floats(
         if there.value > here.value + here.noise:
             break
         here = there
-    places = max(0, math.floor(-math.log10(max(length, 1e-9))))
-    return chart.points(here.z)[len(setting.fixed) :], places
+    decimals = max(0, math.floor(-math.log10(max(length, 1e-9))))
+    return chart.points(here.z)[len(setting.fixed) :], decimals
 
 
 def _with_fixed(setting: Setting, free: Floats) -> Floats:
@@ -200,9 +200,10 @@ def _run(
     deadline: Deadline[Rows],
 ) -> Estimated:
     steps = min(math.ceil(effort.seconds / cost), 1000 + 50 * setting.size)
-    count, done, floor = len(setting.fixed), 0, float(setting.least_separation) * effort.floor
+    count, done = len(setting.fixed), 0
+    least_separation = float(setting.least_separation) * effort.separation_share
     here: Probe
-    chart, again = FloatChart(setting, oracle, points, floor), True
+    chart, again = FloatChart(setting, oracle, points, least_separation), True
 
     def rows(chart: FloatChart, z: Floats) -> Rows:
         return setting.rows_at(chart.points(z)[count:])
@@ -231,4 +232,4 @@ def _run(
                 points, again, done = other, True, done + 1
         if not again or done >= steps:
             return Estimated(chart.points(here.z), here.value, here.noise, (done + 1) * cost)
-        chart = FloatChart(setting, oracle, points, floor)
+        chart = FloatChart(setting, oracle, points, least_separation)

@@ -37,7 +37,7 @@ def ranked(ends: Iterable[End]) -> list[End]:
 def best_of(
     setting: Setting,
     ends: Iterable[End],
-    places: int,
+    decimals: int,
     method: Method,
     deadline: Deadline[Rows],
     known: Optimum | None = None,
@@ -53,7 +53,7 @@ def best_of(
         if best and not _may_beat(setting, rows, end, best.optimum, [best, *tried]):
             continue
         # Once there is an optimum, a rival is a gamble until it has won.
-        found = polish(setting, rows, places, method, deadline.aside() if best else deadline)
+        found = polish(setting, rows, decimals, method, deadline.aside() if best else deadline)
         tried.append(Winner(found, end))
         if best is None or found.beats(best.optimum):
             best = tried[-1]

@@ -25,9 +25,15 @@ class FloatChart:
     affine in z. Unless their noise differs, the oracle can take the rows in the order of z.
     """
 
-    def __init__(self, setting: Setting, oracle: Oracle, points: Floats, floor: float) -> None:
+    def __init__(
+        self, setting: Setting, oracle: Oracle, points: Floats, least_separation: float
+    ) -> None:
         count, self._dim = len(setting.fixed), setting.model.dim
-        self._oracle, self._floor, self._fixed = oracle, floor, points[:count].ravel()
+        self._oracle, self._least_separation, self._fixed = (
+            oracle,
+            least_separation,
+            points[:count].ravel(),
+        )
         self.neighbours = setting.neighbours(points)
         self._sites: list[Site] = []
         if len(self.neighbours) < setting.n:
@@ -47,7 +53,7 @@ class FloatChart:
         self.high = np.ones_like(start)
         self.high[self._cut :][self._linear[2].any(axis=0)] = _WIDEST_OFFSET
         self.low = -self.high
-        self.low[self._separations] = floor
+        self.low[self._separations] = least_separation
         self.start = np.clip(start, self.low, self.high)
         self._began_clipped = self._is_clipped(self.start)
 
@@ -100,7 +106,7 @@ class FloatChart:
         return [
             self.points(np.where(np.arange(len(z)) == k, -z, z))
             for site, k in zip(self._sites, self._separations, strict=True)
-            if z[k] <= self._floor and not site.is_even
+            if z[k] <= self._least_separation and not site.is_even
         ]
 
 

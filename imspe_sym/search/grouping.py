@@ -38,8 +38,8 @@ def _joined(setting: Setting, rows: Rows, members: Sequence[int]) -> Site | None
     if not 1 < len(members) <= _LARGEST_SITE or members[1] < len(setting.fixed):
         return None
     is_limit = any(cell.has_delta for i in members for cell in rows[i])
-    places = {tuple(cell.constant for cell in rows[i]) for i in members}
-    if len(places) != (1 if is_limit else len(members)):
+    positions = {tuple(cell.constant for cell in rows[i]) for i in members}
+    if len(positions) != (1 if is_limit else len(members)):
         return None
     site = Site.of(rows, members, range(len(setting.fixed)))
     if site.separation <= 2 * setting.least_separation:

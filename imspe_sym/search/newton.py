@@ -24,7 +24,7 @@ from imspe_sym.search.grouping import sites_of
 from imspe_sym.search.optimum import Optimum
 from imspe_sym.search.setting import Setting
 
-MOST_PLACES = 1000
+MOST_DECIMALS = 1000
 
 _LONGEST_STEP = Fraction(1, 4)
 _STEPS_ON_ONE_HESSIAN = 8
@@ -32,28 +32,28 @@ _USUAL_LOSS = 136
 
 
 def minimise(
-    setting: Setting, rows: Rows, places: int, hessians: int, deadline: Deadline[Rows]
+    setting: Setting, rows: Rows, decimals: int, hessians: int, deadline: Deadline[Rows]
 ) -> Optimum:
     """Converge to so many decimal places, with at most so many Hessians. Limits stay limits.
 
     The places reached are read from the last step, and are 0 unless its Hessian was definite.
     """
-    places = min(places, MOST_PLACES)
+    decimals = min(decimals, MOST_DECIMALS)
     result = Optimum(setting, rows, 0)
     deadline.keep(lambda: result.rows)
-    precision = Precision(bits_for(places + 6), bits_for(places + 6) + _USUAL_LOSS)
+    precision = Precision(bits_for(decimals + 6), bits_for(decimals + 6) + _USUAL_LOSS)
     for _ in range(hessians):
         deadline.allow(costs.hessian(setting))
         try:
-            steps = _Chord(setting, result.rows, places, precision)
+            steps = _Chord(setting, result.rows, decimals, precision)
         except UndecidedError:
             break
         for _ in range(_STEPS_ON_ONE_HESSIAN):
-            deadline.report("Polishing, decimal places", steps.places, places)
+            deadline.report("Polishing, decimal places", steps.decimals, decimals)
             deadline.allow(costs.gradient(setting))
             contracting = steps.take()
-            result = Optimum(setting, steps.rows(), steps.places)
-            if steps.places >= places or steps.is_stuck:
+            result = Optimum(setting, steps.rows(), steps.decimals)
+            if steps.decimals >= decimals or steps.is_stuck:
                 return result
             if not contracting:
                 break
@@ -63,10 +63,10 @@ def minimise(
 class _Chord:
     """Steps with one Hessian. Raises ``UndecidedError`` where there is none."""
 
-    def __init__(self, setting: Setting, rows: Rows, places: int, precision: Precision) -> None:
-        self._setting, self._wanted, self._precision = setting, places, precision
-        self._grid = bits_for(places + 8)
-        self.places, self.is_stuck = 0, False
+    def __init__(self, setting: Setting, rows: Rows, decimals: int, precision: Precision) -> None:
+        self._setting, self._wanted, self._precision = setting, decimals, precision
+        self._grid = bits_for(decimals + 8)
+        self.decimals, self.is_stuck = 0, False
         pairs = [site.members for site in sites_of(setting, rows) if len(site.members) == 2]
         self._chart, self._z = Chart.around(Design(rows), range(len(setting.fixed)), pairs)
         self._here = self._derivatives(self._z, hessian=True)
@@ -96,7 +96,7 @@ class _Chord:
     def take(self) -> bool:
         """Take one step. False asks for a new Hessian."""
         if not self._free:
-            self.places = self._wanted
+            self.decimals = self._wanted
             return True
         convex = bool(self._curvatures[0] > 1e-14)
         with working(self._precision.bits):
@@ -107,11 +107,11 @@ class _Chord:
         first, rate = not self._last, min(length / (self._last or length or 1), Fraction(1))
         self._last = length
         if convex and length * rate < Fraction(1, 10 ** (self._wanted + 3)):
-            self._z, self.places = self._moved(changes, Fraction(1)), self._wanted
+            self._z, self.decimals = self._moved(changes, Fraction(1)), self._wanted
             return True
         share = self._line_search(changes, length)
-        self.places = min(self._wanted - 1, max(0, -magnitude(length) - 1)) if convex else 0
-        quick = rate < Fraction(1, 10 ** max(2, (self._wanted - self.places) // 6))
+        self.decimals = min(self._wanted - 1, max(0, -magnitude(length) - 1)) if convex else 0
+        quick = rate < Fraction(1, 10 ** max(2, (self._wanted - self.decimals) // 6))
         same = self._moving() == self._free
         return convex and share == 1 and same and (quick or (first and length < Fraction(1, 1000)))
 

@@ -21,6 +21,7 @@ from imspe_sym.problem.design import DesignLike, Rows
 from imspe_sym.problem.errors import ImspeError, InputError, excerpt
 from imspe_sym.problem.features import Features
 from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.spelling import option, option_name
 from imspe_sym.search import costs
 from imspe_sym.search.clusters import closed
 from imspe_sym.search.finalists import Winner, best_of, ranked, reached
@@ -33,7 +34,7 @@ from imspe_sym.search.statement import stated, stated_runs
 METHODS = (Method.AUTO, Method.CCD)
 MOST_STARTS = 100_000
 
-_FEWEST_PLACES = 8
+_FEWEST_DECIMALS = 8
 # The share of ``max_time`` that the starts may take. The rest is for polishing.
 _STARTS_SHARE = 0.7
 _FEWEST_NODES, _MOST_NODES = 512, 4096
@@ -135,10 +136,10 @@ def optimize(
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"There is no method {excerpt(method)}. Choose from {', '.join(METHODS)}.")
     if starts is not None:
-        starts = limits.whole_number(starts, "starts", 1, MOST_STARTS)
+        starts = limits.whole_number(starts, option_name("starts"), 1, MOST_STARTS)
     elif start is not None:
         starts = 1
-    seed = limits.whole_number(seed, "seed", 0, 2**128)
+    seed = limits.whole_number(seed, option_name("seed"), 0, 2**128)
     digits = limits.digits_of(digits)
     seconds = seconds_of(max_time)
     run_options, features = parted(options)
@@ -178,7 +179,7 @@ def _starts(asked: Request, method: Method, seed: int) -> Starts:
     """A long list of points to take the mean over is thinned for them."""
     setting, model, given = asked.setting, asked.setting.model, asked.start_points()
     if method is Method.CCD:
-        covered(asked.model, "--method ccd", ["normal", "log"])
+        covered(asked.model, option("method", "ccd"), ["normal", "log"])
     count = (
         _MOST_NODES if setting.is_discrete else min(max(32 * setting.n, _FEWEST_NODES), _MOST_NODES)
     )
@@ -231,13 +232,13 @@ class _Search:
                 self.ending = Ending.OUT_OF_TIME
 
     def polish(self, deadline: Deadline[Rows]) -> None:
-        ends, places = self._entrants(), max(self._digits, _FEWEST_PLACES)
+        ends, decimals = self._entrants(), max(self._digits, _FEWEST_DECIMALS)
         if not ends or self._setting.is_discrete:
             return
         try:
             if self._starts.setting is not self._setting:
                 ends = [self._lowest(ends)]
-            self._winner = best_of(self._setting, ends, places, self._starts.method, deadline)
+            self._winner = best_of(self._setting, ends, decimals, self._starts.method, deadline)
         except OutOfTime:
             self.ending = Ending.OUT_OF_TIME
         finally:
@@ -286,7 +287,7 @@ class _Search:
             seed=self._starts.seed,
             starts=len(self._ends),
             reached=reached(self._ends, end) if end else 0,
-            converged_places=found.places,
+            converged_places=found.decimals,
             sweeps=sweeps,
             ending=self.ending,
             bound=self._floor,

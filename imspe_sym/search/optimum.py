@@ -16,12 +16,12 @@ from imspe_sym.search.setting import Setting, logarithm
 DIGITS = 36
 """The digits to which optima are compared. At a minimum, twice the places are right."""
 
-CONVERGED_PLACES = 6
+CONVERGED_DECIMALS = 6
 
 
 @dataclass(frozen=True)
 class Optimum:
-    """A local minimum in coded units, converged to an estimated number of decimal ``places``.
+    """A local minimum in coded units, converged to an estimated number of decimal ``decimals``.
 
     It is ``smooth`` if Newton's method found it, so that it can be followed as θ changes. Each of
     its limits has one of the ``rises``.
@@ -29,7 +29,7 @@ class Optimum:
 
     setting: Setting
     rows: Rows
-    places: int
+    decimals: int
     smooth: bool = True
     sweeps: int = field(default=0, compare=False)
     rises: tuple[Rise, ...] = field(default=(), compare=False)
@@ -44,7 +44,7 @@ class Optimum:
 
     @property
     def converged(self) -> bool:
-        return self.places >= CONVERGED_PLACES
+        return self.decimals >= CONVERGED_DECIMALS
 
     @cached_property
     def imspe(self) -> Ball:
@@ -57,14 +57,14 @@ class Optimum:
 
     def beats(self, other: Optimum) -> bool:
         """Whether it is lower by more than the two designs' last places could explain."""
-        places = min(self.places, other.places)
-        margin = other.imspe.lower / Fraction(10) ** min(max(2 * places - 4, 10), DIGITS - 6)
+        decimals = min(self.decimals, other.decimals)
+        margin = other.imspe.lower / Fraction(10) ** min(max(2 * decimals - 4, 10), DIGITS - 6)
         return self.imspe.upper < other.imspe.lower - margin
 
     def to_json(self) -> dict[str, Any]:
         """As a checkpoint holds it."""
         design, imspe = self.design.to_json(), self.imspe.to_json()
-        return {"design": design, "imspe": imspe, "places": self.places, "smooth": self.smooth}
+        return {"design": design, "imspe": imspe, "places": self.decimals, "smooth": self.smooth}
 
     @staticmethod
     def from_json(setting: Setting, data: dict[str, Any]) -> Optimum:

@@ -25,15 +25,15 @@ _CCD_SECONDS = {Method.AUTO: 12, Method.CCD: 60, Method.SURVEY: 2}
 _ONE_SWEEP_SECONDS = 30
 _MOST_HESSIANS = 60
 _FEWEST_SWEEPS = 4
-_USUAL_PLACES = 40
-_ENOUGH_PLACES = 8
-_ROUGH_PLACES = 4
+_USUAL_DECIMALS = 40
+_ENOUGH_DECIMALS = 8
+_ROUGH_DECIMALS = 4
 _ROUNDS = 3
-_THOROUGH = Effort(tolerance=1e-13, seconds=20, noise=1e-10, floor=0.05)
+_THOROUGH = Effort(tolerance=1e-13, seconds=20, noise=1e-10, separation_share=0.05)
 
 
 def polish(
-    setting: Setting, rows: Rows, places: int, method: Method, deadline: Deadline[Rows]
+    setting: Setting, rows: Rows, decimals: int, method: Method, deadline: Deadline[Rows]
 ) -> Optimum:
     """Converge to so many places. A limit that cannot be certified is opened and polished again."""
     with setting.one_thread():
@@ -42,9 +42,9 @@ def polish(
             rows = setting.rows_at(found.points)
         rows, sweeps = closed(setting, rows), 0
         for _ in range(_ROUNDS):
-            optimum = _converged(setting, rows, places, method, deadline)
+            optimum = _converged(setting, rows, decimals, method, deadline)
             sweeps += optimum.sweeps
-            tidied = tidy(setting, optimum.rows, optimum.places)
+            tidied = tidy(setting, optimum.rows, optimum.decimals)
             rows, rises = certified(setting, tidied)
             if rows == tidied:
                 return replace(optimum, rows=rows, sweeps=sweeps, rises=rises)
@@ -61,28 +61,28 @@ def unpolished(setting: Setting, rows: Rows) -> Optimum:
 
 
 def _converged(
-    setting: Setting, rows: Rows, places: int, method: Method, deadline: Deadline[Rows]
+    setting: Setting, rows: Rows, decimals: int, method: Method, deadline: Deadline[Rows]
 ) -> Optimum:
     seconds = _CCD_SECONDS[method]
     if method is Method.CCD:
-        return ccd.descend(setting, rows, places, seconds, deadline)
-    places = min(places, _USUAL_PLACES + int(_NEWTON_SECONDS / costs.hessian(setting)))
-    found = _by_newton(setting, rows, places, deadline)
+        return ccd.descend(setting, rows, decimals, seconds, deadline)
+    decimals = min(decimals, _USUAL_DECIMALS + int(_NEWTON_SECONDS / costs.hessian(setting)))
+    found = _by_newton(setting, rows, decimals, deadline)
     can_descend = _FEWEST_SWEEPS * costs.sweep(setting) < seconds
     # Newton's method stops short at a kink, and at most clusters of more than two points.
-    if found.places < min(places, _ENOUGH_PLACES) and can_descend:
-        places = _ENOUGH_PLACES if method is Method.SURVEY else places
-        return ccd.descend(setting, found.rows, places, seconds, deadline)
+    if found.decimals < min(decimals, _ENOUGH_DECIMALS) and can_descend:
+        decimals = _ENOUGH_DECIMALS if method is Method.SURVEY else decimals
+        return ccd.descend(setting, found.rows, decimals, seconds, deadline)
     # Far from a minimum, one sweep would move every coordinate, at great cost and to little gain.
-    if method is Method.SURVEY or found.places < 3 or costs.sweep(setting) > _ONE_SWEEP_SECONDS:
+    if method is Method.SURVEY or found.decimals < 3 or costs.sweep(setting) > _ONE_SWEEP_SECONDS:
         return found
-    swept, moved = ccd.check(setting, found.rows, found.places, deadline)
+    swept, moved = ccd.check(setting, found.rows, found.decimals, deadline)
     if moved and can_descend:
-        return ccd.descend(setting, swept, places, seconds, deadline)
-    return replace(found, rows=swept, sweeps=1, places=found.places - moved)
+        return ccd.descend(setting, swept, decimals, seconds, deadline)
+    return replace(found, rows=swept, sweeps=1, decimals=found.decimals - moved)
 
 
-def _by_newton(setting: Setting, rows: Rows, places: int, deadline: Deadline[Rows]) -> Optimum:
+def _by_newton(setting: Setting, rows: Rows, decimals: int, deadline: Deadline[Rows]) -> Optimum:
     deadline.keep(lambda: rows)
     hessians = min(_MOST_HESSIANS, int(_NEWTON_SECONDS / costs.hessian(setting)))
     if not hessians:
@@ -91,16 +91,18 @@ def _by_newton(setting: Setting, rows: Rows, places: int, deadline: Deadline[Row
         rows = closed(setting, setting.rows_at(points))
         # The floats held any cluster slightly open, and met a constraint only by its penalty.
         is_rough = setting.places or Design(rows).has_delta
-        return Optimum(setting, rows, min(reached, places, _ROUGH_PLACES if is_rough else places))
+        return Optimum(
+            setting, rows, min(reached, decimals, _ROUGH_DECIMALS if is_rough else decimals)
+        )
     is_one_chain = len(setting.neighbours(as_floats(rows))) == 1
-    four = is_one_chain and Quadruplet.of(setting, rows, bits_for(places))
-    if found := four and _minimum_near(setting, four.rows(), rows, places, deadline):
+    four = is_one_chain and Quadruplet.of(setting, rows, bits_for(decimals))
+    if found := four and _minimum_near(setting, four.rows(), rows, decimals, deadline):
         return found
-    stalled = newton.minimise(setting, rows, places, hessians, deadline)
-    if stalled.places >= min(places, newton.MOST_PLACES) or hessians < _MOST_HESSIANS // 2:
+    stalled = newton.minimise(setting, rows, decimals, hessians, deadline)
+    if stalled.decimals >= min(decimals, newton.MOST_DECIMALS) or hessians < _MOST_HESSIANS // 2:
         return stalled
     starts = dict.fromkeys(_restarts(setting, stalled.rows))
-    onward = (_minimum_near(setting, start, stalled.rows, places, deadline) for start in starts)
+    onward = (_minimum_near(setting, start, stalled.rows, decimals, deadline) for start in starts)
     return next(filter(None, onward), stalled)
 
 
@@ -111,11 +113,11 @@ def _restarts(setting: Setting, rows: Rows) -> Iterator[Rows]:
 
 
 def _minimum_near(
-    setting: Setting, start: Rows, rival: Rows, places: int, deadline: Deadline[Rows]
+    setting: Setting, start: Rows, rival: Rows, decimals: int, deadline: Deadline[Rows]
 ) -> Optimum | None:
     """The stationary point near the start, if it is a minimum and no worse than the rival."""
     try:
-        reached = follow(setting, start, min(places, ccd.MOST_PLACES), deadline)
+        reached = follow(setting, start, min(decimals, ccd.MOST_DECIMALS), deadline)
     except ImspeError:
         return None
     rows = reached.found.rows

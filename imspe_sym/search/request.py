@@ -17,13 +17,14 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, ZERO, Cell
 from imspe_sym.problem.coding import CodedModel, coded_on
 from imspe_sym.problem.design import Design, DesignLike, Row, Rows, as_design, require_same_order
-from imspe_sym.problem.errors import ImspeError, InputError, counted
+from imspe_sym.problem.errors import InputError, about, counted
 from imspe_sym.problem.measure import PointMeasure
 from imspe_sym.problem.model import Model, as_model, placed_on, space_of
 from imspe_sym.problem.names import default_names
 from imspe_sym.problem.noise import noise_for_search
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.space import Space, factor_count
+from imspe_sym.problem.spelling import option, option_name
 from imspe_sym.search.setting import Setting
 from imspe_sym.symbolic.reduction import System
 
@@ -174,25 +175,25 @@ def _require_unknown(model: CodedModel, free: int, places: Places | None) -> Non
         return
     if len(measure.points) <= free:
         raise InputError(
-            f"--over has only {counted(len(measure.points), 'point')} with weight, so runs at "
-            "those would give an IMSPE of 0. Give more points than runs, a nugget, or --candidates."
+            f"{option('over')} has only {counted(len(measure.points), 'point')} with weight, so "
+            "runs at those would give an IMSPE of 0. Give more points than runs, a nugget, or "
+            f"{option_name('candidates')}."
         )
 
 
 def _coded(design: Design | None, space: Space, name: str) -> Rows:
     if design is None:
         return ()
-    try:
+    with about(f"The {name} design"):
         design.require_numbers()
         space.require_inside(design)
         return space.code(design).rows
-    except ImspeError as error:
-        raise type(error)(f"The {name} design: {error}") from None
 
 
 def _count(n: object, fixed: Rows, start: Rows) -> tuple[int, list[int]]:
     """The number of rows, and the indices of the start's rows that repeat no fixed row."""
-    count = None if n is None else limits.whole_number(n, "n", 1, limits.POINTS)
+    name = option_name("n")
+    count = None if n is None else limits.whole_number(n, name, 1, limits.POINTS)
     unmatched = Counter(fixed if count != len(fixed) + len(start) else ())
     free = []
     for i, row in enumerate(start):
@@ -201,19 +202,19 @@ def _count(n: object, fixed: Rows, start: Rows) -> tuple[int, list[int]]:
         else:
             free.append(i)
     if count is None and not free:
-        raise InputError("Give the number of points with --n (n= in Python), fixed ones included.")
+        raise InputError(f"Give the number of points with {option('n')}, fixed ones included.")
     count = count or len(fixed) + len(free)
-    limits.check(count, limits.POINTS, "n")
+    limits.check(count, limits.POINTS, name)
     if count <= len(fixed):
         raise InputError(
-            f"n is {count:,}, which leaves no new point: it counts the "
+            f"{name} is {count:,}, which leaves no new point: it counts the "
             f"{counted(len(fixed), 'fixed point')} too. Give {len(fixed) + 1:,} or more."
         )
     if count < len(fixed) + len(free):
         besides = f" besides the {len(fixed):,} fixed" if fixed else ""
         raise InputError(
-            f"n is {count:,}, but the start has {counted(len(free), 'point')}{besides}. "
-            "Leave --n out, or remove rows from the start."
+            f"{name} is {count:,}, but the start has {counted(len(free), 'point')}{besides}. "
+            f"Leave {name} out, or remove rows from the start."
         )
     return count, free
 

@@ -15,12 +15,9 @@ from imspe_sym.problem.display import Block, NotebookOnly, Shown, row_numbers
 from imspe_sym.problem.documents import Record, attributes, document
 from imspe_sym.problem.errors import UndecidedError, counted
 from imspe_sym.problem.model import Model
+from imspe_sym.problem.spelling import option
 
 _CLUSTERS = {2: "twin", 3: "triplet", 4: "quadruplet"}
-_ENDINGS = {
-    "out of time": "The time ran out: this is the best design so far. --start continues from it.",
-    "interrupted": "This is the best design so far. --start continues from it.",
-}
 
 
 class Ending(StrEnum):
@@ -29,6 +26,12 @@ class Ending(StrEnum):
     FINISHED = "finished"
     OUT_OF_TIME = "out of time"
     INTERRUPTED = "interrupted"
+
+
+_CUT_SHORT = {
+    Ending.OUT_OF_TIME: "The time ran out: this is the best design so far.",
+    Ending.INTERRUPTED: "This is the best design so far.",
+}
 
 
 @dataclass(frozen=True)
@@ -153,18 +156,19 @@ class BestFound(Shown):
         if self.largest_delta:
             delta = exact_text(self.largest_delta)
             yield f"The largest δ in the domain that stays within 0.1% of the limit is {delta}."
-        if not any(self.model.theta) and not self.starts and self.ending not in _ENDINGS:
+        if not any(self.model.theta) and not self.starts and self.ending not in _CUT_SHORT:
             yield "With θ = 0 in every factor, any other design is as good."
         if self.reached:
             yield f"{self.reached:,} of {counted(self.starts, 'start')} reached the best value."
         if self.converged_places:
-            places = counted(self.converged_places, "decimal place")
+            decimals = counted(self.converged_places, "decimal place")
             sweeps = f", with {counted(self.sweeps, 'certified CCD sweep')}" if self.sweeps else ""
-            yield f"The coordinates converged to about {places} (estimated){sweeps}."
-        elif self.starts and self.method != "exchange" and self.ending not in _ENDINGS:
-            yield "The coordinates were not seen to converge. --start continues from this design."
-        if self.ending in _ENDINGS:
-            yield _ENDINGS[self.ending]
+            yield f"The coordinates converged to about {decimals} (estimated){sweeps}."
+        elif self.starts and self.method != "exchange" and self.ending not in _CUT_SHORT:
+            start = option("start")
+            yield f"The coordinates were not seen to converge. {start} continues from this design."
+        if self.ending in _CUT_SHORT:
+            yield f"{_CUT_SHORT[self.ending]} {option('start')} continues from it."
             yield NotebookOnly(f"Ending: {self.ending}.")
 
 

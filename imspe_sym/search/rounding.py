@@ -16,22 +16,22 @@ from imspe_sym.search import costs
 from imspe_sym.search.grouping import is_valid, sites_of
 from imspe_sym.search.setting import Setting
 
-_FEWEST_PLACES = 4
-_SAFE_PLACES = 12
-_CONSTRAINED_PLACES, _MARGIN = 7, 1e-6
+_FEWEST_DECIMALS = 4
+_SAFE_DECIMALS = 12
+_CONSTRAINED_DECIMALS, _MARGIN = 7, 1e-6
 _HARMLESS = Fraction(1, 10**9)
 
 
-def tidy(setting: Setting, rows: Rows, places: int) -> Rows:
+def tidy(setting: Setting, rows: Rows, decimals: int) -> Rows:
     """Round to so many places of a half-width, or to more where that would harm IMSPE."""
-    first = max(places, _FEWEST_PLACES)
+    first = max(decimals, _FEWEST_DECIMALS)
     if setting.places and (constraints := setting.places.constraints):
         return rounded_rows(
-            setting, _within_constraints(setting, constraints, rows), _CONSTRAINED_PLACES
+            setting, _within_constraints(setting, constraints, rows), _CONSTRAINED_DECIMALS
         )
     if costs.is_large(setting):
         return rounded_rows(setting, rows, max(first, 6))
-    if first >= _SAFE_PLACES and _is_spread(setting, rows):
+    if first >= _SAFE_DECIMALS and _is_spread(setting, rows):
         return rounded_rows(setting, rows, first)
     bound = setting.criterion.value(rows, 12).upper * (1 + _HARMLESS)
     for extra in 0, 2, 4, 8, 16, 32:
@@ -68,32 +68,34 @@ def _is_spread(setting: Setting, rows: Rows) -> bool:
     return bool(setting.derivatives) and not setting.fixed_clusters and near == twins
 
 
-def _simplified(setting: Setting, rows: Rows, places: int) -> Rows:
+def _simplified(setting: Setting, rows: Rows, decimals: int) -> Rows:
     """The limit of three or more points may depend only on the span of their offsets."""
-    short = rounded_rows(setting, rows, places, 2)
+    short = rounded_rows(setting, rows, decimals, 2)
     with suppress(ImspeError):
-        if short != rows and setting.criterion.value(short, 2 * places).overlaps(
-            setting.criterion.value(rows, 2 * places)
+        if short != rows and setting.criterion.value(short, 2 * decimals).overlaps(
+            setting.criterion.value(rows, 2 * decimals)
         ):
             return short
     return rows
 
 
-def rounded_rows(setting: Setting, rows: Rows, places: int, for_offsets: int | None = None) -> Rows:
+def rounded_rows(
+    setting: Setting, rows: Rows, decimals: int, for_offsets: int | None = None
+) -> Rows:
     """To so many places, and ``for_offsets`` in the offsets of three or more points that meet."""
     widths = setting.half_widths or (Fraction(1),) * setting.model.dim
 
     def position(x: Fraction, width: Fraction) -> Fraction:
-        if abs(round(x, places)) == 1:
-            return round(x, places)
-        return coded_box.nearest(round(x * width, places - magnitude(width)) / width)
+        if abs(round(x, decimals)) == 1:
+            return round(x, decimals)
+        return coded_box.nearest(round(x * width, decimals - magnitude(width)) / width)
 
     result = list(rows)
     for site in sites_of(setting, rows):
         if site.is_limit:
             centre = site.centre if site.anchored else tuple(map(position, site.centre, widths))
             offsets = _offsets(
-                site, widths, for_offsets if for_offsets and len(site.members) > 2 else places
+                site, widths, for_offsets if for_offsets and len(site.members) > 2 else decimals
             )
             new = _forward(setting, replace(site, centre=centre, offsets=offsets)).rows
         else:
@@ -116,13 +118,13 @@ def _forward(setting: Setting, site: Site) -> Site:
 
 
 def _offsets(
-    site: Site, widths: tuple[Fraction, ...], places: int
+    site: Site, widths: tuple[Fraction, ...], decimals: int
 ) -> tuple[tuple[Fraction, ...], ...]:
     """Scaled so that δ is in the units of the factor along which the cluster opens most."""
     ratios = [width / widths[site.unit[1]] for width in widths]
     return tuple(
         tuple(
-            round(u * ratio, places - magnitude(ratio)) / width
+            round(u * ratio, decimals - magnitude(ratio)) / width
             for u, ratio, width in zip(offset, ratios, widths, strict=True)
         )
         for offset in site.offsets

@@ -11,12 +11,13 @@ from imspe_sym.problem.design import Design, Rows
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.site import direction
+from imspe_sym.problem.spelling import option_name
 from imspe_sym.search.clusters import Rise, largest_delta
 from imspe_sym.search.optimum import Optimum
 from imspe_sym.search.request import Request
 from imspe_sym.search.result import Twin
 
-_FLOAT_PLACES = 14
+_FLOAT_DECIMALS = 14
 
 
 class Statement(NamedTuple):
@@ -24,7 +25,7 @@ class Statement(NamedTuple):
     model: Model
     twins: tuple[Twin, ...] = ()
     largest_delta: Fraction | None = None
-    places: int = 0
+    decimals: int = 0
 
 
 def stated_runs(asked: Request, runs: Floats) -> Statement:
@@ -45,9 +46,11 @@ def stated(asked: Request, optimum: Optimum) -> Statement:
             )
         if asked.obeys(design) and (largest or not (rises and setting.places)):
             twins = sorted((_twin(asked, design, order, x) for x in rises), key=lambda x: x.rows)
-            return Statement(design, asked.model, tuple(twins), largest, optimum.places)
+            return Statement(design, asked.model, tuple(twins), largest, optimum.decimals)
     if rises:
-        cause = "a --log factor can hold no δ" if asked.model.log else "they are on a constraint"
+        cause = "they are on a constraint"
+        if asked.model.log:
+            cause = f"a {option_name('log')} factor can hold no δ"
         notice(
             f"The best design has points that meet. They are given slightly apart, since {cause}."
         )
@@ -57,8 +60,8 @@ def stated(asked: Request, optimum: Optimum) -> Statement:
             .rows
         )
     points = as_floats(asked.coded(rows).rows[len(asked.old) :])
-    places = min(optimum.places, _FLOAT_PLACES)
-    return Statement(*asked.placed(points, places), places=places)
+    decimals = min(optimum.decimals, _FLOAT_DECIMALS)
+    return Statement(*asked.placed(points, decimals), decimals=decimals)
 
 
 def _keeps_order(asked: Request) -> bool:

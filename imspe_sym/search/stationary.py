@@ -54,38 +54,38 @@ class Equilibrium:
 
 
 def follow(
-    setting: Setting, rows: Rows, places: int, deadline: Deadline[Rows] | None = None
+    setting: Setting, rows: Rows, decimals: int, deadline: Deadline[Rows] | None = None
 ) -> Equilibrium:
     """The stationary point near this design. Raises ``UndecidedError`` if none is found."""
-    bits, wandering = bits_for(places + 2), 0
+    bits, wandering = bits_for(decimals + 2), 0
     precision = Precision(2 * bits, bits + _SPARE_BITS, 8 * (bits + _SPARE_BITS))
     for _ in range(_STEPS):
         if deadline:
             deadline.allow(costs.hessian(setting))
-        place = _place(setting, rows, bits)
-        found = precision.run(place.derivatives)
+        charted = _charted(setting, rows, bits)
+        found = precision.run(charted.derivatives)
         with working(precision.bits):
-            free, pressure = place.free(found)
+            free, pressure = charted.free(found)
             try:
                 step = newton_step(found, free)
-                resolved = norm(step - step.mid()) * 10 ** (places + 4) < 1 + norm(step.mid())
+                resolved = norm(step - step.mid()) * 10 ** (decimals + 4) < 1 + norm(step.mid())
             except ZeroDivisionError:
                 resolved = False
             if not resolved:
                 precision.double()
                 continue
-            if norm(step) * 10 ** (places + 1) < 1:
+            if norm(step) * 10 ** (decimals + 1) < 1:
                 hessian = restricted(found.hessian, free) / found.value
                 product = hessian.det() * pressure
                 stability = ZERO if product.contains(0) else exact_value(product.mid())
                 is_minimum = stability > 0 and approx_cholesky(hessian) is not None
-                reached = Optimum(setting, rounded_rows(setting, rows, places), places)
+                reached = Optimum(setting, rounded_rows(setting, rows, decimals), decimals)
                 return Equilibrium(reached, stability, is_minimum)
             length = norm(step.mid())
             step /= length.max(to_arb(_LONGEST_STEP)) / to_arb(_LONGEST_STEP)
             wandering += length > to_arb(_LONGEST_STEP)
         # Twice the bits, because the direction of a close pair is a ratio of small differences.
-        moved = place.moved(changes_of(free, step, 2 * bits))
+        moved = charted.moved(changes_of(free, step, 2 * bits))
         if wandering > _MOST_WANDERING or moved == rows:
             break
         rows = moved
@@ -110,7 +110,7 @@ def _pairs(setting: Setting, rows: Rows) -> list[list[int]]:
     return [chain for chain in setting.neighbours(as_floats(rows)) if len(chain) == 2]
 
 
-def _place(setting: Setting, rows: Rows, bits: int) -> Quadruplet | _Charted:
+def _charted(setting: Setting, rows: Rows, bits: int) -> Quadruplet | _Charted:
     """Coordinates in which IMSPE is smooth around the design."""
     design, points = Design(rows), as_floats(rows)
     if list(map(len, design.clusters)) == [4] and (four := Quadruplet.of(setting, rows, bits)):

@@ -35,10 +35,10 @@ class Sweeper:
     """Moves are multiples of 10^−places, and the first along each coordinate is ``step`` long."""
 
     def __init__(
-        self, setting: Setting, rows: Rows, places: int, step: Fraction, deadline: Deadline[Rows]
+        self, setting: Setting, rows: Rows, decimals: int, step: Fraction, deadline: Deadline[Rows]
     ):
-        self._setting, self._places, self._deadline = setting, places, deadline
-        self._unit, self._first_step = Fraction(1, 10**places), step
+        self._setting, self._decimals, self._deadline = setting, decimals, deadline
+        self._unit, self._first_step = Fraction(1, 10**decimals), step
         self._steps: dict[Track, Fraction] = {}
         self._felt: set[int] = set()
         self.sites = sites_of(setting, rows)
@@ -69,7 +69,7 @@ class Sweeper:
         if same and all(abs(u) < 2 for s in self.sites for row in s.offsets[1:] for u in row):
             return
         short = [
-            coded_box.slide(site, [round(x, self._places) for x in site.values]) for site in sites
+            coded_box.slide(site, [round(x, self._decimals) for x in site.values]) for site in sites
         ]
         self.sites = short if all(is_valid(self._setting, site) for site in short) else sites
         self._first_step, self._steps = min(self.longest_step(), self._first_step), {}
@@ -99,7 +99,10 @@ class Sweeper:
         sites = [
             coded_box.slide(
                 site,
-                [x if (x := next(rest)) == old else round(x, self._places) for old in site.values],
+                [
+                    x if (x := next(rest)) == old else round(x, self._decimals)
+                    for old in site.values
+                ],
             )
             for site in self.sites
         ]
@@ -109,18 +112,18 @@ class Sweeper:
         """Points that share a coordinate. On the kink that they make, they can only move as one."""
         shared: dict[tuple[int, Fraction], list[int]] = {}
         for index, site in enumerate(self.sites if self._setting.has_kinks else []):
-            for place in enumerate(site.centre):
-                shared.setdefault(place, []).append(index)
+            for coordinate in enumerate(site.centre):
+                shared.setdefault(coordinate, []).append(index)
         return [(tuple(group), k) for (k, _), group in shared.items() if len(group) > 1]
 
     def _search(self, line: Track) -> bool:
         """Try a step each way and the lowest point of their parabola, and take the best."""
         (index, *_), k = line
         step, x = self._steps.get(line, self._first_step), self.sites[index].values[k]
-        moves = [self._along(line, round(x + way * step, self._places)) for way in (-1, 1)]
+        moves = [self._along(line, round(x + way * step, self._decimals)) for way in (-1, 1)]
         ends = [(m.sites[index].values[k] - x, exact_value(m.change.mid())) for m in moves if m]
         if abs(shift := _lowest(ends, 8 * step)) >= self._unit:
-            moves.append(self._along(line, round(x + shift, self._places)))
+            moves.append(self._along(line, round(x + shift, self._decimals)))
         if self._setting.has_kinks:
             others = [row[k].constant for row in self.rows() if row[k].constant != x]
             kink = min(others, key=lambda other: abs(other - x), default=x)
@@ -132,10 +135,10 @@ class Sweeper:
 
     def _split(self, line: Track) -> bool:
         """Open a cluster again, if one of a few separations is better than its limit."""
-        (index,), floor = line[0], self._setting.least_separation
+        (index,), least = line[0], self._setting.least_separation
         ways = (1,) if self.sites[index].is_even else (1, -1)
         moved = self._take(
-            self._along(line, way * s) for s in (floor, floor / 1000) for way in ways
+            self._along(line, way * s) for s in (least, least / 1000) for way in ways
         )
         self._steps[line] = abs(self.sites[index].separation) / 2 or self._unit
         return moved
@@ -175,7 +178,7 @@ class Sweeper:
         self._deadline.allow(3 * costs.evaluation(self._setting))
         # A step of h from a minimum changes IMSPE by a multiple of h², perhaps a small one.
         return UpdatableMatrices(
-            self._setting.model, self._blocks(self.sites), 2 * self._places + 2
+            self._setting.model, self._blocks(self.sites), 2 * self._decimals + 2
         )
 
     def _blocks(self, sites: Sequence[Site]) -> list[Rows]:

@@ -106,12 +106,12 @@ class UpdatableMatrices:
         with working(self._bits):
             block = block_of(rows)
             left, right = self._columns.of(index, block)
-            places, m = self._columns.places(index), len(rows)
+            indices, m = self._columns.indices(index), len(rows)
             pick = arb_mat(left.nrows(), m)
-            for column, place in enumerate(places):
-                pick[place, column] = 1
+            for column, j in enumerate(indices):
+                pick[j, column] = 1
             d, r = (
-                _half_block(new - old * pick, places)
+                _half_block(new - old * pick, indices)
                 for new, old in ((left, self._left), (right, self._right))
             )
             u = pick * _spread(m, 0) + d * _spread(m, m)
@@ -173,16 +173,16 @@ class UpdatableMatrices:
 
     def _store(self, index: int, left: arb_mat, right: arb_mat) -> None:
         for matrix, columns in (self._left, left), (self._right, right):
-            for column, place in enumerate(self._columns.places(index)):
+            for column, j in enumerate(self._columns.indices(index)):
                 for i in range(columns.nrows()):
-                    matrix[i, place] = matrix[place, i] = columns[i, column]
+                    matrix[i, j] = matrix[j, i] = columns[i, column]
 
 
-def _half_block(columns: arb_mat, places: range) -> arb_mat:
+def _half_block(columns: arb_mat, indices: range) -> arb_mat:
     """E·dᵀ + d·Eᵀ counts the moved points' own block twice."""
-    for place in places:
-        for column in range(len(places)):
-            columns[place, column] /= 2
+    for j in indices:
+        for column in range(len(indices)):
+            columns[j, column] /= 2
     return columns
 
 

@@ -23,6 +23,7 @@ from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.errors import InputError, counted, excerpt
 from imspe_sym.problem.model import Model, space_of
 from imspe_sym.problem.notices import collect_notices, notice
+from imspe_sym.problem.spelling import option_name
 from imspe_sym.studies.census_result import Best, Census, Draw, Tornado
 from imspe_sym.studies.draws import KEPT, Draws, Low, half_distances, screen_chunk
 
@@ -85,11 +86,11 @@ def sample(
     >>> im.sample(im.Model(theta=1), n=2, count=100, against=[-0.548, 0.548]).below
     0
     """
-    n = limits.whole_number(n, "n", 1, limits.POINTS)
-    count = limits.whole_number(count, "count", 1, MOST_DESIGNS)
-    seed = limits.whole_number(seed, "seed", 0)
+    n = limits.whole_number(n, option_name("n"), 1, limits.POINTS)
+    count = limits.whole_number(count, option_name("count"), 1, MOST_DESIGNS)
+    seed = limits.whole_number(seed, option_name("seed"), 0)
     if certify not in ("doubtful", "all"):
-        raise InputError(f"certify is {excerpt(certify)}. Choose doubtful or all.")
+        raise InputError(f"{option_name('certify')} is {excerpt(certify)}. Choose doubtful or all.")
     reference = as_design(against)
     model = covered(model, "A random sample").for_factors(reference.dim)
     imspe = evaluate(reference, model, digits=digits)

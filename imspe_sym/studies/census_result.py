@@ -151,8 +151,10 @@ class Census(Shown):
         0
         """
         names = "n seed count below by_estimate by_ball undecided misestimated against best"
+        if tornado:
+            names += " lowest tornado"
         against = {"imspe": self.against_imspe, "design": self.against}
-        content = attributes(self, names + " lowest tornado" * bool(tornado), against=against)
+        content = attributes(self, names, against=against)
         return document(self.model, content)
 
     def _blocks(self) -> Iterator[Block]:

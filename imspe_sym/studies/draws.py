@@ -136,8 +136,13 @@ def screen_chunk(draws: Draws, start: int, stop: int) -> dict[str, Any]:
         certified = ~(np.abs(excesses) > doubts) | draws.certify_all
         pending = certified
         if draws.certify_all:
-            (lower, upper), (floor, ceiling) = draws.bounds(points), outward(judge.reference())
-            done = ((upper < floor) | (lower > ceiling)) & (upper - lower < _SHARE / 100 * lower)
+            (lower, upper), (given_lower, given_upper) = (
+                draws.bounds(points),
+                outward(judge.reference()),
+            )
+            done = ((upper < given_lower) | (lower > given_upper)) & (
+                upper - lower < _SHARE / 100 * lower
+            )
             totals["by_ball"] += int(np.count_nonzero(done))
             totals["misestimated"] += int(np.count_nonzero(done & (abs(values - lower) > doubts)))
             values[done], doubts[done] = lower[done], (upper - lower)[done]

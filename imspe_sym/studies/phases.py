@@ -30,6 +30,7 @@ from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.numbers import is_sequence
+from imspe_sym.problem.spelling import option_name
 from imspe_sym.search.request import request
 from imspe_sym.studies.diagram import Boundary, PhaseDiagram, Point, RectangleWidth
 from imspe_sym.studies.grids import MOST_SEARCHES, require_searchable, theta_values
@@ -138,11 +139,14 @@ def phases(
     if model.dim not in (None, 2):
         raise InputError(f"A phase diagram has 2 factors, but the model has {model.dim}.")
     model = model.replace(theta=_THETAS).for_factors(2)
-    n = limits.whole_number(n, "n", 1, _MOST_POINTS)
-    per_decade = limits.whole_number(per_decade, "per_decade", 1, 1_000)
-    seed, digits = limits.whole_number(seed, "seed", 0), limits.digits_of(digits)
+    n = limits.whole_number(n, option_name("n"), 1, _MOST_POINTS)
+    per_decade = limits.whole_number(per_decade, option_name("per_decade"), 1, 1_000)
+    seed, digits = limits.whole_number(seed, option_name("seed"), 0), limits.digits_of(digits)
     starts, (low, high) = starts_of(starts), _span(theta2)
-    lines = [Slice(model, t, n, per_decade, starts, seed) for t in theta_values(theta1, "theta1")]
+    lines = [
+        Slice(model, t, n, per_decade, starts, seed)
+        for t in theta_values(theta1, option_name("theta1"))
+    ]
     for line in lines:
         require_searchable(line.model_at(low), line.model_at(high))
     size = math.ceil(per_decade * math.log10(high / low)) + 2
@@ -169,10 +173,11 @@ def _span(theta2: Any) -> tuple[Fraction, Fraction]:
     ends = list(theta2) if is_sequence(theta2) else []
     if len(ends) != 2:
         raise InputError("theta2 must be a range (low, high), such as (1e-5, 0.128).")
-    (low,), (high,) = (theta_values([end], "theta2") for end in ends)
+    (low,), (high,) = (theta_values([end], option_name("theta2")) for end in ends)
     if low > high:
         raise InputError(
-            f"theta2 runs from {exact_text(low)} to {exact_text(high)}. Give the low end first."
+            f"{option_name('theta2')} runs from {exact_text(low)} to {exact_text(high)}. "
+            "Give the low end first."
         )
     return low, high
 

@@ -19,6 +19,7 @@ from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.errors import InputError, LimitError, counted, excerpt
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.numbers import exact
+from imspe_sym.problem.spelling import option_name
 from imspe_sym.problem.trends import trend_size
 
 if TYPE_CHECKING:
@@ -132,7 +133,8 @@ def runs_needed(
     if level <= 0:
         raise InputError(f"The target is {excerpt(target)}. Give an IMSPE above 0.")
     if searching and not search:
-        raise InputError(f"{next(iter(searching))} is for a search, which was not asked for.")
+        name = option_name(next(iter(searching)))
+        raise InputError(f"{name} is for a search, which was not asked for.")
     fewest = max(trend_size(model.trend, len(model.theta)), 1)
     bound = cache(lambda n: bound_of(model, n))
     # A further run never hurts, so a floor above the target rules out all smaller designs too.

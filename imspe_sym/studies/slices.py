@@ -80,7 +80,7 @@ class Found:
 
     @cached_property
     def symmetry(self) -> Symmetry:
-        tolerance = 10.0 ** -min(max(self.optimum.places - 3, 3), 10)
+        tolerance = 10.0 ** -min(max(self.optimum.decimals - 3, 3), 10)
         return Symmetry.of(self.design, tolerance, self.is_isotropic)
 
     def to_json(self) -> dict[str, Any]:

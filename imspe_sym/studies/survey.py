@@ -9,12 +9,13 @@ from imspe_sym.jobs.deadline import Deadline
 from imspe_sym.optimisation import coded_box
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design
+from imspe_sym.problem.spelling import option_name
 from imspe_sym.search.finalists import best_of
 from imspe_sym.search.optimum import Optimum
 from imspe_sym.search.setting import Setting
 from imspe_sym.search.starts import End, Method, Starts
 
-PLACES = 20
+DECIMALS = 20
 """The decimal places to which a study's designs converge."""
 
 _MOST_STARTS = 10_000
@@ -22,7 +23,7 @@ _MOST_STARTS = 10_000
 
 def starts_of(value: object) -> int:
     """Validate a number of random starts."""
-    return limits.whole_number(value, "starts", 1, _MOST_STARTS)
+    return limits.whole_number(value, option_name("starts"), 1, _MOST_STARTS)
 
 
 def random_ends(setting: Setting, count: int, seed: int) -> list[End]:
@@ -42,4 +43,4 @@ def continued(setting: Setting, design: Design) -> End:
 
 def best(setting: Setting, ends: Iterable[End], known: Optimum | None = None) -> Optimum:
     """The best of the ends, polished, or ``known`` if that is no worse."""
-    return best_of(setting, ends, PLACES, Method.SURVEY, Deadline(), known).optimum
+    return best_of(setting, ends, DECIMALS, Method.SURVEY, Deadline(), known).optimum

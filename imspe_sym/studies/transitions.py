@@ -18,7 +18,7 @@ from imspe_sym.problem.decimals import magnitude, rounded
 from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.search.stationary import Equilibrium, follow
 from imspe_sym.studies.slices import Found
-from imspe_sym.studies.survey import PLACES
+from imspe_sym.studies.survey import DECIMALS
 
 _BRACKET_DIGITS = 10
 # A branch that grows out of another is about √10⁻⁹ from it at the end of a bracket.
@@ -50,7 +50,7 @@ class Branch:
             designs |= {theta: known.found.rows for theta, known in self._known.items()}
             nearest = min(designs, key=lambda theta: max(theta / theta2, theta2 / theta))
             self._lost.add(theta2)
-            reached = follow(self.origin.line.setting(theta2), designs[nearest], PLACES)
+            reached = follow(self.origin.line.setting(theta2), designs[nearest], DECIMALS)
             if self._found(theta2, reached).symmetry.is_like(self.origin.symmetry):
                 self._known[theta2] = reached
         if theta2 not in self._known:

@@ -40,6 +40,7 @@ from imspe_sym.problem.errors import counted
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.space import factor_count
+from imspe_sym.problem.spelling import on_command_line, option_name
 from imspe_sym.search.optimum import Optimum
 from imspe_sym.search.request import request
 from imspe_sym.search.setting import Setting
@@ -224,10 +225,11 @@ def search_twins(
     ()
     """
     model = _PAPERS_MODEL if model is None else covered(model, "A search for twins")
-    n = limits.whole_number(n, "n", 2, _MOST_POINTS)
-    dim = limits.whole_number(dim, "dim", 1, _MOST_FACTORS)
+    n = limits.whole_number(n, option_name("n"), 2, _MOST_POINTS)
+    dim = limits.whole_number(dim, option_name("dim"), 1, _MOST_FACTORS)
     dim = factor_count({"the model is for": model.dim}, dim)
-    values = sorted(theta_values(theta, "theta"), reverse=True)
+    name = option_name("grid" if on_command_line() else "theta")
+    values = sorted(theta_values(theta, name), reverse=True)
     equal = code_model(model.replace(theta=1), dim)
     alike = all(equal.exchanges(0, k) for k in range(1, dim))
     count = math.comb(len(values) + dim - 1, dim) if alike else len(values) ** dim
@@ -276,7 +278,7 @@ def _case(model: Model, n: int, thetas: Sequence[Sequence[Number]]) -> _Case:
 def _run(
     cases: Sequence[_Case], starts: int, seed: int, digits: int, options: RunOptions
 ) -> list[TwinSearch]:
-    starts, seed = starts_of(starts), limits.whole_number(seed, "seed", 0)
+    starts, seed = starts_of(starts), limits.whole_number(seed, option_name("seed"), 0)
     digits = limits.digits_of(digits)
     settings = [_setting(m, case.n) for case in cases for m in case.grid]
     Objective(settings[0].model, settings[0].n)  # compiles here once, and not in every worker

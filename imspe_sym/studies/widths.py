@@ -10,7 +10,7 @@ from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.search.stationary import follow
 from imspe_sym.studies.diagram import Boundary, Point, RectangleWidth
 from imspe_sym.studies.slices import Slice
-from imspe_sym.studies.survey import PLACES
+from imspe_sym.studies.survey import DECIMALS
 from imspe_sym.studies.symmetry import Phase
 
 
@@ -40,7 +40,7 @@ def _level_shift(line: Slice, square: Point, edge: Point, decades: float) -> flo
 
     def excess(shift: float) -> float:
         scaled = replace(setting, criterion=setting.criterion.scaled(Fraction(10**shift)))
-        return math.log(follow(scaled, rows, PLACES).found.imspe.mid / edge.imspe.mid)
+        return math.log(follow(scaled, rows, DECIMALS).found.imspe.mid / edge.imspe.mid)
 
     try:
         return float(brentq(excess, 0, decades, xtol=1e-9))

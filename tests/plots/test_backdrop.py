@@ -142,7 +142,7 @@ def test_a_separation_curve_follows_its_expansion_under_the_model(features):
     [
         ({"step": 0.1}, "--step"),
         ({"candidates": LIST}, "--candidates"),
-        ({"log": "x1", "domain": (0.1, 1)}, "--log factor 'x1'. Turn the twins"),
+        ({"log": "x1", "domain": (0.1, 1)}, "the log factor 'x1'. Turn the twins"),
     ],
 )
 def test_a_separation_curve_refuses_twins_that_cannot_open(features, message):

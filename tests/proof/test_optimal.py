@@ -102,7 +102,7 @@ def test_a_run_resumes_to_the_same_result_on_any_executor(tmp_path):
     path = tmp_path / "run.jsonl"
     whole = im.prove_optimal(THREE, MODEL)
     cut = im.prove_optimal(THREE, MODEL, max_boxes=whole.boxes - 1, checkpoint=path)
-    assert (cut.verdict, "--max-boxes" in cut.reason) == ("undecided", True)
+    assert (cut.verdict, "Raise max_boxes." in cut.reason) == ("undecided", True)
     with ThreadPoolExecutor(2) as executor, pytest.warns(im.ImspeNotice, match="Resuming"):
         assert im.prove_optimal(THREE, MODEL, checkpoint=path, executor=executor) == whole
 
@@ -131,7 +131,7 @@ def test_ctrl_c_leaves_valid_bounds():
     ("design", "changes", "options", "words"),
     [
         (PAIR, {"kernel": "matern52"}, {}, "gaussian kernel only"),
-        (PAIR, {"allow_outside": True}, {}, "--allow-outside"),
+        (PAIR, {"allow_outside": True}, {}, "Leave out allow_outside,"),
         (PAIR, {"step": "0.001"}, {}, "--step"),
         (PAIR, {"noise": [0, 1]}, {}, "--noise-column"),
         (PAIR, {"over": [[0], [1]]}, {}, "--over"),

@@ -77,22 +77,22 @@ def member_at(
         return None
     upper = exact.imspe.upper
     harmless = upper + min(upper - family.goal(upper), upper / 10**10) / 1_000
-    for places in range(4, 2 * family.digits, 4):
-        ranges = zip(_approach(family, region, g, point, places // 2), family.box, strict=True)
-        short = _certified(family, [_rounded(cell, ends, places) for cell, ends in ranges])
+    for decimals in range(4, 2 * family.digits, 4):
+        ranges = zip(_approach(family, region, g, point, decimals // 2), family.box, strict=True)
+        short = _certified(family, [_rounded(cell, ends, decimals) for cell, ends in ranges])
         if short and short.imspe.upper <= harmless:
             return short
     return exact
 
 
 def _approach(
-    family: Family, region: Region, g: Multivariate, point: Sequence[Fraction], places: int
+    family: Family, region: Region, g: Multivariate, point: Sequence[Fraction], decimals: int
 ) -> list[Cell]:
     context = ring(region.dim)
     step = context.gens()[-1]
     if family.design.has_delta:
         # δ is taken, and goes to 0 first, so stand a little way off.
-        step = context.constant(1) / 10**places
+        step = context.constant(1) / 10**decimals
     paths = (
         {j: to_fmpq(x) + (1 if x < 1 else -1) * speeds[j] * step for j, x in enumerate(point)}
         for speeds in _speeds(region.dim)
@@ -115,13 +115,13 @@ def _speeds(dim: int) -> Iterator[list[int]]:
     yield [3**j for j in range(dim)]
 
 
-def _rounded(cell: Cell, ends: Range, places: int) -> Cell:
+def _rounded(cell: Cell, ends: Range, decimals: int) -> Cell:
     low, high = ends
     if low == high:
         return cell
-    unit = Fraction(10) ** (magnitude(high - low) - places)
+    unit = Fraction(10) ** (magnitude(high - low) - decimals)
     terms = {
-        monomial: round(value, places) for monomial, value in cell.terms() if DELTA in monomial
+        monomial: round(value, decimals) for monomial, value in cell.terms() if DELTA in monomial
     }
     return Cell.from_terms(terms | {(): min(max(round(cell.constant / unit) * unit, low), high)})
 

@@ -22,6 +22,7 @@ from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.features import Range
 from imspe_sym.problem.model import Model, space_for
 from imspe_sym.problem.numbers import exact, is_sequence
+from imspe_sym.problem.spelling import on_command_line, option, option_name
 from imspe_sym.proof.family.coincidences import distinct
 from imspe_sym.proof.family.polynomials import Map, Multivariate, at_limit, ring, to_fraction
 from imspe_sym.proof.family.regions import Ranges, Region
@@ -135,7 +136,7 @@ def family_of(
     _require_size(design)
     for number in (*code_model(model, design.dim).theta, model.nugget):
         limits.check(bits(number), NUMBER_BITS, "The size in bits of θ or the nugget")
-    least = None if above is None else _number(above, "above")
+    least = None if above is None else _number(above, option_name("above"))
     relative = None if tol is None and least is not None else tolerance(tol)
     family = Family(
         Design(design.to_json(), design.names), model, _box(design, ranges), relative, least
@@ -150,23 +151,30 @@ def gaussian_model(model: Model, dim: int) -> Model:
     if model.kernel != "gaussian":
         raise InputError(
             f"Global proofs cover the gaussian kernel only, not {model.kernel}: they need a kernel "
-            "that is analytic where points meet. For one design, use prove local."
+            f"that is analytic where points meet. For one design, use {_local_prover()}."
         )
     return model
 
 
+def _local_prover() -> str:
+    return "prove local" if on_command_line() else "prove_local"
+
+
 def tolerance(tol: object) -> Fraction:
-    relative = DEFAULT_TOL if tol is None else _number(tol, "tol")
+    relative = DEFAULT_TOL if tol is None else _number(tol, option_name("tol"))
     if not LEAST_TOL <= relative <= 1:
-        raise InputError(f"tol is {excerpt(tol)}. Give a relative width from 1e-60 to 1.")
+        raise InputError(
+            f"{option_name('tol')} is {excerpt(tol)}. Give a relative width from 1e-60 to 1."
+        )
     return relative
 
 
 def _require_size(design: Design) -> None:
     if not design.free_names:
+        evaluator = "eval" if on_command_line() else "evaluate"
         raise InputError(
             "The design has no free name, so it is not a family. Write names such as a and -b in "
-            "its cells, or use eval or prove local."
+            f"its cells, or use {evaluator} or {_local_prover()}."
         )
     limits.check(len(design.free_names), NAMES, "The number of free names")
     limits.check(design.n, ROWS, "The number of points in a family")
@@ -185,9 +193,9 @@ def _box(design: Design, ranges: object) -> Ranges:
     if not isinstance(ranges, Mapping):
         raise InputError('The ranges must map each free name to its ends, as in {"a": (0, 1)}.')
     given = {str(name): ends for name, ends in ranges.items()}
-    for name in sorted(given.keys() - set(design.free_names)):
+    if unused := given.keys() - set(design.free_names):
         raise InputError(
-            f"There is a range for {excerpt(name)}, which no cell holds. "
+            f"There is a range for {excerpt(min(unused))}, which no cell holds. "
             f"The free names are {', '.join(design.free_names)}."
         )
     return tuple(_range(name, given.get(name)) for name in design.free_names)
@@ -196,9 +204,10 @@ def _box(design: Design, ranges: object) -> Ranges:
 def _range(name: str, given: Any) -> Range:
     ends = list(islice(given, 3)) if is_sequence(given) else []
     if len(ends) != 2:
+        example = f"{name}=0:1" if on_command_line() else {name: (0, 1)}
         raise InputError(
             f"The free name {excerpt(name)} needs a range with two ends. Give one, as in "
-            f"--range {name}=0:1 (ranges= in Python)."
+            f"{option('ranges', example)}."
         )
     low, high = (_number(end, f"The range of {name}") for end in ends)
     if low > high:

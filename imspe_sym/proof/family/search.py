@@ -17,7 +17,7 @@ from imspe_sym.problem.design import DesignLike
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.trends import trend_size
-from imspe_sym.proof.budget import INTERRUPTED, LARGEST_ROUND, Budget, Unfinished
+from imspe_sym.proof.budget import LARGEST_ROUND, Budget, Unfinished
 from imspe_sym.proof.family.coincidences import exceptions
 from imspe_sym.proof.family.examination import STUCK, Part, examine
 from imspe_sym.proof.family.members import Member, first_member
@@ -89,7 +89,7 @@ def prove_global(
     settings = {"model": family.model.to_json(), **family.to_json()}
     with running("prove global", settings, **options) as runner, budget.spending():
         search.run(runner, budget)
-    return search.result(budget.stop)
+    return search.result(budget)
 
 
 @dataclass
@@ -185,7 +185,7 @@ class _BranchAndBound:
     def _minimisers(self) -> list[Ranges]:
         return enclosing(self.family, [part for part in self.parts if part.lower <= self.upper])
 
-    def result(self, stop: str | None) -> GlobalProof:
+    def result(self, budget: Budget) -> GlobalProof:
         family = self.family
         least = max(min(part.lower for part in self.parts), self.floor)
         lower = rounded(least, family.digits, math.floor)
@@ -198,7 +198,7 @@ class _BranchAndBound:
         # The grid on which the ranges were checked may have missed a curved cell's excursion.
         family.require_inside(self.best.values)
         return GlobalProof(
-            *self._verdict(lower, upper, stop),
+            *self._verdict(lower, upper, budget.stop),
             lower=lower,
             upper=upper,
             design=family.member(self.best.values),
@@ -210,7 +210,7 @@ class _BranchAndBound:
             boxes=self.boxes,
             regions=self.regions,
             regions_left=len(waiting),
-            interrupted=stop == INTERRUPTED,
+            interrupted=budget.interrupted,
             _family=family,
         )
 

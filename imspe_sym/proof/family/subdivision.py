@@ -156,5 +156,5 @@ def _floored(balls: Any) -> tuple[Any, Fraction]:
     mantissa, exponent = max(x.abs_upper() for x in balls.flat).man_exp()
     shift = _BITS - int(exponent) - mantissa.bit_length()
     scale = arb(2) ** shift
-    floors = (int((x * scale).lower().floor().unique_fmpz()) for x in balls.flat)
-    return np.fromiter(floors, np.int64, balls.size).reshape(balls.shape), Fraction(2) ** -shift
+    integers = (int((x * scale).lower().floor().unique_fmpz()) for x in balls.flat)
+    return np.fromiter(integers, np.int64, balls.size).reshape(balls.shape), Fraction(2) ** -shift

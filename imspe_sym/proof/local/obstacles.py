@@ -7,6 +7,7 @@ from imspe_sym.optimisation import coded_box
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import UndecidedError
+from imspe_sym.problem.spelling import on_command_line, option
 from imspe_sym.proof.local.newton import REACH, TURN, LocalTask
 from imspe_sym.proof.local.statement import rows_text
 from imspe_sym.symbolic.kernels import kernel_named
@@ -108,17 +109,29 @@ def gap(first: list[Fraction], second: list[Fraction]) -> Fraction:
     return max(abs(x - y) for x, y in zip(first, second, strict=True))
 
 
-_IMPROVE = "Improve it first, with imspe optimize --start."
-FAR = (
-    "The design may be far from any stationary point: refining found none within "
-    f"{REACH * 50}% of each factor's range, and within {float(TURN)} in the direction of any "
-    f"twins. {_IMPROVE}"
-)
-UNRELATED_SADDLE = (
-    "Refining reached a saddle, but IMSPE was not shown to curve down at the design itself, which "
-    f"may still be near a minimum. {_IMPROVE}"
-)
-WORSE_MINIMUM = (
-    "Refining reached a minimum with a higher IMSPE than the design's, so the design is not an "
-    f"approximation of it. {_IMPROVE}"
-)
+def far() -> str:
+    return (
+        "The design may be far from any stationary point: refining found none within "
+        f"{REACH * 50}% of each factor's range, and within {float(TURN)} in the direction of any "
+        f"twins. {_improve()}"
+    )
+
+
+def unrelated_saddle() -> str:
+    return (
+        "Refining reached a saddle, but IMSPE was not shown to curve down at the design itself, "
+        f"which may still be near a minimum. {_improve()}"
+    )
+
+
+def worse_minimum() -> str:
+    return (
+        "Refining reached a minimum with a higher IMSPE than the design's, so the design is not an "
+        f"approximation of it. {_improve()}"
+    )
+
+
+def _improve() -> str:
+    if on_command_line():
+        return f"Improve it first, with imspe optimize {option('start')}."
+    return "Improve it first, with optimize(model, start=design)."

@@ -135,7 +135,7 @@ def _decide(problem: LocalProblem, given: Ball) -> LocalProof:
             return disproof
         raise
     if found is None:
-        raise UndecidedError(obstacles.diagnosis(task) or obstacles.FAR)
+        raise UndecidedError(obstacles.diagnosis(task) or obstacles.far())
     evidence = statement.evidence(found, task, model, problem.digits)
     if found.downhill is None:
         minimum = statement.rounded_design(found, model, task.digits)

@@ -30,9 +30,9 @@ def require_relevant(found: Stationary, task: LocalTask, design: Candidate, give
     if found.downhill is not None:
         # Two points that each move as far as refining did can close twice that gap.
         if not _curves_down(design, task.model, 2 * moved):
-            raise UndecidedError(obstacles.UNRELATED_SADDLE)
+            raise UndecidedError(obstacles.unrelated_saddle())
     elif given < Ball.from_arb(found.value, task.digits):
-        raise UndecidedError(obstacles.WORSE_MINIMUM)
+        raise UndecidedError(obstacles.worse_minimum())
     elif obstacles.has_kinks(task.model):
         _require_no_valley(design, task.model, moved / 2)
 

@@ -17,6 +17,7 @@ from imspe_sym.problem.display import Block, Facts, NotebookOnly, Shown, Table, 
 from imspe_sym.problem.documents import Record, attributes, document
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.model import Model
+from imspe_sym.problem.spelling import option
 from imspe_sym.proof.verdict import Verdict
 
 
@@ -38,7 +39,7 @@ class LocalProblem:
         if certificate.get("proof") != "local":
             raise InputError(
                 "This is not the certificate of a local proof. To prove its design, give the "
-                "model with --theta or --lengthscale."
+                f"model with {option('theta')} or {option('lengthscale')}."
             )
         try:
             problem = certificate["problem"]
@@ -48,7 +49,7 @@ class LocalProblem:
         except (KeyError, TypeError):
             raise InputError(
                 'The certificate is damaged: it needs a "model", and a "problem" with "design", '
-                '"names", "fixed" and "digits". Write it again with -o.'
+                f'"names", "fixed" and "digits". Write it again with {option("output")}.'
             ) from None
 
 
@@ -146,7 +147,8 @@ class LocalProof(Shown):
             facts.append(("half-width of the box", f"{exact_text(self.radius)}  (coded units)"))
         if self.least_eigenvalue is not None:
             bound = exact_text(self.least_eigenvalue)
-            part = ", without the coordinates on a bound" * any(x.held for x in self.coordinates)
+            is_held = any(x.held for x in self.coordinates)
+            part = ", without the coordinates on a bound" if is_held else ""
             facts.append(("least eigenvalue of the Hessian", f"≥ {bound}  (coded units{part})"))
         return facts
 
@@ -164,8 +166,9 @@ class LocalProof(Shown):
     def _blocks(self) -> Iterator[Block]:
         yield textwrap.fill(f"{self.verdict}: {self.reason}", 100, break_on_hyphens=False)
         twins = {i for cluster in self.design.clusters for i in cluster}
+        marked = {"fixed": self.problem.fixed, "twin": twins}
         marks = [
-            ", ".join(["fixed"] * (i in self.problem.fixed) + ["twin"] * (i in twins))
+            ", ".join(word for word, members in marked.items() if i in members)
             for i in range(self.design.n)
         ]
         points = design_table(self.design, marks)

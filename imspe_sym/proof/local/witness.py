@@ -46,8 +46,8 @@ def better(
 ) -> Witness | None:
     """The first candidate that is proved below every target, rounded as far as it stays so."""
 
-    def tried(candidate: Candidate, places: int) -> Witness | None:
-        point = [round(x, places) for x in candidate.point]
+    def tried(candidate: Candidate, decimals: int) -> Witness | None:
+        point = [round(x, decimals) for x in candidate.point]
         if not coded_box.holds(candidate.chart, point):
             return None
         design = decode(candidate.chart.design(point), model)
@@ -59,6 +59,6 @@ def better(
 
     for candidate in candidates:
         if witness := tried(candidate, digits):
-            fewer = takewhile(lambda places: places < digits, (6 << k for k in count()))
-            return next(filter(None, (tried(candidate, places) for places in fewer)), witness)
+            fewer = takewhile(lambda decimals: decimals < digits, (6 << k for k in count()))
+            return next(filter(None, (tried(candidate, decimals) for decimals in fewer)), witness)
     return None

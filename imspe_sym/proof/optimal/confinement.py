@@ -70,11 +70,11 @@ def is_blind(limits: Confinement, box: Box) -> bool:
     features, n = limits.features, len(limits.margins)
     columns = [j for j, a in enumerate(features.kept) if sum(a) <= n]
     # x_k is written as z^((N+1)^k), which keeps the monomials of degree up to N apart.
-    places = [sum(p * (n + 1) ** k for k, p in enumerate(features.kept[j])) for j in columns]
+    degrees = [sum(p * (n + 1) ** k for k, p in enumerate(features.kept[j])) for j in columns]
     with working(BITS):
         choices = product(*(_vanishing(site, n) for site in box.sites))
         products = (prod(factors, start=arb_poly([1])) for factors in choices)
-        table = Taylor.of_balls(arb_mat([[p[place] for place in places] for p in products]))
+        table = Taylor.of_balls(arb_mat([[p[degree] for degree in degrees] for p in products]))
     weights = features.weights[:, columns] @ table.T
     allowed = up(limits.gap * (weights.norm[1:] ** 2).sum(0))
     return bool((limits.margins @ weights.least[:n] ** 2 > allowed).any())

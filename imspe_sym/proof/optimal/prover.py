@@ -15,7 +15,8 @@ from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.errors import InputError, LimitError, UndecidedError, counted
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices
-from imspe_sym.proof.budget import INTERRUPTED, Budget, Unfinished
+from imspe_sym.problem.spelling import option_name
+from imspe_sym.proof.budget import Budget, Unfinished
 from imspe_sym.proof.family import prove_global
 from imspe_sym.proof.family.problem import DEFAULT_TOL, gaussian_model, tolerance
 from imspe_sym.proof.local import prove_local
@@ -83,8 +84,9 @@ def prove_optimal(
     model = gaussian_model(model, design.dim)
     if model.allow_outside:
         raise InputError(
-            "A proof of optimality compares the designs in the domain. Leave out --allow-outside, "
-            "and give a --domain that holds the design."
+            "A proof of optimality compares the designs in the domain. Leave out "
+            f"{option_name('allow_outside')}, and give a {option_name('domain')} that holds "
+            "the design."
         )
     design.require_numbers()
     claim = Claim(Design(design.to_json(), design.names), model, tolerance(tol))
@@ -205,6 +207,8 @@ class _Prover:
         self._offer(proof.design)
         if proof.verdict is Verdict.UNDECIDED:
             self._budget.deadline.allow(0.001)
+            if proof.interrupted:
+                raise KeyboardInterrupt
             raise Unfinished(proof.reason)
 
     def result(self) -> OptimalProof:
@@ -235,5 +239,5 @@ class _Prover:
             self._given,
             self.is_unique,
             self.boxes,
-            interrupted=stop == INTERRUPTED,
+            interrupted=self._budget.interrupted,
         )

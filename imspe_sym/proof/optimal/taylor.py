@@ -108,7 +108,7 @@ class Taylor:
         if variables == self.variables:
             return self
         terms = np.zeros((len(ring(variables).monomials), *self.remainder.shape))
-        terms[_places(self.variables, variables, first)] = self.terms
+        terms[_indices(self.variables, variables, first)] = self.terms
         return Taylor(terms, self.remainder, variables)
 
     @cached_property
@@ -190,7 +190,7 @@ class Taylor:
 
 
 @cache
-def _places(own: int, variables: int, first: int) -> list[int]:
+def _indices(own: int, variables: int, first: int) -> list[int]:
     monomials = ring(own).monomials if own else [()]
     return [ring(variables).index[tuple(j + first for j in m)] for m in monomials]
 

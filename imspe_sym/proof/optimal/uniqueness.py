@@ -43,8 +43,8 @@ def derivatives(f: Taylor) -> tuple[Taylor, Taylor]:
     monomials, n = ring(f.variables), f.variables
     partial = np.zeros((n, len(f.terms), len(f.terms)))
     for k, monomial in enumerate(monomials.monomials):
-        for place, j in enumerate(monomial):
-            partial[j, monomials.index[monomial[:place] + monomial[place + 1 :]], k] += 1
+        for i, j in enumerate(monomial):
+            partial[j, monomials.index[monomial[:i] + monomial[i + 1 :]], k] += 1
     first = (partial @ (f.terms[:, 0, 0] / 2.0 ** monomials.powers.sum(1))).T
     second = (partial @ first).transpose(1, 0, 2)
     remainder = np.tile(up(f.remainder + f.norm * 2.0**-50), (n, n))

@@ -46,7 +46,7 @@ def listed_design(study: Rediscovery) -> Iterator[Finding]:
         "A free-ranging search ends at the listed design, with twins along x₂.",
         f"{found.reached} of {found.starts} starts reached the best value. "
         + (
-            f"Every coordinate has the {listing.places} printed decimals, up to a mirror "
+            f"Every coordinate has the {listing.decimals} printed decimals, up to a mirror "
             f"image. The largest x₁ is {decimal_text(largest, 15)}."
             if same
             else "That design is not the listed one."

@@ -61,7 +61,7 @@ def hue_map(surface: Surface) -> Finding:
     )
     valley = np.nanargmin(heights[:, 1:], axis=0)
     is_upright = bool(np.all(offsets[valley, -1, 0] == 0))
-    low, high = (np.abs(offsets[place]) for place in (lowest, highest))
+    low, high = (np.abs(offsets[index]) for index in (lowest, highest))
     holds = not low.any() and is_upright and bool(high.min() > 1 - _NEAR_A_CORNER)
     return Finding(
         "fig7-features",

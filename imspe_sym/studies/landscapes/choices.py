@@ -14,6 +14,7 @@ from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.selection import indices
+from imspe_sym.problem.spelling import option_name
 
 MOST_POINTS = 500
 MOST_STEPS = 400
@@ -27,7 +28,7 @@ _SECONDS = 8.0
 def steps_for(steps: int | None, seconds_each: float, power: int, least: int, most: int) -> int:
     """``steps`` checked, or as many as keep steps^power values within a few seconds."""
     if steps is not None:
-        return limits.whole_number(steps, "steps", FEWEST_STEPS, MOST_STEPS)
+        return limits.whole_number(steps, option_name("steps"), FEWEST_STEPS, MOST_STEPS)
     return max(least, min(most, int((_SECONDS / seconds_each) ** (1 / power))))
 
 

@@ -21,6 +21,7 @@ from imspe_sym.problem.model import Model, model_for, space_for
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.numbers import exact
 from imspe_sym.problem.selection import indices
+from imspe_sym.problem.spelling import option, option_name
 from imspe_sym.studies.landscapes import choices
 
 DIGITS = 30
@@ -82,9 +83,9 @@ def separation_curve(
     for k in space.log_factors:
         if any(row[k].has_delta for row in design):
             raise InputError(
-                f"A separation curve does not cover δ in the --log factor "
-                f"{excerpt(space.names[k])}. Turn the twins to another with --along, or give "
-                "the column as log₁₀."
+                f"A separation curve does not cover δ in the {option_name('log')} factor "
+                f"{excerpt(space.names[k])}. Turn the twins to another with {option('along')}, "
+                "or give the column as log₁₀."
             )
     end = _default_end(design, model) if largest is None else exact(largest, "The largest δ")
     if not Fraction(1, 10**100) < end < 10**100:

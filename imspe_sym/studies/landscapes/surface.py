@@ -25,12 +25,13 @@ from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.numbers import exact
+from imspe_sym.problem.spelling import option_name
 from imspe_sym.studies.landscapes import choices
 
 DIGITS = 16
 
 _LEAST_REACH = Fraction(1, 10)
-_PLACES = 10**6
+_GRID = 10**6
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ class Surface:
     def table(self) -> Table:
         """One twin's place and its ray, in the domain's units, with the ball of IMSPE."""
         names = [self.design.names[k] for k in self.factors]
-        places = [
+        positions = [
             [
                 Cell((c + s * u,) if s or not u else (c, u))
                 for c, u in zip(self.centre, tip, strict=True)
@@ -79,7 +80,7 @@ class Surface:
             for s in self.shares
         ]
         balls = (ball for ray in self.values for ball in ray)
-        rows = (decode(Design([place]), self.model).rows[0] for place in places)
+        rows = (decode(Design([position]), self.model).rows[0] for position in positions)
         header = [*names, "imspe_mid", "imspe_rad"]
         cells = (
             [*(row[k] for k in self.factors), *(ball.to_json().values() if ball else (None, None))]
@@ -146,9 +147,9 @@ def twin_surface(
 
 def _reach(radius: object, centre: Fraction) -> Fraction:
     if radius is None:
-        return max(Fraction(math.floor((1 - abs(centre)) * _PLACES), _PLACES), _LEAST_REACH)
-    value = exact(radius, "radius")
-    if not Fraction(1, _PLACES) <= value <= 1:
+        return max(Fraction(math.floor((1 - abs(centre)) * _GRID), _GRID), _LEAST_REACH)
+    value = exact(radius, option_name("radius"))
+    if not Fraction(1, _GRID) <= value <= 1:
         raise InputError(
             f"The radius is {excerpt(radius)}. Give a share of the half-width, from 1e-6 to 1."
         )
@@ -173,7 +174,7 @@ def _ends(reach: list[Fraction], angles: list[float], square: bool) -> list[list
         length = max(map(abs, unit)) if square else 1
         ends.append(
             [
-                h * Fraction(round(u / length * _PLACES), _PLACES)
+                h * Fraction(round(u / length * _GRID), _GRID)
                 for h, u in zip(reach, unit, strict=True)
             ]
         )

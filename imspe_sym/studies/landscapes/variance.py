@@ -16,7 +16,7 @@ from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.decimals import magnitude, rounded
 from imspe_sym.problem.design import Design, DesignLike, as_design
 from imspe_sym.problem.display import Table
-from imspe_sym.problem.errors import InputError, counted
+from imspe_sym.problem.errors import InputError, about, counted
 from imspe_sym.problem.model import Model, model_for, space_for
 from imspe_sym.problem.scale import LogScale, Scale
 from imspe_sym.problem.space import Space
@@ -70,12 +70,12 @@ def variance_map(
     seconds = 2e-4 + 5e-6 * design.n * (design.dim + design.n / 20)
     steps = choices.steps_for(steps, seconds, len(plane), 20, 80 if len(plane) == 2 else 400)
     scales = space.scales
-    base = [_place(s, Fraction(0)) for s in scales] if at is None else _point(at, space)
+    base = [_decoded(s, Fraction(0)) for s in scales] if at is None else _point(at, space)
     coded = [Fraction(2 * j, steps) - 1 for j in range(steps + 1)]
-    sides = [[_place(scales[k], x) for x in coded] for k in plane]
+    sides = [[_decoded(scales[k], x) for x in coded] for k in plane]
     points = [
-        tuple(dict(zip(plane, place, strict=True)).get(k, x) for k, x in enumerate(base))
-        for place in product(*sides)
+        tuple(dict(zip(plane, position, strict=True)).get(k, x) for k, x in enumerate(base))
+        for position in product(*sides)
     ]
     tasks = [
         (f"from {i}", (design, bare, points[i : i + _POINTS_A_JOB]))
@@ -92,7 +92,7 @@ def variance_map(
     return VarianceMap(design, model, plane, steps, tuple(points), values)
 
 
-def _place(scale: Scale, coded: Fraction) -> Fraction:
+def _decoded(scale: Scale, coded: Fraction) -> Fraction:
     """In the factor's own units. A power of ten is cut to digits that still resolve the range."""
     x = scale.decode(Cell((coded,))).constant
     if isinstance(scale, LogScale) and abs(coded) < 1:
@@ -101,15 +101,13 @@ def _place(scale: Scale, coded: Fraction) -> Fraction:
 
 
 def _point(at: Iterable[object], space: Space) -> list[Fraction]:
-    try:
+    with about("The point to slice through"):
         point = Design([at])
         if point.dim != space.dim:
             raise InputError(f"It has {counted(point.dim, 'value')}. Give one for each factor.")
         space.require_inside(point)
         space.require_logarithms(point)
         return point.points()[0]
-    except InputError as error:
-        raise type(error)(f"The point to slice through: {error}") from None
 
 
 def _values(design: Design, model: Model, points: list[tuple[Fraction, ...]]) -> list[Any]:
