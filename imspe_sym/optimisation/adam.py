@@ -15,9 +15,10 @@ def descend(
     lengths: Floats,
     project: Callable[[Floats], Floats],
 ) -> Iterator[Floats]:
-    """The points after each step, of at most about these lengths. ``gradient`` gets its number.
+    """The points after each step, of at most about these lengths.
 
-    A point's factors share one scale, so that it moves most in those that matter most.
+    ``gradient`` takes the step's number and the points. A point's factors share one scale, so that
+    it moves most in those that matter most.
     """
     mean, square = np.zeros_like(points), np.zeros((len(points), 1))
     for step, length in enumerate(lengths):

@@ -29,7 +29,7 @@ class Probe(NamedTuple):
 
 Function = Callable[[Floats], Probe]
 Visit = Callable[[Probe], bool]
-"""Sees each step's end, and returns True to stop there."""
+"""A function that is called after each step, and returns True to stop the descent there."""
 
 
 def load(size: int) -> None:
@@ -85,7 +85,7 @@ def _dense(
 
 
 def _hold(inverse: Floats, held: np.ndarray, pressed: np.ndarray, scale: float) -> None:
-    """Keep ``inverse`` that of the Hessian in the coordinates that are not against a bound."""
+    """Update ``inverse`` to be the inverse Hessian in the coordinates not pressed on a bound."""
     for k in np.flatnonzero(held != pressed):
         if pressed[k] and inverse[k, k] > 0:
             inverse -= np.outer(inverse[k], inverse[k] / inverse[k, k])

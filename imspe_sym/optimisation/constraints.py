@@ -25,7 +25,10 @@ class Constraints:
         )
 
     def penalty(self, points: Floats, stiffness: float) -> tuple[float, Floats]:
-        """A sum of squares, with its gradient. An excess counts beside the region's depth."""
+        """The penalty and its gradient: a sum of squared excesses, each in units of a depth.
+
+        A constraint's depth is the mean size of its excess at the anchors.
+        """
         beyond = np.maximum(self.excess(points), 0) / self._depths
         if not beyond.any():
             return 0.0, np.zeros_like(points)
@@ -53,7 +56,7 @@ class Constraints:
         return points
 
     def inside(self, points: Floats, margin: float) -> Floats:
-        """``projected``, and for any point that is still outside, the way to its nearest anchor."""
+        """The points ``projected``. Any that is still outside moves toward its nearest anchor."""
         points = self.projected(points, margin)
         for i in np.flatnonzero(self.excess(points).max(axis=0) > ROUNDING):
             good = self.anchors[((self.anchors - points[i]) ** 2).sum(axis=1).argmin()]

@@ -48,11 +48,11 @@ class Imspe:
         return evaluate_coded(rows, self.model, digits)
 
     def derivatives(self, chart: Chart, point: Sequence[Fraction], hessian: bool) -> Derivatives:
-        """As balls, at the working precision."""
+        """IMSPE and its derivatives as balls, at the working precision."""
         return derivatives(chart, self.model, point, hessian=hessian)
 
     def estimator(self, n: int, tolerance: float) -> Oracle:
-        """In floats, for designs of ``n`` points, to a relative tolerance where floats allow."""
+        """An oracle for designs of ``n`` points, to a relative tolerance where floats allow."""
         estimate = estimator_of(self.model, n, tolerance)
         # A fine descent starts near its end, and can bear a stiff penalty.
         stiffness = _STIFF if tolerance < _FINE else _SOFT
@@ -110,7 +110,7 @@ class MeanLogImspe:
         return [estimator_of(model, self._n, self._tolerance) for model in self._models]
 
     def term_gradient(self, index: int, points: Floats, sample: Floats | None = None) -> Floats:
-        """Of one model's term, with the mean over a ``sample`` of the measure if one is given.
+        """The gradient of one model's log IMSPE, over a ``sample`` of the measure if one is given.
 
         It is zero where floats cannot tell the IMSPE from zero.
         """
@@ -127,7 +127,7 @@ class MeanLogImspe:
 
 @lru_cache(maxsize=4)
 def estimator_of(model: CodedModel, n: int, tolerance: float) -> Callable[[Floats, bool], Answer]:
-    """For (n, D) points, and whether to give the gradient."""
+    """A function of (n, D) points and a flag, for IMSPE, its error and, if asked, its gradient."""
     if not model.has_machine_code:
         return lambda points, gradient: means.estimate(model, points, tolerance, gradient)
     # Imported here, so that certified sweeps alone never load the compiler.

@@ -41,8 +41,8 @@ _MOST_DESCENT_STEPS = 60
 class Exchange:
     """Lowers the mean of log IMSPE over ``models``, by ``count`` runs after the ``fixed`` points.
 
-    ``seconds`` adds up nominal costs, of which one estimate has ``step_seconds``. ``keep`` sees
-    each better set of runs, and may raise to stop.
+    ``seconds`` adds up nominal costs, and one estimate under one model costs ``step_seconds``.
+    ``keep`` is called with each better set of runs, and with None in between. It may raise to stop.
     """
 
     def __init__(
@@ -62,7 +62,8 @@ class Exchange:
         self._own = noises(Noise(Fraction(0), models[0].noise.own), n)
         self._criterion = lru_cache(maxsize=2)(self._criterion_for)
         nodes = len(self._measure.points) if isinstance(self._measure, PointMeasure) else 0
-        # Of a point of a pool: its correlations with the nodes, and then with the runs.
+        # The costs for one point of the pool, which holds the points that a run may move to: of its
+        # correlations with the nodes, and then with the runs.
         self._pool_seconds = len(models) * 2e-8 * dim * (nodes or 200)
         self._score_seconds = (
             len(models) * n * (1.5e-8 * (dim + 2) + 6e-11 * (4 * n + (nodes or 200 * dim)))
@@ -86,7 +87,7 @@ class Exchange:
         return self._probe(runs, False)[:2]
 
     def greedy(self, given: int) -> Floats:
-        """So many runs at random, and then each the one that helps most."""
+        """A set of runs: ``given`` of them at random, and then each the one that helps most."""
         runs = np.empty((0, len(self._fixed.T) + 1))
         self._draw(runs)
         while len(runs) < self._count:
@@ -101,7 +102,7 @@ class Exchange:
         return runs
 
     def improved(self, runs: Floats, seconds: float) -> Floats:
-        """Until no exchange helps, or so many seconds are spent in all."""
+        """The runs after exchanges, until none helps or so many seconds are spent in all."""
         level, has_moved = self.level(runs)[0], True
         while has_moved and self.seconds < seconds:
             self._keep(runs)
@@ -145,7 +146,10 @@ class Exchange:
         return np.vstack([self._fixed, runs[:, :-1]]), own
 
     def _changes(self, runs: Floats, swapping: bool) -> Floats:
-        """Of the mean log, for each point of the pool and each run that it would replace."""
+        """The change in the mean log IMSPE if each point of the pool replaced each run.
+
+        Without ``swapping`` there is one row, for adding the point to the runs.
+        """
         (points, own), first = self._design(runs), len(self._fixed)
         rows = slice(first, None) if swapping else slice(len(points), len(points) + 1)
         new = self._own[rows, None] + self._pool[:, -1]
@@ -165,7 +169,7 @@ class Exchange:
         return total
 
     def _clashes(self, runs: Floats, others: Floats | None = None) -> Any:
-        """For each row of the design, the exact points of the pool at which it is an exact run."""
+        """For each row of the design, the points of the pool that would repeat it with no noise."""
         (points, own), others = self._design(runs), self._pool if others is None else others
         same = cdist(points, others[:, :-1], "chebyshev") < _SAME_POINT
         return same & (own[:, None] + others[:, -1] == 0) & (not self._places.repeats)
@@ -187,7 +191,7 @@ class Exchange:
         return level, noise, slopes[len(self._fixed) :]
 
     def _descended(self, runs: Floats, seconds: float) -> tuple[Floats, float]:
-        """With the continuous factors moved, and the stepped ones held."""
+        """The runs after a descent in the continuous factors alone, and their mean log IMSPE."""
         places, free = self._places, np.flatnonzero(self._places.continuous)
         ends, bound = [], np.ones(len(runs) * len(free))
 

@@ -19,7 +19,7 @@ from imspe_sym.problem.scale import LogScale, Scale
 
 @dataclass(frozen=True)
 class Levels:
-    """One factor: at low + k·``step``, or else at so many ``decimals`` of its range."""
+    """One factor's levels: low + k·``step`` or, with no step, so many ``decimals`` of its range."""
 
     scale: Scale
     step: Fraction
@@ -65,6 +65,6 @@ class Levels:
 
 
 def snapped(points: Floats, levels: Sequence[Levels]) -> Floats:
-    """With each stepped factor on its nearest step."""
+    """The points, with each stepped factor on its nearest step."""
     columns = zip(points.T, levels, strict=True)
     return np.transpose([own.coded(own.numbers(x)) if own.step else x for x, own in columns])

@@ -66,7 +66,7 @@ def changes_of(free: Sequence[int], step: arb_mat, bits: int) -> dict[int, Fract
 def stepped(
     chart: Chart, point: Coordinates, changes: Mapping[int, Fraction], bits: int
 ) -> Coordinates:
-    """The point after the changes, rounded to 2^−bits, with its places put back in the region.
+    """The point after the changes, rounded to 2^−bits, with its positions put back in the box.
 
     Twins meet if they come very close, or if the boundary leaves them no room to be apart.
     """

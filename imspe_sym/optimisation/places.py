@@ -125,7 +125,7 @@ class Places:
         )
 
     def admitted(self, points: Floats) -> Floats:
-        """Those of the points that can be moved onto the steps and within the constraints."""
+        """The points moved onto the steps and within the constraints, as runs. Some may be lost."""
         points = snapped(coded_box.project(points), self.levels)
         if self.constraints:
             points = self.constraints.projected(points, 2 * self._unit, self.continuous)
@@ -152,7 +152,7 @@ class Places:
         return np.unique(self.admitted(np.vstack([anywhere, *anchors, steps])), axis=0)
 
     def _steps_from(self, points: Floats, random: np.random.Generator) -> Iterator[Floats]:
-        """1, 2, 4, … steps along each factor, and single steps along several at once."""
+        """The points moved by 1, 2, 4, … steps in each factor, and by one in several at once."""
         stepped = [(k, own) for k, own in enumerate(self.levels) if own.step]
         moves: list[dict[int, Any]] = [
             {k: way << n}
@@ -175,7 +175,7 @@ class Places:
         return KDTree(self._runs[:, :-1])
 
     def _by_distance(self, run: Floats) -> Iterator[int]:
-        """The listed points. Of those at one place, one with the run's noise comes first."""
+        """The listed points' indices, nearest first. A tie goes to one with the run's noise."""
         for count in min(_NEAREST, len(self._runs)), len(self._runs):
             near = self._tree.query(run[: len(self.levels)], range(1, count + 1))[1]
             squares = ((self._runs[near, : len(run)] - run) ** 2).sum(axis=1)
@@ -210,7 +210,7 @@ class Places:
         return Design([*self._old, *points], self._names), noise
 
     def nearest(self, runs: Floats) -> Floats:
-        """``exactly``, as runs again."""
+        """The nearest allowed runs: the result of ``exactly``, in coded floats."""
         points, noises = zip(*self.exactly(runs), strict=True)
         coded = code_points(Points(points), [own.scale for own in self.levels]).rows
         return np.column_stack([np.array(coded, float), [capped(x) for x in noises]])

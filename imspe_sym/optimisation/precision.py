@@ -15,11 +15,14 @@ class Precision:
         self.bits = self._for(0)
 
     def _for(self, lost: int) -> int:
-        """Derivatives lose about twice the bits that the value does."""
+        """The precision to use if the value lost so many bits. Derivatives lose about double."""
         return -(-max(self._least, self.wanted + 2 * lost + 16) // 64) * 64
 
     def run(self, compute: Callable[[], Derivatives]) -> Derivatives:
-        """Raises ``UndecidedError`` for a design that needs far more than the last one did."""
+        """The result of ``compute``, at a precision that keeps the wanted bits.
+
+        Raises ``UndecidedError`` for a design that needs far more than the last one did.
+        """
         bits = self.bits
         while bits <= min(8 * self.bits + 1024, self._most):
             with working(bits):
@@ -35,5 +38,5 @@ class Precision:
         raise UndecidedError("IMSPE has no certified derivatives here.")
 
     def double(self) -> None:
-        """For a step that the derivatives left unresolved."""
+        """Double the precision for good, after a step that the derivatives left unresolved."""
         self._least = self.bits = 2 * self.bits

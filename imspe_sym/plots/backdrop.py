@@ -35,7 +35,7 @@ Listed = tuple[Floats, Floats]
 
 @dataclass(frozen=True)
 class Backdrop:
-    """``through`` is a coded point, if the picture is a slice."""
+    """The layers behind the dots. If the picture is a slice, ``through`` is a coded point on it."""
 
     space: Space
     scales: list[Scale]
@@ -92,7 +92,7 @@ class Backdrop:
         return self._coded(self.space.spec.candidates)
 
     def _coded(self, points: Points | None) -> Listed | None:
-        """Those in the box."""
+        """The points that are in the box, coded, or None if there are none."""
         if not points or not (rows := [i for i, x in enumerate(points.rows) if self._has(x)]):
             return None
         pairs = zip(self.space.scales, points.columns, strict=True)
@@ -130,7 +130,7 @@ class Backdrop:
         if self.through or used <= set(panel.shown):
             room = self.obeys(panel.shown, [panel.side] * len(panel.shown))
             if self.through or (room > 0).mean() > _LEAST_AREA:
-                # Points of --over may lie where no run may go, and still count.
+                # The points that the mean is over may lie where no run may go, and still count.
                 yield panel.hatching(room, hides=not self.space.spec.over)
                 return
         if self._inside:
@@ -177,7 +177,8 @@ def _smoothed(points: Floats, weights: Floats, cells: int) -> Floats:
 class _Panel:
     """Axes on which to draw in coded units. Each method returns its entry for a legend.
 
-    One factor gets a band for a second. On a map, ``is_filled``, shades would hide the values.
+    With one factor, a band stands in for the second. ``is_filled`` means that the axes hold a map,
+    whose values shades would hide.
     """
 
     ax: Axes
@@ -216,7 +217,7 @@ class _Panel:
         return Line2D([], [], marker="o", markeredgewidth=0, label="weight, as area", **style)
 
     def shading(self, density: Floats) -> Artist:
-        """``density`` is 1 at its peak."""
+        """Draw a density that is 1 at its peak: as shades or, on a map, as one contour."""
         if not self.is_filled:
             bands = self.ax.contourf(*self.grid(density), np.linspace(0, 1, 17), cmap=_SHADES)
             bands.set(rasterized=True, zorder=0.9)
@@ -227,7 +228,7 @@ class _Panel:
         return Line2D([], [], color=_WINE, linestyle="--", label="weight at 10% of its peak")
 
     def hatching(self, room: Floats, hides: bool) -> Artist:
-        """Where ``room`` is negative."""
+        """Hatch the area where ``room`` is negative."""
         face = "white" if hides else "none"
         style: Any = {"edgecolor": GREY, "linewidth": 0.6}
         if (least := room.min()) < 0:

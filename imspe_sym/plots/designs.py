@@ -132,7 +132,7 @@ def _shown(dim: int, factors: Sequence[int] | None) -> list[int]:
 def _panel(
     ax: Axes, dots: Dots, backdrop: Backdrop, shown: list[int], size: float = 1.0
 ) -> list[Artist]:
-    """One or two factors. Returns the entries of a legend."""
+    """Draw a panel of one or two factors. Returns the entries of a legend."""
     across, up, ticks = shown[0], shown[1] if len(shown) == 2 else None, 5 if size == 1 else 3
     x = dots.scales[across]
     ax.set_xlim(*_limits(dots, across))

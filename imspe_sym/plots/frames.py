@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from imspe_sym.plots.style import factor_name, short_number
 from imspe_sym.problem.space import Space
 
-# Past these, floats cannot tell the places in a range apart.
+# Past these limits, floats cannot tell the values in a range apart.
 _LARGEST = 10**100
 _FINEST = 10**10
 
@@ -30,7 +30,7 @@ class Scale:
 
 
 def scales_of(space: Space) -> list[Scale]:
-    """One for each factor."""
+    """The axis of each factor."""
     scales = []
     for k, factor in enumerate(space.factors):
         name, own, is_log = factor_name(factor.name, k), factor.scale, factor.is_log

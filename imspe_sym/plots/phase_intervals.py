@@ -50,7 +50,7 @@ class PhaseInterval:
 
 
 def intervals_of(diagram: PhaseDiagram) -> dict[Fraction, list[PhaseInterval]]:
-    """By rising θ₁. A square is an interval of one point, which its neighbours run up to."""
+    """The intervals by rising θ₁. A square is an interval of one point, which others run up to."""
     if not isinstance(diagram, PhaseDiagram):
         raise InputError(f"This picture takes the result of phases, not {excerpt(diagram)}.")
     lines = sorted({point.theta[0] for point in diagram.points})

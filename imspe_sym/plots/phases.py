@@ -117,7 +117,7 @@ def axes_of(view: str) -> tuple[Quantity, Quantity]:
 
 
 def _name_lines(ax: Axes, starts: list[Point], positions: Positions) -> None:
-    """From the top down, leaving out a label that would touch the one above."""
+    """Label each line with its θ₁, from the top down, unless that would touch the label above."""
     bottom, top = ax.get_ylim()
     step, free = (top / bottom) ** (1 / _LABELS_HIGH), math.inf
     for point, x, y in reversed(list(zip(starts, *positions(starts), strict=True))):
@@ -160,7 +160,10 @@ def _between(
 def _outlines(
     lower: list[PhaseInterval], upper: list[PhaseInterval]
 ) -> Iterator[tuple[str, list[Point]]]:
-    """A phase on one line alone narrows to a point. Where the lines disagree there is no shade."""
+    """The polygon of each phase between two lines.
+
+    A phase on one line alone narrows to a point. Where the lines disagree there is no polygon.
+    """
     if not lower or not upper:
         return
     first, second = ([interval.key for interval in line] for line in (lower, upper))

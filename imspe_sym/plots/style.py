@@ -17,16 +17,17 @@ from imspe_sym.problem.errors import InputError, excerpt
 BLUE, VERMILION, GREEN = "#0072B2", "#D55E00", "#009E73"
 ORANGE, SKY, PURPLE, YELLOW = "#E69F00", "#56B4E9", "#CC79A7", "#F0E442"
 INK, GREY = "#222222", "#777777"
-# Its lightness rises steadily, so it also reads in greyscale.
+# This map's lightness rises steadily, so it also reads in greyscale.
 COLOUR_MAP = "viridis"
-# It only darkens, and holds neither of the dots' colours.
+# This map darkens steadily, and holds neither of the dots' colours.
 LIGHT_MAP = LinearSegmentedColormap.from_list("light", ["#FFFFFF", "#FBE9A7", "#9CBF9B", "#3C5A64"])
 
-# Equally pale shades of the palette would all look alike without red or green.
+# How strong each colour's shade is. Equally pale shades would all look alike to a reader who cannot
+# see red or green.
 _STRENGTHS = {PURPLE: 0.2, BLUE: 0.7, GREEN: 0.6, VERMILION: 0.6, YELLOW: 0.9, SKY: 0.6, GREY: 0.85}
 
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
-"""For every label, so that a name with $ or \\ in it is never read as a formula."""
+"""The settings of every label, so that a name with $ or \\ in it is never read as a formula."""
 
 _LONGEST_NAME = 32
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -33,7 +33,8 @@ from imspe_sym.studies.landscapes.surface import Surface, twin_surface
 
 RADIUS = "0.2"
 
-# A floor under the logarithm gives the least value a colour. For Fig. 5 this is the paper's 1e-16.
+# An ε so many decades below the least value is added under the logarithm, to give that value a
+# colour. For Fig. 5 it is the paper's 1e-16.
 _EPSILON_DECADES = 11
 
 _RED_DOT: dict[str, Any] = {
@@ -226,7 +227,7 @@ def draw_hue(surface: Surface, ax: Axes | None = None) -> Axes:
         axes.plot(positions[0].T, levels.T, color=BLUE)
         label(axes, f"{scales[0].name} of one twin", name, title)
         return axes
-    # The floor is reached at one point, and must not take up half the colours.
+    # log ε is reached at one point only, and must not take up half the colours.
     above = levels[:, 4:][excess[:, 4:] > 0]
     low, high = np.percentile(above, [2, 100]) if len(above) else (exponent, exponent + 1)
     bands = MaxNLocator(40, steps=[1, 2, 2.5, 5, 10]).tick_values(low, max(high, low + 0.01))
@@ -258,7 +259,10 @@ def draw_hue(surface: Surface, ax: Axes | None = None) -> Axes:
 
 
 def _whole_turn(surface: Surface, heights: Any) -> tuple[list[Scale], list[Any], Any]:
-    """Exchanging the twins gives the other half of the rays. The first ray is also the last."""
+    """The axes, positions and heights of a whole turn of rays, whose first is also its last.
+
+    Exchanging the twins gives the half of the rays that was not computed.
+    """
     every = scales_of(space_for(surface.design, surface.model))
     offsets = surface.offsets()
     offsets = np.concatenate([offsets, -offsets, offsets[:1]])

@@ -23,7 +23,11 @@ class Unfinished(Exception):
 
 
 class Budget:
-    """The clock starts now. ``stop`` is the reason why the work in ``spending`` ended early."""
+    """A proof's time and boxes. The clock starts when the budget is made.
+
+    ``stop`` is the reason why the work in ``spending`` ended early, and ``interrupted`` says
+    whether that was Ctrl-C.
+    """
 
     def __init__(self, max_time: object, max_boxes: int | None) -> None:
         name = option_name("max_time")

@@ -30,7 +30,7 @@ SHAPE_NAMES = {
 }
 
 TOLERANCE = Fraction(1, 10**12)
-"""For the family that holds the design itself, whose infimum cannot be proved to lie above it."""
+"""The tolerance for the family that holds the design itself, whose infimum cannot be above it."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def contest(model: Model, own_shape: str | None = None, **options: Unpack[RunOpt
 
 
 def free_points(n: int, theta: str, **options: Unpack[RunOptions]) -> GlobalProof:
-    """Every design of n points in one factor."""
+    """The proof over every design of n points in one factor."""
     names = "abc"[:n]
     return _bounded(Design(list(names)), Model(theta), dict.fromkeys(names, (-1, 1)), {}, options)
 

@@ -53,7 +53,7 @@ def _standing(success: Support, holds: bool, fails: bool) -> Support:
 
 
 def part_of_range(holds: bool, part: str) -> str:
-    """For a verdict that rests on some of the data, which is weaker evidence."""
+    """The caveat for a verdict that rests on only some of the data, which is weaker evidence."""
     return (
         f"The claim {'holds' if holds else 'is judged'} on part of the range only, {part}, and we "
         "chose that part after seeing the data."

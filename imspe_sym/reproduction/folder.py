@@ -27,7 +27,7 @@ class Folder:
     """``failures`` holds the error of each file that could not be written, by its name."""
 
     def __init__(self, out: PathLike, checkpoint: PathLike | None) -> None:
-        """Fail now, and not after ten minutes."""
+        """Check the folder at once, so that a bad one fails before the long computation."""
         self.path = Path(path_text(out))
         self.failures: dict[str, OSError | InputError] = {}
         present = sorted(file for name in _NAMES for file in self.path.glob(name))

@@ -16,7 +16,7 @@ from imspe_sym.studies.diagram import PhaseDiagram, Point
 UNKNOWN = "…"
 
 _CORRECTIONS = 3
-# Into a phase of which only one boundary is known.
+# The factor in θ₂ by which to step into a phase of which only one boundary is known.
 _STEP_INSIDE = 1.1
 
 
@@ -29,7 +29,7 @@ class Crossing:
 
 
 def crossings(diagram: PhaseDiagram, level: Fraction) -> list[Crossing]:
-    """From left to right. The line of equal θ counts as a boundary with a phase of its own."""
+    """The crossings from left to right. The line of equal θ is a boundary with its own phase."""
     found = []
     for lower, upper in pairwise(intervals_of(diagram).values()):
         for a, b in common_boundaries(lower, upper):

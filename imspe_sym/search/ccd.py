@@ -21,7 +21,7 @@ from imspe_sym.search.sweeps import LONGEST_STEP, Sweeper
 
 MOST_DECIMALS = 60
 
-# Moves are this many places finer than the answer, since a narrow valley stalls a coarse grid.
+# Moves have this many more decimals than the answer, since a narrow valley stalls a coarse grid.
 _FINER = 6
 _MOST_SWEEPS = 500
 
@@ -29,7 +29,7 @@ _MOST_SWEEPS = 500
 def check(
     setting: Setting, rows: Rows, decimals: int, deadline: Deadline[Rows]
 ) -> tuple[Rows, bool]:
-    """One sweep with steps of one unit in the last place, and whether it moved anything."""
+    """The rows after one sweep with steps of 10^−decimals, and whether any of them moved."""
     decimals = min(decimals, MOST_DECIMALS)
     state = Sweeper(setting, rows, decimals, Fraction(1, 10**decimals), deadline)
     moves = state.sweep("Certified sweep")
@@ -39,7 +39,7 @@ def check(
 def descend(
     setting: Setting, rows: Rows, decimals: int, seconds: float, deadline: Deadline[Rows]
 ) -> Optimum:
-    """Sweep and leap until the coordinates have so many places, or the budget is spent."""
+    """Sweep and leap until so many decimals have converged, or the budget is spent."""
     decimals = min(decimals, MOST_DECIMALS)
     state = Sweeper(setting, rows, decimals + _FINER, Fraction(1, 20), deadline)
     history: list[tuple[list[Fraction], list[Fraction]]] = []
@@ -62,7 +62,7 @@ def descend(
 
 
 def _leap(state: Sweeper, history: list[tuple[list[Fraction], list[Fraction]]]) -> None:
-    """Anderson's extrapolation or, where that fails, a pattern move."""
+    """Try Anderson's extrapolation or, where that fails, go further along the last move."""
     here = state.values()
 
     def towards(step: Floats) -> list[Fraction]:
@@ -81,7 +81,7 @@ def _leap(state: Sweeper, history: list[tuple[list[Fraction], list[Fraction]]]) 
 
 
 def _anderson(ends: Floats, residuals: Floats) -> Iterator[Floats]:
-    """The fixed point of the sweep if it were linear, judged from a long past and a short one."""
+    """Steps to where sweeps would end if they were linear, by all the history and by its end."""
     for depth in sorted({len(ends) - 1, min(len(ends) - 1, 2)} - {0}, reverse=True):
         changes = np.diff(residuals[-depth - 1 :], axis=0)
         sizes = np.abs(changes).max(axis=1, keepdims=True) + np.finfo(float).tiny

@@ -27,7 +27,7 @@ _DIGITS = 8
 
 @dataclass(frozen=True)
 class Rise:
-    """With these rows alone open, IMSPE = limit + coefficient·δ^power + …, and it rises."""
+    """With only the ``members`` apart, IMSPE = limit + coefficient·δ^power + …, above the limit."""
 
     members: tuple[int, ...]
     power: int
@@ -94,7 +94,8 @@ def _reversed(rows: Rows, site: Site) -> Rows:
 
 
 def _rise(setting: Setting, rows: Rows, members: tuple[int, ...]) -> Rise | None:
-    # With δ⁴ for δ, another cluster keeps its limit, adds no term, and is even in δ.
+    # The other clusters get δ⁴ for δ. They then keep their limits, are even in δ, and add no term
+    # up to δ².
     alone = tuple(
         row if i in members else tuple(x.slowed(4) for x in row) for i, row in enumerate(rows)
     )

@@ -23,14 +23,14 @@ _LONGEST = 64
 
 
 def block_of(rows: Rows) -> SeriesBlock:
-    """Plain rows, or one cluster in its limit."""
+    """The block for plain rows, or for one cluster in its limit."""
     moves = any(cell.has_delta for row in rows for cell in row)
     with working(ctx.prec, _LONGEST):
         return SeriesBlock(rows, cluster_basis(rows) if moves else None, arb_series([0, 1]))
 
 
 class Columns:
-    """For a design's ``blocks``, at the working precision. The trend's terms come first."""
+    """The columns of a design's ``blocks``, at the working precision. Trend rows come first."""
 
     def __init__(self, model: CodedModel, blocks: Sequence[Rows]) -> None:
         self._model, self._entries = model, Entries(model)
@@ -89,7 +89,7 @@ class Columns:
     def _factor(
         self, k: int, cell: Cell, x: Coordinate, others: list[list[Coordinate]]
     ) -> tuple[list[Any], list[Any]]:
-        """One factor's part of V and R against the points that stay, kept while they do."""
+        """One factor's correlations and overlaps with the other points, cached until those move."""
         if (k, cell) not in self._known:
             alone = self._model.restricted([k])
             plain = [j for j, q in enumerate(others) if isinstance(q[k].value, arb)]

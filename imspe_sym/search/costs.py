@@ -15,13 +15,13 @@ DOUBLE_DOUBLE = 4
 """How many times dearer a large compiled step is where float64 is not enough."""
 
 ON_ARRAYS = 10
-"""The same under a measure that the machine code does not cover."""
+"""How many times dearer such a step is under a measure that the machine code does not cover."""
 
 _LARGE = 0.2
 
 
 class _Prices(NamedTuple):
-    """What depends on the way that the means are computed."""
+    """The costs that depend on the measure, and on whether machine code covers it."""
 
     float_step: float
     evaluation: float
@@ -92,7 +92,7 @@ def hessian(setting: Setting) -> float:
 def sweep(setting: Setting, clusters: Iterable[int] = ()) -> float:
     """One sweep, with clusters of these sizes in their limit.
 
-    Its updates need a product measure, and the same noise in every row.
+    The cost is infinite unless the measure is a product and every row has the same noise.
     """
     if setting.model.noise.varies or math.isinf(integrals := _prices(setting).integrals):
         return math.inf

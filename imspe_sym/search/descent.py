@@ -24,7 +24,7 @@ from imspe_sym.search.setting import Setting, logarithm
 _REGROUP_STEPS = 8
 _FEWEST_STEPS = 20
 _SCATTERS = 2
-# Noise under this leaves a design that Newton's method can finish.
+# If the error of log IMSPE in floats is below this, Newton's method can finish the design.
 _ENOUGH = 1e-7
 _HOPELESS = 0.1
 _BALL_BITS = 50
@@ -32,7 +32,7 @@ _BALL_BITS = 50
 
 @dataclass(frozen=True)
 class Effort:
-    """A descent's limits: its least gain in log IMSPE, its cost, and the noise that it accepts.
+    """A descent's limits: its least gain in log IMSPE, its cost, and the error that it accepts.
 
     Its least separation is ``separation_share`` times the setting's. A descent that ``warms_up``
     may first descend under a larger θ, and so leave the neighbourhood of its start.
@@ -59,11 +59,11 @@ class Estimated:
 
 
 def descend(setting: Setting, start: Floats, effort: Effort, deadline: Deadline[Rows]) -> Estimated:
-    """From these free points down to a local minimum, in balls if floats cannot resolve it."""
+    """Descend from these free points to a local minimum, in balls if floats cannot resolve it."""
     best = _descend(setting, _with_fixed(setting, start), effort, deadline)
     count, spent = len(setting.fixed), best.seconds
-    # Once three points collapse, IMSPE hardly feels their shape, and so cannot tell a descent that
-    # another shape would do better by opening. Scattering them asks again.
+    # Once three points have collapsed, IMSPE hardly depends on their shape, so a descent cannot see
+    # that another shape would do better. Scatter them, and descend again.
     for attempt in range(_SCATTERS):
         clumps = [group for group in setting.neighbours(best.points) if len(group) > 2]
         tight = [g for g in clumps if np.ptp(best.points[g], axis=0).max() < setting.radius]
@@ -127,7 +127,7 @@ def _sharper(setting: Setting, points: Floats, deadline: Deadline[Rows]) -> Sett
 
 
 def _in_balls(setting: Setting) -> Oracle:
-    """For a design that floats cannot resolve."""
+    """An oracle that computes in balls, for a design that floats cannot resolve."""
     count, precision = len(setting.fixed), Precision(_BALL_BITS, 128, 2**14)
     chart: Chart | None = None
 
@@ -153,7 +153,7 @@ def _in_balls(setting: Setting) -> Oracle:
 def polish_in_floats(
     setting: Setting, start: Floats, deadline: Deadline[Rows]
 ) -> tuple[Floats, int]:
-    """Newton steps for a design too large for a Hessian, and the decimal places that they reach."""
+    """Newton steps for a design too large for a Hessian, and the decimals that they reach."""
     from scipy.sparse.linalg import LinearOperator, cg
 
     chart = FloatChart(

@@ -17,7 +17,7 @@ _RELAXED_STEPS = 200
 
 @dataclass(frozen=True)
 class ExchangeStarts(Starts):
-    """Each row of an end has the noise of its candidate after its coordinates."""
+    """Starts that exchange runs. A row of an ``End`` is its coordinates, and then its noise."""
 
     share = 1 / 3
 

@@ -1,4 +1,4 @@
-"""The choice among the ends of many starts: those that may be the lowest are polished."""
+"""The choice among the designs at which the starts ended. Those that may be lowest are polished."""
 
 import math
 from collections.abc import Iterable
@@ -16,7 +16,8 @@ from imspe_sym.search.setting import Setting
 from imspe_sym.search.starts import SAME_VALUE, End, Method
 
 _FINALISTS = 4
-# What all their Hessians may cost, in the seconds of the cost estimates, at a few for each.
+# The budget for all the finalists' Hessians, in the seconds of ``costs``, and the number of
+# Hessians that each finalist is taken to need.
 _FINALISTS_SECONDS, _HESSIANS = 12, 3
 # In log IMSPE. A cluster is still slightly open when a descent ends, so its estimate is high: by a
 # multiple of δ² for free twins, and of δ for any other.
@@ -52,7 +53,8 @@ def best_of(
         rows = end.rows(setting)
         if best and not _may_beat(setting, rows, end, best.optimum, [best, *tried]):
             continue
-        # Once there is an optimum, a rival is a gamble until it has won.
+        # Once there is an optimum, a rival must not replace it as the deadline's best design until
+        # the rival has won.
         found = polish(setting, rows, decimals, method, deadline.aside() if best else deadline)
         tried.append(Winner(found, end))
         if best is None or found.beats(best.optimum):
@@ -71,7 +73,7 @@ def _may_beat(setting: Setting, rows: Rows, end: End, best: Optimum, tried: list
     allowance = end.noise + (0 if not chains else _OPEN_TWINS if are_twins else _OPEN_CLUSTER)
     if end.value - allowance > best.level:
         return False
-    # It has plainly found this optimum again, with its clusters still open.
+    # This end is the best optimum again, with its clusters still slightly open.
     alike = sorted(map(len, chains)) == sorted(map(len, best.design.clusters))
     if chains and alike and abs(end.value - best.level) < allowance:
         return False

@@ -58,7 +58,10 @@ class FloatChart:
         self._began_clipped = self._is_clipped(self.start)
 
     def _affine(self, size: int) -> tuple[Floats, Floats]:
-        """A site has as many values as its free points have coordinates."""
+        """The sites' centres, separations and offsets, as base + linear·(the sites' values).
+
+        A site has as many values as its free points have coordinates.
+        """
         base, linear, begin = np.zeros((3, size)), np.zeros((3, size, size)), 0
         for site in self._sites:
             block = slice(begin, begin := begin + len(site.values))
@@ -69,7 +72,11 @@ class FloatChart:
         return base, linear
 
     def _flat(self, z: Floats) -> tuple[Floats, Floats, Floats]:
-        """The coordinates in the order of z, and the joined ones' parts and unclipped values."""
+        """All the coordinates, in the order of z.
+
+        With them come the centres, separations and offsets of the points in sites, and those
+        points' coordinates before they were clipped to the box.
+        """
         parts = self._base + self._linear @ z[self._cut :]
         joined = parts[0] + parts[1] * parts[2]
         inside = coded_box.project(joined)
@@ -97,7 +104,7 @@ class FloatChart:
         return bool((coded_box.project(joined) != joined).any())
 
     def is_strained(self, z: Floats) -> bool:
-        """Whether other coordinates would now serve better."""
+        """Whether a new chart is due: an offset has grown large, or a site has met the boundary."""
         turned = bool(self._sites) and bool(np.abs(z[self._cut :]).max() > _WIDEST_OFFSET / 2)
         return turned or (not self._began_clipped and self._is_clipped(z))
 

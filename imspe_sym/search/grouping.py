@@ -59,7 +59,7 @@ def rows_of(setting: Setting, sites: Sequence[Site]) -> Rows:
 
 
 def is_valid(setting: Setting, site: Site) -> bool:
-    """Whether the points are distinct and in the region, and a limit is one the kernel has."""
+    """Whether the points are distinct and in the box, and the kernel allows their limit, if any."""
     rows = site.rows
     if len(set(rows)) < len(rows) or not coded_box.contains(rows[site.fixed :]):
         return False

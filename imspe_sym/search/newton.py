@@ -34,9 +34,9 @@ _USUAL_LOSS = 136
 def minimise(
     setting: Setting, rows: Rows, decimals: int, hessians: int, deadline: Deadline[Rows]
 ) -> Optimum:
-    """Converge to so many decimal places, with at most so many Hessians. Limits stay limits.
+    """Converge to so many decimals, with at most so many Hessians. Clusters stay in their limit.
 
-    The places reached are read from the last step, and are 0 unless its Hessian was definite.
+    The decimals reached are read from the last step, and are 0 unless its Hessian was definite.
     """
     decimals = min(decimals, MOST_DECIMALS)
     result = Optimum(setting, rows, 0)
@@ -61,7 +61,7 @@ def minimise(
 
 
 class _Chord:
-    """Steps with one Hessian. Raises ``UndecidedError`` where there is none."""
+    """Newton steps that share one Hessian. Raises ``UndecidedError`` where there is none."""
 
     def __init__(self, setting: Setting, rows: Rows, decimals: int, precision: Precision) -> None:
         self._setting, self._wanted, self._precision = setting, decimals, precision
@@ -88,7 +88,7 @@ class _Chord:
         return self._precision.run(lambda: criterion.derivatives(self._chart, z, hessian))
 
     def _moving(self) -> list[int]:
-        """Whether a limit opens is for its series in δ to decide, and not for a step."""
+        """The coordinates that take a step. Twins stay met: their series in δ decides on that."""
         chart, z = self._chart, self._z
         limits = {t.separation for t in chart.twins if t.separation >= 0 and not z[t.separation]}
         return [a for a in moving(chart, z, self._here) if a not in limits]

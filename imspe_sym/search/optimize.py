@@ -153,7 +153,8 @@ def optimize(
     # The floor comes first, so that it can never stand between the user and a finished search.
     size = len(asked.fixed) + asked.free
     floor = floor_beside(asked.model, size) if seconds >= _SECONDS_FOR_A_FLOOR else None
-    # Certifying comes last, so time is set aside: machine code's, or Arb's if it can be spared.
+    # Certifying comes last, so time is set aside for it: enough for machine code, or for Arb if
+    # that much can be spared.
     for_arb = min(2 * costs.evaluation(asked.setting), seconds / 4)
     aside = max(2 * costs.certification(asked.setting), for_arb)
     seconds = max(in_all.remaining - aside, seconds / 4)
@@ -176,7 +177,7 @@ def optimize(
 
 
 def _starts(asked: Request, method: Method, seed: int) -> Starts:
-    """A long list of points to take the mean over is thinned for them."""
+    """The starts of the search. They take the mean over a thinned list, if the list is long."""
     setting, model, given = asked.setting, asked.setting.model, asked.start_points()
     if method is Method.CCD:
         covered(asked.model, option("method", "ccd"), ["normal", "log"])
@@ -252,7 +253,7 @@ class _Search:
         return self._ends + self._unfinished
 
     def _lowest(self, ends: list[End]) -> End:
-        """Under the whole measure, of the few that are lowest under that of the starts."""
+        """The lowest end. If the starts' measure was thinned, the whole one judges the best few."""
         rivals = (
             list({round(end.value, 6): end for end in ranked(ends)[::-1]}.values())[::-1] or ends
         )

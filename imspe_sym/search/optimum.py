@@ -14,17 +14,17 @@ from imspe_sym.search.clusters import Rise
 from imspe_sym.search.setting import Setting, logarithm
 
 DIGITS = 36
-"""The digits to which optima are compared. At a minimum, twice the places are right."""
+"""The digits to which optima are compared. At a minimum, IMSPE has twice the design's decimals."""
 
 CONVERGED_DECIMALS = 6
 
 
 @dataclass(frozen=True)
 class Optimum:
-    """A local minimum in coded units, converged to an estimated number of decimal ``decimals``.
+    """A local minimum in coded units, converged to an estimated number of ``decimals``.
 
-    It is ``smooth`` if Newton's method found it, so that it can be followed as θ changes. Each of
-    its limits has one of the ``rises``.
+    The optimum is ``smooth`` if Newton's method found it, so that it can be followed as θ changes.
+    ``rises`` has, for each cluster, the evidence that opening it raises IMSPE.
     """
 
     setting: Setting
@@ -56,13 +56,13 @@ class Optimum:
         return logarithm(self.imspe)
 
     def beats(self, other: Optimum) -> bool:
-        """Whether it is lower by more than the two designs' last places could explain."""
+        """Whether its IMSPE is lower by more than the two designs' last decimals could explain."""
         decimals = min(self.decimals, other.decimals)
         margin = other.imspe.lower / Fraction(10) ** min(max(2 * decimals - 4, 10), DIGITS - 6)
         return self.imspe.upper < other.imspe.lower - margin
 
     def to_json(self) -> dict[str, Any]:
-        """As a checkpoint holds it."""
+        """The optimum as a checkpoint holds it, where the key for the decimals is ``places``."""
         design, imspe = self.design.to_json(), self.imspe.to_json()
         return {"design": design, "imspe": imspe, "places": self.decimals, "smooth": self.smooth}
 

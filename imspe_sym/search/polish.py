@@ -35,7 +35,7 @@ _THOROUGH = Effort(tolerance=1e-13, seconds=20, noise=1e-10, separation_share=0.
 def polish(
     setting: Setting, rows: Rows, decimals: int, method: Method, deadline: Deadline[Rows]
 ) -> Optimum:
-    """Converge to so many places. A limit that cannot be certified is opened and polished again."""
+    """Converge to so many decimals. A limit that is not certified is opened and polished again."""
     with setting.one_thread():
         if method is Method.AUTO:
             found = descend(setting, as_floats(rows[len(setting.fixed) :]), _THOROUGH, deadline)

@@ -32,7 +32,7 @@ _BITS_PER_HALVING = 12
 
 @dataclass(frozen=True)
 class Quadruplet:
-    """``z`` is the centre, s and c. One of the size 2^−``bits`` stands in for the limit."""
+    """``z`` is the centre, s and c. Four points 2^−``bits`` apart stand in for the limit."""
 
     setting: Setting
     z: Coordinates
@@ -40,7 +40,7 @@ class Quadruplet:
 
     @staticmethod
     def of(setting: Setting, rows: Rows, bits: int) -> Quadruplet | None:
-        """The one that a whole design is, or tends to as it shrinks to its barycenter."""
+        """The quadruplet that a whole design is, or becomes as it shrinks to its barycenter."""
         if (setting.n, setting.model.dim) != (4, 2) or setting.fixed or setting.derivatives < 2:
             return None
         site = Site.of(rows, range(4), ())

@@ -33,7 +33,10 @@ _DECIMALS = 7
 
 @dataclass(frozen=True)
 class Request:
-    """What was asked for. ``fixed`` is ``old`` coded, in all the factors, and so is ``start``.
+    """The arguments of a search, checked.
+
+    ``old`` has the fixed rows in the user's units. ``fixed`` and ``start`` are in coded units, with
+    all the factors.
 
     The search sees only the ``factors`` that have an effect, and the ``kept`` fixed rows, which
     are those that add information.
@@ -117,7 +120,7 @@ class Request:
 
 
 def _carried(cell: Cell, by: Cell) -> Cell:
-    """The cell plus the other's terms in δ."""
+    """``cell`` plus the terms in δ of ``by``."""
     powers = range(1, max(len(cell.coefficients), len(by.coefficients)))
     terms = {(DELTA,) * k: cell.coefficient(k) + by.coefficient(k) for k in powers}
     return Cell.from_terms({(): cell.constant, **terms})
@@ -220,7 +223,7 @@ def _count(n: object, fixed: Rows, start: Rows) -> tuple[int, list[int]]:
 
 
 def _informative(system: System, count: int) -> dict[int, Row]:
-    """The first ``count`` rows, but for repeats, and with δ only where it observes a derivative."""
+    """The first ``count`` rows by index, without repeats. δ stays where it gives a derivative."""
     kept = {i: system.rows[i] for i in system.still}
     for block in system.blocks:
         if len(block.indices) > 1 and block.right_poles == block.basis.poles:

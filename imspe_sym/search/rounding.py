@@ -1,4 +1,4 @@
-"""A design rounded to the decimal places that have converged, in the user's own units."""
+"""A design rounded to the decimals that have converged, in the user's own units."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -23,7 +23,7 @@ _HARMLESS = Fraction(1, 10**9)
 
 
 def tidy(setting: Setting, rows: Rows, decimals: int) -> Rows:
-    """Round to so many places of a half-width, or to more where that would harm IMSPE."""
+    """Round to so many decimals of a half-width, or to more where that would harm IMSPE."""
     first = max(decimals, _FEWEST_DECIMALS)
     if setting.places and (constraints := setting.places.constraints):
         return rounded_rows(
@@ -43,7 +43,7 @@ def tidy(setting: Setting, rows: Rows, decimals: int) -> Rows:
 
 
 def _within_constraints(setting: Setting, constraints: Constraints, rows: Rows) -> Rows:
-    """With each free point moved inside by enough for its rounding, and a limit along with it."""
+    """The rows, with each free point far enough inside the constraints to be rounded safely."""
     count = len(setting.fixed)
     before = as_floats(rows[count:])
     anchored = {tuple(x.constant for x in row) for row in setting.fixed}
@@ -69,7 +69,10 @@ def _is_spread(setting: Setting, rows: Rows) -> bool:
 
 
 def _simplified(setting: Setting, rows: Rows, decimals: int) -> Rows:
-    """The limit of three or more points may depend only on the span of their offsets."""
+    """The rows, with the offsets in clusters of three or more cut short if IMSPE stays the same.
+
+    The limit of such a cluster may depend only on the span of its offsets.
+    """
     short = rounded_rows(setting, rows, decimals, 2)
     with suppress(ImspeError):
         if short != rows and setting.criterion.value(short, 2 * decimals).overlaps(
@@ -82,7 +85,7 @@ def _simplified(setting: Setting, rows: Rows, decimals: int) -> Rows:
 def rounded_rows(
     setting: Setting, rows: Rows, decimals: int, for_offsets: int | None = None
 ) -> Rows:
-    """To so many places, and ``for_offsets`` in the offsets of three or more points that meet."""
+    """The rows to so many decimals. Offsets in clusters of three or more get ``for_offsets``."""
     widths = setting.half_widths or (Fraction(1),) * setting.model.dim
 
     def position(x: Fraction, width: Fraction) -> Fraction:
@@ -109,7 +112,7 @@ def rounded_rows(
 
 
 def _forward(setting: Setting, site: Site) -> Site:
-    """The twin of a fixed point is at +δ, where the box allows it."""
+    """The site, flipped so that the twin of a fixed point is at +δ, where the box allows it."""
     p, k = site.unit
     flipped = replace(site, offsets=tuple(tuple(-u for u in offset) for offset in site.offsets))
     return (
@@ -120,7 +123,7 @@ def _forward(setting: Setting, site: Site) -> Site:
 def _offsets(
     site: Site, widths: tuple[Fraction, ...], decimals: int
 ) -> tuple[tuple[Fraction, ...], ...]:
-    """Scaled so that δ is in the units of the factor along which the cluster opens most."""
+    """The rounded offsets, with δ in the units of the factor in which the cluster opens most."""
     ratios = [width / widths[site.unit[1]] for width in widths]
     return tuple(
         tuple(

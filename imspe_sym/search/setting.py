@@ -93,7 +93,10 @@ class Setting:
         return pairs
 
     def neighbours(self, points: ArrayLike) -> list[list[int]]:
-        """The rows in chains of neighbours, lone ones too. A link is exact, and has a free row."""
+        """The rows, grouped in chains of neighbours. A lone row is a chain of its own.
+
+        Two rows are linked only if neither has noise, and at least one is free.
+        """
         x = np.asarray(points, dtype=float)
         labels = np.arange(self.n)
         if self.derivatives:
@@ -112,7 +115,7 @@ class Setting:
         return self.fixed + tuple(tuple(Cell((Fraction(x),)) for x in p) for p in free.tolist())
 
     def one_thread(self) -> AbstractContextManager[object]:
-        """Threads in BLAS would change the rounding of large products, and with it the answer."""
+        """A context with one BLAS thread, where more would change the rounding and the answer."""
         if self.n * self.model.dim < 64 and self.model.has_machine_code and not self.is_discrete:
             return nullcontext()
         return one_blas_thread()

@@ -24,7 +24,8 @@ SAME_VALUE = 1e-6
 _ALL_STARTS_SECONDS = 30
 ONE_START_SECONDS = 6
 _USUAL_SECONDS = 8
-# Starts that cost this much end early, if so many in a row all agree.
+# If a start costs more than ``_DEAR_SECONDS``, the search ends early when its first ``_UNANIMOUS``
+# starts all agree.
 _DEAR_SECONDS, _UNANIMOUS = 0.15, 8
 # A design is small if a certified gradient costs less than this.
 _SMALL_SECONDS = 0.02
@@ -67,7 +68,7 @@ class Starts:
     given: Floats | None = None
 
     share: ClassVar[float] = 1
-    """Of the usual budget for all the starts."""
+    """The share of the usual budget that all these starts may spend."""
 
     def load(self) -> None:
         """Compile or load the code, which each process does once, and not on the clock."""
@@ -76,7 +77,7 @@ class Starts:
             bfgs.load(self.setting.size)
 
     def points(self, index: int) -> Floats:
-        """A Latin hypercube. So that clusters get their chance, some begin huddled."""
+        """A start's points: a Latin hypercube, in some starts shrunk so that clusters can form."""
         setting, dim = self.setting, self.setting.model.dim
         points = coded_box.sample(setting.n - len(setting.fixed), dim, self.seed, index)
         points = start_in(setting.model.measure, points)
@@ -123,13 +124,14 @@ class Starts:
             return Effort(1e-10, (400 + 60 * setting.size) * costs.float_step(setting), 1e-7)
         is_small = costs.gradient(setting) < _SMALL_SECONDS
         is_given = index == 0 and self.given is not None and len(self.given) > 0
-        # Every third start stays at the true θ, if it can: a larger one may hide a flat θ's best.
+        # Every third start of a small design stays at the true θ, since descending under a larger θ
+        # first may hide the best design for a small one.
         stays = is_given or (index % 3 == 2 and is_small)
         return Effort(1e-9, ONE_START_SECONDS, 1e-5 if is_small else 1e-3, warms_up=not stays)
 
 
 def run_start(starts: Starts, index: int, deadline: Deadline[Rows]) -> dict[str, Any]:
-    """The job."""
+    """The job for one start: its ``End``, as JSON data."""
     return vars(starts.run(index, deadline))
 
 

@@ -29,12 +29,12 @@ class Statement(NamedTuple):
 
 
 def stated_runs(asked: Request, runs: Floats) -> Statement:
-    """For runs among candidates or on steps."""
+    """The statement of a design whose new runs are candidates, or lie on steps."""
     return Statement(*asked.placed(runs if _keeps_order(asked) else runs[np.lexsort(runs.T[::-1])]))
 
 
 def stated(asked: Request, optimum: Optimum) -> Statement:
-    """Twins stay in their limit, unless a log factor or a constraint stands in the way."""
+    """The statement of an optimum. Twins keep δ, unless a log factor or constraint bars it."""
     setting, rows, rises = asked.setting, optimum.rows, optimum.rises
     order = list(range(len(rows))) if _keeps_order(asked) else _order(rows, len(setting.fixed))
     rows, largest = tuple(rows[i] for i in order), None
@@ -75,7 +75,7 @@ def _twin(asked: Request, design: Design, order: list[int], rise: Rise) -> Twin:
 
 
 def _order(rows: Rows, fixed: int) -> list[int]:
-    """As the paper lists a design: the lone points in order, then each cluster, +δ first."""
+    """The rows' order, as in the paper: the fixed, the lone points, then each cluster, +δ first."""
     clustered = {i for cluster in Design(rows).clusters for i in cluster}
 
     def key(i: int) -> tuple[Any, ...]:
@@ -88,7 +88,7 @@ def _order(rows: Rows, fixed: int) -> list[int]:
 def _direction(
     design: Design, members: tuple[int, ...], anchored: bool
 ) -> tuple[Fraction, ...] | None:
-    """Along the line through a pair, with its largest component positive."""
+    """The direction of a pair, with its largest component positive. None for a larger cluster."""
     if len(members) != 2:
         return None
     gaps = direction(*(design.rows[i] for i in members))

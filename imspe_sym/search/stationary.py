@@ -45,7 +45,8 @@ _SPARE_BITS = 176
 class Equilibrium:
     """``stability`` changes sign where a minimum ends, and is 0 if balls leave its sign open.
 
-    It is the determinant of the Hessian of log IMSPE, times the pressure of twins on the boundary.
+    ``stability`` is the determinant of the Hessian of log IMSPE. For twins on the boundary it is
+    multiplied by their *pressure*: the slope of log IMSPE that holds them there.
     """
 
     found: Optimum
@@ -130,7 +131,7 @@ def _charted(setting: Setting, rows: Rows, bits: int) -> Quadruplet | _Charted:
 
 @dataclass(frozen=True)
 class _Charted:
-    """Lone points and twins."""
+    """The coordinates of a design of lone points and twins."""
 
     setting: Setting
     chart: Chart

@@ -32,7 +32,7 @@ class _Move(NamedTuple):
 
 
 class Sweeper:
-    """Moves are multiples of 10^−places, and the first along each coordinate is ``step`` long."""
+    """A design whose sites move by multiples of 10^−decimals. The first moves are ``step`` long."""
 
     def __init__(
         self, setting: Setting, rows: Rows, decimals: int, step: Fraction, deadline: Deadline[Rows]
@@ -109,7 +109,7 @@ class Sweeper:
         return self._take([self._move(sites)])
 
     def _ties(self) -> list[Track]:
-        """Points that share a coordinate. On the kink that they make, they can only move as one."""
+        """The groups of points that share a coordinate. On that kink they can only move as one."""
         shared: dict[tuple[int, Fraction], list[int]] = {}
         for index, site in enumerate(self.sites if self._setting.has_kinks else []):
             for coordinate in enumerate(site.centre):

@@ -82,7 +82,7 @@ class UpdatableMatrices:
         return self._pending.value if self._pending else self._stored
 
     def trial(self, index: int, rows: Rows) -> Update | None:
-        """Block ``index`` replaced by as many other rows, or None if L may then be singular."""
+        """The move that gives block ``index`` these rows, or None if L may then be singular."""
         if self._pending and self._pending.index != index:
             self._store_pending(self._pending)
         trial = self._trial(index, rows)
@@ -179,7 +179,7 @@ class UpdatableMatrices:
 
 
 def _half_block(columns: arb_mat, indices: range) -> arb_mat:
-    """E·dᵀ + d·Eᵀ counts the moved points' own block twice."""
+    """The columns with the moved points' own block halved, since E·dᵀ + d·Eᵀ counts it twice."""
     for j in indices:
         for column in range(len(indices)):
             columns[j, column] /= 2

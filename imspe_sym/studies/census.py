@@ -153,7 +153,7 @@ def sample(
 
 
 def _best(draws: Draws, lowest: Sequence[Low], digits: int) -> tuple[Best, int]:
-    """The best by balls of those that may be the best, and how many had no ball before."""
+    """The best of the lowest designs by certified values, and how many were newly certified."""
     ceiling = min(low.value + low.doubt for low in lowest)
     contenders = [low for low in lowest if low.value - low.doubt <= ceiling]
     entries = []

@@ -30,7 +30,7 @@ class Best(Record):
 
 @dataclass(frozen=True)
 class Draw:
-    """One random design, by its place in the census from 0, with its estimated IMSPE."""
+    """One random design, by its index in the census from 0, with its estimated IMSPE."""
 
     index: int
     value: float

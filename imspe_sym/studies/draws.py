@@ -28,7 +28,8 @@ _GRID = 10**14
 _TOLERANCE = 1e-4
 _SLICE_COORDINATES = 2**18
 _DIGITS = (17, 60, 240)
-# An estimate decides only if it is this many errors, and this share, away from the given design.
+# An estimate decides only if its distance from the given design's IMSPE is more than so many times
+# its error, plus this share of its value.
 _ERRORS = 4
 _SHARE = 1e-9
 
@@ -44,7 +45,7 @@ class Low(NamedTuple):
 
 @dataclass(frozen=True)
 class Draws:
-    """Design k of a seed is the same however the census is cut into jobs."""
+    """A census's random designs. Design k is the same however the census is cut into jobs."""
 
     model: Model
     n: int
@@ -74,7 +75,10 @@ class Draws:
         return np.rint((2 * uniform - 1) * _GRID) / _GRID
 
     def bounds(self, points: Floats) -> tuple[Floats, Floats]:
-        """``enclose``'s machine code, on the whole numbers of the grid, which are exact."""
+        """Certified bounds on each design's IMSPE, from the machine code of ``enclose``.
+
+        The coordinates go in as whole numbers of grid steps, which floats hold exactly.
+        """
         model, whole = code_model(self.model, self.against.dim), np.rint(points * _GRID)
         balls = np.array([whole, 0 * whole, 0 * whole])
         scales = (Scale(Fraction(-_GRID), Fraction(_GRID)),) * model.dim

@@ -27,7 +27,7 @@ _STEP_ASIDE = Fraction(1, 10**9)
 
 
 def examine(lower: Found, upper: Found) -> dict[str, Any]:
-    """``points`` that are new or better, and so need another look; or else any ``transition``."""
+    """The job. It gives new or better ``points``, to be examined again, or any ``transition``."""
     lower, upper = facing(lower, upper.theta2), facing(upper, lower.theta2)
     better, joined = [], True
     for source, target in (lower, upper), (upper, lower):
@@ -64,7 +64,7 @@ def examine(lower: Found, upper: Found) -> dict[str, Any]:
 
 
 def facing(found: Found, theta2: Fraction) -> Found:
-    """Where θ₁ = θ₂ a design ties with its transpose. Take the one that leads to ``theta2``."""
+    """The optimum or, where θ₁ = θ₂, its transpose if that is better on the side of ``theta2``."""
     if not found.is_isotropic or found.symmetry.exchanges:
         return found
     aside = found.theta2 * (1 + _STEP_ASIDE * (1 if theta2 > found.theta2 else -1))

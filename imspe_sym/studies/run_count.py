@@ -151,7 +151,7 @@ def _searched(model: Model, level: Fraction, least: int, searching: Searching) -
 
 
 def _first(holds: Callable[[int], bool], start: int, step: int) -> int:
-    """An n at which it holds, and which is ``start`` or follows one at which it fails."""
+    """An n at which ``holds`` is true, and which is ``start`` or follows one where it is false."""
     low, high = start - 1, start
     while not holds(high):
         if high >= limits.POINTS:

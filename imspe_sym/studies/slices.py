@@ -23,7 +23,7 @@ from imspe_sym.studies.symmetry import Symmetry, distance
 
 @dataclass(frozen=True)
 class Slice:
-    """θ is in the user's units, and ``model`` gives everything else."""
+    """The searches at one θ₁, which is in the user's units. The θ of ``model`` is not used."""
 
     model: Model
     theta1: Fraction

@@ -16,7 +16,7 @@ from imspe_sym.search.setting import Setting
 from imspe_sym.search.starts import End, Method, Starts
 
 DECIMALS = 20
-"""The decimal places to which a study's designs converge."""
+"""The decimals to which a study's designs converge."""
 
 _MOST_STARTS = 10_000
 
@@ -27,7 +27,7 @@ def starts_of(value: object) -> int:
 
 
 def random_ends(setting: Setting, count: int, seed: int) -> list[End]:
-    """Each θ has starts of its own, so that bad luck at one is not repeated at its neighbours."""
+    """The ends of random starts. Each θ has its own, so that bad luck at one is not repeated."""
     numbers = [part for theta in setting.model.theta for part in theta.as_integer_ratio()]
     (stream,) = np.random.SeedSequence([seed, *numbers]).generate_state(1).tolist()
     starts = Starts(setting, Method.SURVEY, stream)

@@ -38,7 +38,7 @@ _CLUSTERS = {2: "twins", 3: "triplet", 4: "quadruplet"}
 
 @dataclass(frozen=True)
 class Symmetry:
-    """Two designs are of one phase only if these agree. ``mirror x1`` is x₁ → −x₁.
+    """The symmetries and clusters of a design, which decide its phase. ``mirror x1`` is x₁ → −x₁.
 
     ``kept`` has each symmetry that keeps the factors apart, with how many rows it leaves in place.
     ``exchanges`` has those that exchange the factors, which IMSPE has only where θ₁ = θ₂.

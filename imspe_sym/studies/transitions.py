@@ -92,7 +92,7 @@ def _crossing(first: Branch, second: Branch) -> Transition:
 
 
 def _onset(parent: Branch, child: Branch) -> Transition:
-    """The parent turns into a saddle, and the child grows out of it."""
+    """The transition at which the parent branch becomes a saddle, and the child grows out of it."""
     home, away = parent.origin.theta2, child.origin.theta2
     scale = abs(parent(away).stability) or 1
     stable, unstable = _bracket(lambda theta2: -parent(theta2).stability / scale, home, away)
@@ -105,7 +105,7 @@ def _onset(parent: Branch, child: Branch) -> Transition:
 def _bracket(
     function: Callable[[Fraction], Fraction], negative: Fraction, positive: Fraction
 ) -> tuple[Fraction, Fraction]:
-    """Two close decimals between the given ends, with the signs that those have, in their order."""
+    """Two close decimals around a root: first where the function is below 0, then above."""
     from scipy.optimize import brentq
 
     if not function(positive) > 0 > function(negative):

@@ -249,7 +249,7 @@ def conjecture_evidence(
 
 
 def _evidence_grid(dim: int, quick: bool) -> list[tuple[str, ...]]:
-    """Falling θ from 10 to 0.001, and further down beside a larger θ₁."""
+    """The θ to search: θ₁ from 10 downward, and the other factors' no larger than it."""
     if dim == 2:
         # A second factor first matters near θ₂ = θ₁², and the phases there are narrow.
         return [

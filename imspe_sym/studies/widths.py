@@ -17,7 +17,7 @@ from imspe_sym.studies.symmetry import Phase
 def rectangle_widths(
     line: Slice, points: Sequence[Point], boundaries: Sequence[Boundary]
 ) -> Iterator[RectangleWidth]:
-    """On each side of a slice's square, if the rectangles there end within the slice."""
+    """The width on each side of a slice's square, if the rectangles there end within the slice."""
     square = next((p for p in points if p.phase is Phase.SQUARE), None)
     if square is None:
         return

@@ -1,4 +1,4 @@
-"""Branch and bound over a family of designs, with the places where points meet included.
+"""Branch and bound over a family of designs, with the designs in which points meet included.
 
 With g the polynomial that vanishes where points meet, IMSPE = F/Δ, where Δ = ±det L/g² and
 F = Δ·IMSPE are entire functions of the free names. Each job encloses both by polynomials on one

@@ -32,7 +32,7 @@ PolynomialRows = Sequence[Map]
 """A design whose cells are polynomials, with no row repeated."""
 
 CheckTime = Callable[[], None]
-"""Called often during long work. It raises when the time is up."""
+"""A function to call often during long work. It raises when the time is up."""
 
 MEETING_POINTS = 8
 _STAIRCASES = 1_000
@@ -57,7 +57,7 @@ def distinct(rows: PolynomialRows) -> list[Map]:
 
 
 def divisor(rows: PolynomialRows) -> Divisor:
-    """A factor that varies little over the unit cube does no harm in Δ, and is left out of g."""
+    """The divisor of all the minors. A factor that varies little on the unit cube is left in Δ."""
     limit = [tuple(map(at_limit, row)) for row in rows]
     clusters = [_lowest(rows, group) for group in _groups(limit)]
     apart = [_differences(pair) for pair in combinations(distinct(limit), 2)]

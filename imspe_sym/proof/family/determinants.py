@@ -39,7 +39,7 @@ class BallArray(np.ndarray[Any, Any]):
 
 @dataclass(frozen=True)
 class Determinants:
-    """A family over the unit cube."""
+    """F and Δ for a family whose ``rows`` are polynomials on the unit cube."""
 
     model: CodedModel
     rows: PolynomialRows
@@ -103,7 +103,7 @@ class Determinants:
 
 
 class _Timed(Entries):
-    """Over a large grid each entry takes long enough to look at the clock."""
+    """Entries that check the deadline first, since each takes long over a large grid."""
 
     def __init__(self, model: CodedModel, check_time: CheckTime) -> None:
         super().__init__(model)

@@ -60,7 +60,7 @@ class Part:
 def examine(
     family: Family, data: list[Any], upper: Fraction, deadline: Deadline[None]
 ) -> dict[str, Any]:
-    """Outside the ``parts`` that it returns, IMSPE is above ``upper`` or above its ``best``."""
+    """The job. Outside the ``parts`` returned, IMSPE is above ``upper`` or that of the ``best``."""
     job = _Job(family, upper, deadline.allow)
     part = Part.from_json(data)
     with working(128):
@@ -76,10 +76,10 @@ def examine(
 class _Aim(Enum):
     """What a job bounds IMSPE for.
 
-    ``SETTLE``: to meet the goal. ``SCREEN``: to dismiss what lies away from the places where points
-    meet, because changes of coordinates are dear on a large region with many names. ``UNDERCUT``:
-    to get some bound where no change of coordinates helps, from a design with more points, whose
-    IMSPE can only be lower.
+    ``SETTLE``: to meet the goal. ``SCREEN``: to dismiss the designs in which no points are close,
+    because changes of coordinates are dear on a large region with many names. ``UNDERCUT``: to get
+    some bound where no change of coordinates helps, from a design with more points, whose IMSPE can
+    only be lower.
     """
 
     SETTLE = auto()

@@ -38,7 +38,7 @@ def _radius(step: int) -> fmpq:
 
 
 class Growth:
-    """Use one inside ``working``."""
+    """Bounds on the derivatives of F and Δ. Make and use this object inside ``working``."""
 
     def __init__(self, determinants: Determinants) -> None:
         self._of = determinants
@@ -79,7 +79,7 @@ class Growth:
         for n in range(1, most + 1):
             costs = [size - (n + power) * log_radius for size, log_radius in guides]
             best = costs.index(min(costs))
-            # Jensen and Cauchy share the one radius.
+            # Jensen's formula and Cauchy's estimate each get a share of the one radius.
             inner, outer = (ladder[best] * share / (n + power) for share in (power, n))
             radii = _with(others, axis, inner)
             term = prod(arb(r) ** k for r, k in zip(radii, self._powers, strict=True) if k)

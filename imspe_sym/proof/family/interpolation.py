@@ -33,7 +33,7 @@ class Interpolant:
 
 
 class Interpolator:
-    """Use one inside ``working``."""
+    """Encloses F and Δ by polynomials. Make and use this object inside ``working``."""
 
     def __init__(self, determinants: Determinants) -> None:
         self._of = determinants
@@ -115,7 +115,7 @@ def _nodes(axis: int, count: int) -> list[arb]:
 
 @lru_cache(maxsize=256)
 def _to_bernstein(axis: int, count: int, bits: int) -> arb_mat:
-    """From values at the nodes to Bernstein coefficients."""
+    """The matrix that takes values at the nodes to Bernstein coefficients."""
     with working(bits + 6 * count):
         top = count - 1
         basis = [

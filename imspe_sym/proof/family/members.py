@@ -51,7 +51,7 @@ class Member:
 
 
 def first_member(family: Family) -> Member:
-    """A member at no special place. An error here is the whole family's, so it is passed on."""
+    """A member at arbitrary values. An error here is the whole family's, so it is passed on."""
 
     def at(shares: Iterable[Fraction]) -> Member:
         pairs = zip(family.box, shares, strict=True)
@@ -59,8 +59,9 @@ def first_member(family: Family) -> Member:
 
     with suppress(ImspeError):
         return at(Fraction(pow(3_571, j + 2, 9_973), 10_000) for j in range(len(family.box)))
-    # Any set place is special to some family, so let the family itself seed the next. The members
-    # without an IMSPE are the zeros of a polynomial, which 30 random digits all but never hit.
+    # Any fixed values are special to some family, so draw the next with the family as the seed. The
+    # members without an IMSPE are the zeros of a polynomial, which 30 random digits all but never
+    # hit.
     draw = random.Random(json.dumps(family.to_json()))
     return at(Fraction(draw.randrange(10**30), 10**30) for _ in family.box)
 
@@ -91,7 +92,8 @@ def _approach(
     context = ring(region.dim)
     step = context.gens()[-1]
     if family.design.has_delta:
-        # δ is taken, and goes to 0 first, so stand a little way off.
+        # The design has a δ of its own, which goes to 0 first. So take a small fixed step in place
+        # of a limit.
         step = context.constant(1) / 10**decimals
     paths = (
         {j: to_fmpq(x) + (1 if x < 1 else -1) * speeds[j] * step for j, x in enumerate(point)}
@@ -109,7 +111,7 @@ def _approach(
 
 
 def _speeds(dim: int) -> Iterator[list[int]]:
-    """Stay, or else move along one axis, or else along all."""
+    """The directions of approach to try: none, then along each axis, then along all at once."""
     for axis in range(-1, dim):
         yield [int(j == axis) for j in range(dim)]
     yield [3**j for j in range(dim)]
@@ -127,7 +129,7 @@ def _rounded(cell: Cell, ends: Range, decimals: int) -> Cell:
 
 
 def _certified(family: Family, values: Sequence[Cell]) -> Member | None:
-    """None if it is outside the ranges for small δ > 0, or has no IMSPE."""
+    """The member at these values. None if it is outside the ranges for small δ, or has no IMSPE."""
     for cell, (low, high) in zip(values, family.box, strict=True):
         rest = (Fraction(0),) * (len(cell.coefficients) - 1)
         if not (low, *rest) <= cell.coefficients <= (high, *rest):

@@ -14,7 +14,7 @@ from imspe_sym.problem.features import Range
 
 Multivariate: TypeAlias = fmpq_mpoly
 Map = tuple[Multivariate, ...]
-"""One polynomial for each variable of another space."""
+"""A polynomial map, with one polynomial for each coordinate of its image."""
 
 HALF = fmpq(1, 2)
 _BERNSTEIN_COEFFICIENTS = 2_000
@@ -117,7 +117,10 @@ def _to_bernstein(size: int) -> Any:
 
 
 def _may_vanish(polynomial: Multivariate, cuts: int = 6) -> bool:
-    """False is certain. In one variable, the bounds are sharpened by halving."""
+    """Whether the polynomial may be 0 on the unit cube. False is certain, and True is not.
+
+    In one variable, the bounds are sharpened by halving.
+    """
     low, high = extent(polynomial)
     axis, *others = variables(polynomial) or [0]
     if low > 0 or high < 0 or others or not cuts or polynomial.total_degree() < 2:

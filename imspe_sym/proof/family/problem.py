@@ -219,7 +219,10 @@ def _range(name: str, given: Any) -> Range:
 
 
 def _require_inside(family: Family) -> None:
-    """Look at a grid over the ranges. Its corners settle any cell without a higher power."""
+    """Refuse ranges that leave the domain, judged on a grid over them.
+
+    The grid's corners settle any cell in which no name has a power above 1.
+    """
     steps = 8 if len(family.names) <= 2 else 2 if len(family.names) <= 4 else 1
     levels = [{a + (b - a) * k / steps for k in range(steps + 1)} for a, b in family.box]
     for point in product(*map(sorted, levels)):

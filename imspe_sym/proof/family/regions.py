@@ -56,7 +56,7 @@ class Region:
         return any(axis in variables(image) for image in self.images)
 
     def volume(self, names: Sequence[int]) -> Fraction:
-        """Its measure in those names. No map that is made here folds over, so this is ∫ det."""
+        """The region's volume in these names. No map here folds over, so it is ∫ det Jacobian."""
         if not names:
             return Fraction(1)
         integral = determinant([[self.images[i].derivative(j) for j in names] for i in names])

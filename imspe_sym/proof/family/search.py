@@ -215,7 +215,7 @@ class _BranchAndBound:
         )
 
     def _verdict(self, lower: Fraction, upper: Fraction, stop: str | None) -> tuple[Verdict, str]:
-        """Decided from the bounds alone, however the search ended."""
+        """The verdict and its reason. The bounds alone decide, however the search ended."""
         tol, above = self.family.tol, self.family.above
         if above is not None and self.is_refuted:
             return Verdict.DISPROVED, f"The witness has an IMSPE of at most {exact_text(above)}."

@@ -73,7 +73,7 @@ class Subbox:
 
 
 class Subdivision:
-    """One enclosure against one level. ``boxes`` counts the pieces that have been made."""
+    """Compares an enclosure of F/Δ with one level. ``boxes`` counts the pieces made so far."""
 
     def __init__(self, enclosure: Interpolant, level: Fraction, check_time: CheckTime) -> None:
         self._level = level

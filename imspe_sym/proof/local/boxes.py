@@ -112,7 +112,11 @@ def _power_of_ten(value: Fraction) -> Fraction:
 
 
 def _errors(candidate: Candidate, held: frozenset[int], distance: Fraction) -> Coordinates:
-    """The box is symmetric in a separation of 0 and IMSPE is even, so its only zero has s = 0."""
+    """A bound on each coordinate's distance from the stationary point.
+
+    A separation of 0 is exact: the box is symmetric and IMSPE is even in it, so the gradient's only
+    zero has s = 0.
+    """
     exact = held | met(candidate.chart, candidate.point)
     return tuple(ZERO if a in exact else distance for a in range(candidate.chart.size))
 
@@ -124,7 +128,7 @@ def _pinned(
     balls: list[arb],
     over: Derivatives,
 ) -> bool:
-    """Whether separating costs more than it can gain, as it takes the centre off the boundary."""
+    """Whether twins on the boundary stay met: moving their centre off costs more than it gains."""
     gain = norm(column([over.gradient[twin.separation]]))
     return not candidate.point[twin.separation] and any(
         c in outward and abs(over.gradient[c] * balls[u]) > gain

@@ -221,7 +221,7 @@ def _enclosed(task: LocalTask, start: Candidate) -> Stationary | None:
 
 
 def _by_separating(problem: LocalProblem, start: Candidate, given: Ball) -> LocalProof | None:
-    """Where there is no Hessian to ask, the series in δ may show that separating twins helps."""
+    """A disproof that needs no Hessian, if the series in δ shows that separating twins helps."""
     chart, model = start.chart, problem.model
     fixed_cells = (cell for i in chart.fixed for cell in start.design.rows[i])
     if not chart.twins or any(cell.has_delta for cell in fixed_cells):

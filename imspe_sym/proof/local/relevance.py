@@ -24,7 +24,10 @@ _BESIDE = Fraction(1, 10**12)
 
 
 def require_relevant(found: Stationary, task: LocalTask, design: Candidate, given: Ball) -> None:
-    """``design`` is the design as given, with close points as twins, and ``given`` its IMSPE."""
+    """Raise ``UndecidedError`` unless the stationary point bears on the design as given.
+
+    ``design`` is that design, with close points as twins, and ``given`` is its IMSPE.
+    """
     design = replace(design, bits=2 * found.candidate.bits)
     moved = max(task.moves(found.candidate))
     if found.downhill is not None:
@@ -38,7 +41,10 @@ def require_relevant(found: Stationary, task: LocalTask, design: Candidate, give
 
 
 def _require_no_valley(design: Candidate, model: CodedModel, margin: Fraction) -> None:
-    """A kink this near, toward which IMSPE falls from both sides, may hold a nearer minimum."""
+    """Raise ``UndecidedError`` at a kink within ``margin`` if IMSPE falls to it from both sides.
+
+    Such a kink may hold a nearer minimum.
+    """
     chart, point, points = design.chart, design.point, design.design.points()
 
     def falls_toward(a: int, kink: Fraction, side: int) -> bool:

@@ -95,7 +95,10 @@ class Box:
         return Box(tuple(Site(x.axis, tuple(next(ends) for _ in x.ranges)) for x in self.sites))
 
     def part(self, low: Floats, high: Floats) -> Box:
-        """Where h is between these. One step of the grid is far more than floats can lose here."""
+        """The part with low ≤ h ≤ high, where h runs over [−1, 1] along each range.
+
+        The part is widened by one step of the grid, which is far more than floats can lose here.
+        """
         a, b = np.transpose(self.ranges)
         low, high = ((a + b) / 2 + (b - a) / 2 * h for h in (low, high))
         return self.over(list(zip(np.fmax(a, low - _GRID), np.fmin(b, high + _GRID), strict=True)))
@@ -126,7 +129,7 @@ def charts(n: int, dim: int) -> Iterator[Box]:
 
 
 def trimmed(box: Box, theta: Sequence[Fraction]) -> Box | None:
-    """Without the t at which a pair leaves the domain or is not the closest. None if all is."""
+    """The box without the t at which a pair leaves the domain or is not the closest, or None."""
 
     def squared(vector: list[arb]) -> arb:
         return sum((to_arb(t) * x * x for t, x in zip(theta, vector, strict=True)), arb(0))

@@ -22,7 +22,7 @@ from imspe_sym.proof.optimal.taylor import Floats, Taylor, up
 
 @dataclass(frozen=True, eq=False)
 class Confinement:
-    """``margins`` begins with the trend's, which is 1."""
+    """The margins and the gap of the inequality above. The first margin is the trend's, 1."""
 
     features: Features
     margins: Floats
@@ -42,9 +42,9 @@ def confinement_of(features: Features, n: int, level: float) -> Confinement:
 
 
 def blur(limits: Confinement, site: Site) -> Floats | None:
-    """None if the site observes too much of the other features, beside the leading ones.
+    """None if the site is ruled out, as it observes too much of the features beyond the leading.
 
-    Otherwise it says how much each coordinate's range blurs that test, which only steers.
+    Otherwise, how much each coordinate's range blurs that test. Those numbers only steer.
     """
     n = len(limits.margins)
     room = limits.margins - limits.gap * (np.arange(n) > 0)

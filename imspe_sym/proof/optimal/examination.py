@@ -70,7 +70,7 @@ def examine(setting: Setting, paving: Paving, part: Part, deadline: Deadline[Non
 
 
 class _Job:
-    """Overflow gives inf or nan, so each test that dismisses a design is one that they fail."""
+    """Examines boxes. Overflow gives inf or nan, which fail each test that dismisses a design."""
 
     def __init__(self, setting: Setting, paving: Paving) -> None:
         self._setting, self._paving = setting, paving

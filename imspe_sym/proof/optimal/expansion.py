@@ -46,7 +46,10 @@ def _multiplications(site: Site) -> list[Taylor]:
 
 
 def _tail(features: Features, site: Site, products: list[Taylor]) -> Taylor:
-    """In the norm ‖a‖ + s·‖b‖, for any s > 0, each of those matrices has a norm: its reach."""
+    """A bound on what the site observes of the monomials that are not kept.
+
+    In the norm ‖a‖ + s·‖b‖, for any s > 0, each matrix in ``products`` has a norm: its reach.
+    """
     scales = np.ones(1)
     if site.axis is not None:
         scales = np.array([1, max(site.ranges[site.dim + site.axis][1] ** 0.5, _LEAST_HALF_GAP)])

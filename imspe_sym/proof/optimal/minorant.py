@@ -25,7 +25,7 @@ class Squares:
 
     @classmethod
     def completed(cls, f: Taylor) -> Squares:
-        """With the convex part of f's quadratic terms as the squares."""
+        """``f`` in this form, with the convex part of its quadratic terms as the squares."""
         n = f.variables
         upper = np.zeros((n, n))
         upper[np.triu_indices(n)] = f.terms[slice(*ring(n).starts[2:4]), 0, 0]

@@ -151,7 +151,7 @@ class _Prover:
             self._offer(found.design)
 
     def _setting(self) -> Setting | None:
-        """None if the method does not cover the problem."""
+        """The setting for branch and bound over all designs, or None if that cannot be used."""
         coded, n, tol = self._coded, self._claim.design.n, max(self._claim.tol, _FINEST)
         theta = tuple(coded.theta[k] for k in coded.active)
         if coded.trend != "constant" or coded.noise.replicates:

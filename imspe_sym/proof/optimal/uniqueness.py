@@ -12,7 +12,8 @@ from imspe_sym.proof.optimal.expansion import imspe
 from imspe_sym.proof.optimal.features import BITS, Features
 from imspe_sym.proof.optimal.taylor import Taylor, TooWide, approximate_inverse, ring, up
 
-# In widths of the hull. On too small a box, the curvature is lost in the remainder.
+# How far to widen the boxes' hull, in its own widths. On too small a box, the curvature is lost in
+# the remainder.
 _MARGINS = (1 / 2, 4, 32, 256)
 
 
@@ -73,7 +74,7 @@ def _is_shown(hull: Box, wider: Box, gradient: Taylor, hessian: Taylor) -> bool:
 
 
 def _unhindered(site: Site) -> list[bool]:
-    """For each coordinate, whether it can move both ways. That of t is never taken to."""
+    """For each coordinate, whether it can move both ways in the domain. For t this is False."""
     with working(BITS):
         inside = [all(abs(x) < 1 for x in factor) for factor in zip(*site.points(), strict=True)]
     if site.axis is None:

@@ -69,7 +69,7 @@ def listed_design(study: Rediscovery) -> Iterator[Finding]:
 
 
 def parabola(study: Rediscovery, factor: int, sign: int | None, source: str) -> Finding:
-    """``sign`` is that of the δ² coefficient, if the paper gives it."""
+    """The finding that IMSPE is parabolic in δ. ``sign`` is the paper's for δ², if it gives one."""
     limit, slope, curvature = study.along[factor].coefficients[:3]
     kind = {1: "has a parabolic minimum", -1: "has a parabolic maximum", None: "is parabolic"}[sign]
     found = (curvature > 0) - (curvature < 0)

@@ -43,7 +43,7 @@ def _enclosure(proof: GlobalProof, digits: int) -> str:
 
 
 def _points(design: Design) -> str:
-    """To six digits."""
+    """The design's points as text, to six digits."""
     rows = ([Cell(tuple(rounded(c, 6) for c in x.coefficients)) for x in row] for row in design)
     return ", ".join(f"({', '.join(map(str, row))})" for row in rows)
 
@@ -72,7 +72,7 @@ def one_factor_key(n: int, theta: str) -> str:
 def no_twins(
     name: str, searches: Sequence[TwinSearch], proof: OptimalProof | None = None
 ) -> Finding:
-    """``proof`` is about the first design with twins."""
+    """The finding on a conjecture of no twins. ``proof`` is about the first design with twins."""
     trials = [trial for search in searches for trial in search.optima]
     sizes = ", ".join(f"{search.n}×{search.dim}" for search in searches)
     ours = f"Searches at {len(trials):,} choices of θ and size (N×D = {sizes})"
@@ -132,7 +132,7 @@ def one_factor(n: int, theta: str, proof: GlobalProof | None) -> Finding:
 def is_optimal(
     study: Rediscovery, source: str, census: Census | None = None, proof: OptimalProof | None = None
 ) -> Finding:
-    """Without a proof over all the degrees of freedom, the most that this can be is supported."""
+    """Whether a listed design is optimal. Without a global proof, that is at best supported."""
     listing, found, design, same = study.listing, study.found, study.design, study.is_the_papers
     better = found.imspe < Fraction(listing.imspe) or bool(census and census.below)
     is_minimum = study.local.verdict is Verdict.PROVED

@@ -21,7 +21,8 @@ MOST_STEPS = 400
 FEWEST_STEPS = 4
 
 _FAR = Fraction(10**6)
-# A model of the cost sizes a default grid, and not the clock, so that it is the same everywhere.
+# A default grid is sized to take about this long by an estimate of its cost. The clock is not used,
+# so that the grid is the same on every machine.
 _SECONDS = 8.0
 
 

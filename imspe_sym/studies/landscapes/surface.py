@@ -64,12 +64,12 @@ class Surface:
         )
 
     def offsets(self) -> Any:
-        """Floats by ray, step and shown factor."""
+        """One twin's offsets from the centre, as floats by ray, step and shown factor."""
         tips = np.array(self.tips, float)[:, self.factors]
         return tips[:, None, :] * np.array(self.shares, float)[None, :, None]
 
     def table(self) -> Table:
-        """One twin's place and its ray, in the domain's units, with the ball of IMSPE."""
+        """One twin's position and its ray, in the domain's units, with the ball of IMSPE."""
         names = [self.design.names[k] for k in self.factors]
         positions = [
             [
@@ -157,7 +157,7 @@ def _reach(radius: object, centre: Fraction) -> Fraction:
 
 
 def _angles(steps: int, valley: Sequence[Fraction]) -> list[float]:
-    """In half turns, with the axes and diagonals, and closer together along the pair's own line."""
+    """The rays' angles in half turns, with the axes and diagonals, and crowded near ``valley``."""
     count = 4 * math.ceil(steps / 2)
     angles = {i / count for i in range(count)}
     if any(valley):

@@ -93,7 +93,7 @@ def variance_map(
 
 
 def _decoded(scale: Scale, coded: Fraction) -> Fraction:
-    """In the factor's own units. A power of ten is cut to digits that still resolve the range."""
+    """A coded number in the factor's own units, rounded for a log factor to digits that suffice."""
     x = scale.decode(Cell((coded,))).constant
     if isinstance(scale, LogScale) and abs(coded) < 1:
         return rounded(x, 9 - min(magnitude(scale.half_width), 0))
