@@ -140,8 +140,8 @@ def test_a_separation_curve_follows_its_expansion_under_the_model(features):
 @pytest.mark.parametrize(
     ("features", "message"),
     [
-        ({"step": 0.1}, "--step"),
-        ({"candidates": LIST}, "--candidates"),
+        ({"step": 0.1}, "cover step="),
+        ({"candidates": LIST}, "cover candidates="),
         ({"log": "x1", "domain": (0.1, 1)}, "the log factor 'x1'. Turn the twins"),
     ],
 )

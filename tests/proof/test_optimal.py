@@ -132,9 +132,9 @@ def test_ctrl_c_leaves_valid_bounds():
     [
         (PAIR, {"kernel": "matern52"}, {}, "gaussian kernel only"),
         (PAIR, {"allow_outside": True}, {}, "Leave out allow_outside,"),
-        (PAIR, {"step": "0.001"}, {}, "--step"),
-        (PAIR, {"noise": [0, 1]}, {}, "--noise-column"),
-        (PAIR, {"over": [[0], [1]]}, {}, "--over"),
+        (PAIR, {"step": "0.001"}, {}, "cover step="),
+        (PAIR, {"noise": [0, 1]}, {}, "cover noise="),
+        (PAIR, {"over": [[0], [1]]}, {}, "cover over="),
         ([0, 2], {}, {}, "outside the domain"),
         (["a", 0], {}, {}, "'a'"),
         (PAIR, {}, {"tol": 0}, "tol is"),

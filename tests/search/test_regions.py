@@ -180,7 +180,7 @@ def test_a_search_that_is_cut_short_still_gives_allowed_runs(features):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"method": "ccd", "step": 0.5}, "method='ccd' does not cover (--)?step"),
+        ({"method": "ccd", "step": 0.5}, "method='ccd' does not cover step="),
         ({"over": [[0.1], [0.2]]}, "only 2 points with weight"),
         ({"noise": [0, 1]}, "noise variance for 2 runs"),
         ({"step": 2}, "fewer points on the steps"),

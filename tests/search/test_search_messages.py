@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import imspe_sym as im
+from imspe_sym.problem.display import as_text
 from imspe_sym.problem.spelling import spelling_flags
 from imspe_sym.search.result import Ending
 
@@ -36,6 +37,6 @@ def test_only_candidates_get_a_notice_when_a_constraint_removes_some(as_flags):
 
 def test_a_result_spells_its_advice_when_it_is_shown():
     found = replace(im.optimize(im.Model(1), 1, starts=1), ending=Ending.OUT_OF_TIME)
-    assert "start= continues from it" in str(found)
+    assert "start= continues from it" in as_text(found)
     with spelling_flags():
-        assert "--start continues from it" in str(found)
+        assert "--start continues from it" in as_text(found)
