@@ -27,10 +27,11 @@ from imspe_sym.problem.display import (
     signed,
 )
 from imspe_sym.problem.documents import attributes
-from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.errors import InputError, about, excerpt
 from imspe_sym.problem.model import Model, model_for, space_for
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.numbers import exact
+from imspe_sym.problem.spelling import option_name
 from imspe_sym.symbolic.reduction import System
 
 
@@ -184,7 +185,7 @@ def expand(
     >>> im.expand(["-δ", "δ"], im.Model(theta=1), order=2, digits=6).coefficients
     (Ball(0.274947), Ball(0), Ball(-1.40542))
     """
-    order = limits.whole_number(order, "order", 0, limits.ORDER)
+    order = limits.whole_number(order, option_name("order"), 0, limits.ORDER)
     digits = limits.digits_of(digits)
     design = as_design(design)
     system = system_of(design, model)
@@ -200,8 +201,6 @@ def _reach(value: object, design: Design, model: Model) -> Fraction:
     reach = exact(value, "The remainder's δ₀")
     if reach <= 0:
         raise InputError(f"The remainder's δ₀ is {excerpt(value)}. Give a value above 0.")
-    try:
+    with about(f"At δ₀ = {excerpt(value)}"):
         space_for(design, model).require_inside(design.at(reach))
-    except InputError as error:
-        raise type(error)(f"At δ₀ = {excerpt(value)}: {error}") from None
     return reach

@@ -19,6 +19,7 @@ from imspe_sym.problem.documents import Record
 from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.model import Model, as_model
 from imspe_sym.problem.space import factor_count
+from imspe_sym.problem.spelling import option_name
 from imspe_sym.problem.trends import trend_size
 
 _QUICK = 0.03
@@ -122,7 +123,7 @@ def bound_of(model: Model, n: int, effort: float = 1.0) -> Bound:
         raise InputError(
             f"No design of {counted(n, 'point')} can determine a {model.trend} trend in "
             f"{counted(dim, 'factor')}: that has {terms:,} terms. "
-            "Give more points or a lower --trend."
+            f"Give more points or a lower {option_name('trend')}."
         )
     if model.noise and model.candidates and (offered := model.candidates.values):
         # A run at a candidate has the candidate's noise in place of its row's.

@@ -11,6 +11,7 @@ from imspe_sym.certified.precision import accuracy, working
 from imspe_sym.certified.printing import to_balls
 from imspe_sym.problem.coding import CodedFactor
 from imspe_sym.problem.errors import UndecidedError
+from imspe_sym.problem.spelling import on_command_line, option
 from imspe_sym.symbolic.kernels import kernel_named
 from imspe_sym.symbolic.kernels.matern import Matern
 from imspe_sym.symbolic.symbols import theta
@@ -76,7 +77,8 @@ def _peak(factor: CodedFactor) -> arb:
     mass = (arb.pi() / rate).sqrt() / 2 * (near.erfc() - far.erfc())
     peak = (-near.max(0) * near.max(0)).exp() / mass
     if not peak < 2**40:
+        normal = option("normal") if on_command_line() else "normal density"
         raise UndecidedError(
-            "A floor does not cover a --normal that is so narrow, wide or far out."
+            f"A floor does not cover a {normal} that is so narrow, wide or far out."
         )
     return peak.upper()

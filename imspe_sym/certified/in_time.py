@@ -19,6 +19,7 @@ from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import ImspeError
 from imspe_sym.problem.model import Model, space_for
 from imspe_sym.problem.notices import collect_notices, notice
+from imspe_sym.problem.spelling import on_command_line
 from imspe_sym.problem.trends import trend_size
 
 _FEW_ROWS = 30
@@ -42,7 +43,10 @@ def evaluate_in_time(design: Design, model: Model, digits: int, deadline: Deadli
             if accuracy(value) >= bits_for(digits):
                 return known
         return in_arb(system, None, digits)
-    notice("The time ran out before IMSPE had all its digits. Use eval on the design to get them.")
+    way = "eval" if on_command_line() else "evaluate"
+    notice(
+        f"The time ran out before IMSPE had all its digits. Use {way} on the design to get them."
+    )
     return known or Ball(Fraction(0), _of_first_rows(design, model).upper, digits)
 
 

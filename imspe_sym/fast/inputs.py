@@ -1,14 +1,13 @@
 """What a caller passes as points, as floats for the machine code where that loses nothing."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, nullcontext
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from imspe_sym.problem.design import Design, column_names, require_one_order
-from imspe_sym.problem.errors import InputError, UndecidedError
+from imspe_sym.problem.errors import InputError, about
 from imspe_sym.problem.model import Model, space_of
 from imspe_sym.problem.numbers import is_sequence
 
@@ -76,11 +75,6 @@ def as_bytes(array: Any) -> bytes:
     return np.asarray(array.astype(str) if narrow else array, np.float64).tobytes()
 
 
-@contextmanager
-def naming(index: int | None) -> Iterator[None]:
+def naming(index: int | None) -> AbstractContextManager[None]:
     """Say in an error which design of a batch it is about, if any."""
-    try:
-        yield
-    except (InputError, UndecidedError) as error:
-        place = "" if index is None else f"Design {index + 1} of the batch: "
-        raise type(error)(f"{place}{error}") from None
+    return nullcontext() if index is None else about(f"Design {index + 1} of the batch")

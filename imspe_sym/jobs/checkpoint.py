@@ -12,6 +12,7 @@ from typing import Any
 
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.spelling import on_command_line
 from imspe_sym.problem.version import __version__
 
 FORMAT = "imspe-checkpoint"
@@ -106,9 +107,10 @@ class Checkpoint:
             raise self._refusal(f"was made with other settings ({excerpt(', '.join(changed))})")
 
     def _refusal(self, cause: str) -> InputError:
+        run = "command" if on_command_line() else "call"
         return InputError(
             f"The checkpoint {self._path} {cause}. It is left as it is: repeat the original "
-            "command, or name another file."
+            f"{run}, or name another file."
         )
 
 

@@ -12,6 +12,7 @@ from imspe_sym.jobs.pools import Pending, Pool, WorkersLost
 from imspe_sym.jobs.recall import Recall
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.spelling import on_command_line, option
 
 _CONNECT_SECONDS = 10
 _SILENCE_SECONDS = 60
@@ -69,9 +70,10 @@ class _DaskPool(Pool):
         return not (self._is_empty or self._is_lost)
 
     def _lost(self) -> WorkersLost:
+        run = "command" if on_command_line() else "call"
         return WorkersLost(
             f"The Dask scheduler at {excerpt(self._address)} was lost. "
-            "With --checkpoint, a repeated command keeps its finished jobs."
+            f"With {option('checkpoint')}, a repeated {run} keeps its finished jobs."
         )
 
     def check(self) -> None:
@@ -121,7 +123,8 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask. Install this package with its extra, imspe_sym[cluster]."
+            f"{option('scheduler')} needs Dask. Install this package with its extra, "
+            "imspe_sym[cluster]."
         ) from None
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -11,6 +11,7 @@ from typing import Generic, TypeVar
 
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.numbers import exact
+from imspe_sym.problem.spelling import option_name
 
 Result = TypeVar("Result")
 
@@ -30,9 +31,10 @@ def seconds_of(max_time: object) -> float:
     """Validate a time limit, which may be None."""
     if max_time is None:
         return math.inf
-    seconds = exact(max_time, "max_time")
+    name = option_name("max_time")
+    seconds = exact(max_time, name)
     if seconds <= 0:
-        raise InputError(f"max_time is {excerpt(max_time)}. Give a number of seconds above 0.")
+        raise InputError(f"{name} is {excerpt(max_time)}. Give a number of seconds above 0.")
     return float(min(seconds, Fraction(10**9)))
 
 

@@ -19,6 +19,7 @@ from imspe_sym.jobs.pools import Pool, WorkersLost
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.spelling import option, option_name
 from imspe_sym.problem.version import __version__
 
 # Starting the workers costs about half of this.
@@ -157,8 +158,11 @@ class Runner:
             self._pool = None
             self._restarts += 1
             if self._restarts > _RESTARTS or self._options.get("executor"):
+                advice = option("jobs", 1)
+                if self._options.get("executor"):
+                    advice += f" in place of {option('executor')}"
                 raise WorkersLost(
-                    "The worker processes keep dying, perhaps for lack of memory. Try --jobs 1."
+                    f"The worker processes keep dying, perhaps for lack of memory. Try {advice}."
                 ) from None
             notice("A worker process died. Its jobs run again.")
 
@@ -175,9 +179,12 @@ def running(
             yield runner
         return
     if (jobs := options.get("jobs")) is not None:
-        limits.whole_number(jobs, "jobs", 1, limits.JOBS)
+        limits.whole_number(jobs, option_name("jobs"), 1, limits.JOBS)
     if options.get("scheduler") and (jobs or options.get("executor")):
-        raise InputError("Give either --scheduler or --jobs: a scheduler has its own workers.")
+        other = option("jobs" if jobs else "executor")
+        raise InputError(
+            f"Give either {option('scheduler')} or {other}: a scheduler has its own workers."
+        )
     path = options.get("checkpoint")
     try:
         checkpoint = None if path is None else Checkpoint(Path(path), study, settings)

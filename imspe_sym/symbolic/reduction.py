@@ -11,6 +11,7 @@ from imspe_sym.problem.design import Row
 from imspe_sym.problem.errors import InputError, UndecidedError, counted
 from imspe_sym.problem.measure import PointMeasure
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.spelling import on_command_line, option, option_name
 from imspe_sym.problem.trends import TRENDS, trend_powers, trend_size
 from imspe_sym.symbolic.clusters import Basis, Vector, cluster_basis
 from imspe_sym.symbolic.kernels import kernel_named
@@ -25,7 +26,6 @@ from imspe_sym.symbolic.polynomials import (
     monomial,
 )
 
-_TREND_ADVICE = "Add points or choose a lower --trend."
 _ALONE = Basis(weights=((RING.one,),), poles=(0,), approach=None, jets=((1,),))
 
 
@@ -142,8 +142,8 @@ def reduce_design(
     """
     if model.log_scales and model.trend_sees_more:
         raise UndecidedError(
-            f"--log is not covered beside a {model.trend} trend in a factor with θ = 0. Give that "
-            "factor a θ above 0."
+            f"{option('log')} is not covered beside a {model.trend} trend in a factor with θ = 0. "
+            "Give that factor a θ above 0."
         )
     observed = range(len(rows)) if observed is None else observed
     exact = [i for i in observed if model.noise.is_exact(i)]
@@ -231,7 +231,7 @@ def _block(rows: tuple[Row, ...], indices: tuple[int, ...], model: CodedModel) -
     raise UndecidedError(
         f"The limit of the cluster in rows {members} is not covered: "
         f"it needs more derivatives than a process with the {model.kernel} kernel has "
-        f"({smoothness}). Give a finite δ with --delta, or use a smoother kernel."
+        f"({smoothness}). {_finite_delta_advice()}, or use a smoother kernel."
     )
 
 
@@ -242,7 +242,7 @@ def _require_trend(system: System) -> None:
         raise InputError(
             f"The design cannot determine a {model.trend} trend in {counted(model.dim, 'factor')}: "
             f"that has {terms:,} terms, and there are only {counted(count, 'point')}. "
-            + _TREND_ADVICE
+            + _trend_advice()
         )
     # Logarithms have no exact rank. ``certified.evaluate`` decides theirs in balls.
     if not model.log_scales and _rank(_trend_rows(system)) < terms:
@@ -257,8 +257,18 @@ def undetermined_trend(system: System, proved: bool = True) -> InputError:
     return InputError(
         f"The design cannot determine a {trend} trend: its points lie on {shape}"
         f"{' in the limit δ → 0' if system.blocks else ''}"
-        f"{'' if proved else ', as far as balls can tell of their logarithms'}. {_TREND_ADVICE}"
+        f"{'' if proved else ', as far as balls can tell of their logarithms'}. {_trend_advice()}"
     )
+
+
+def _trend_advice() -> str:
+    return f"Add points or choose a lower {option_name('trend')}."
+
+
+def _finite_delta_advice() -> str:
+    """Name what takes a δ, since an expansion or a search gets the same errors and takes none."""
+    takers = "eval or predict" if on_command_line() else "evaluate, mspe or predict"
+    return f"Give a finite δ with {option('delta')} (in {takers})"
 
 
 def _trend_rows(system: System) -> list[list[Any]]:
@@ -284,5 +294,5 @@ def _require_independent(system: System, trend: list[list[Any]]) -> None:
     if len(independent(vectors)) < len(vectors):
         raise UndecidedError(
             "The limit is not covered: several clusters observe the same part of the trend through "
-            "a factor with θ = 0. Give a finite δ with --delta, or a θ above 0."
+            f"a factor with θ = 0. {_finite_delta_advice()}, or a θ above 0."
         )

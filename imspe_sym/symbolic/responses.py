@@ -12,6 +12,7 @@ from imspe_sym.problem.design import Row
 from imspe_sym.problem.display import row_numbers
 from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.spelling import option
 from imspe_sym.problem.trends import trend_size
 from imspe_sym.symbolic.polynomials import dot, from_cell, independent_in_delta, to_cell
 from imspe_sym.symbolic.reduction import Block, System, trend_values
@@ -69,7 +70,7 @@ def _reduced(block: Block, responses: list[Cell]) -> list[Fraction]:
         raise InputError(
             f"{rows} meet at δ = 0, but no smooth function has their responses, so the mean has a "
             f"pole there. Give one function's Taylor series along each row, up to δ^{deepest}, or "
-            "a finite δ with --delta."
+            f"a finite δ with {option('delta')}."
         )
     return [y.coefficient(pole) for y, pole in pairs]
 

@@ -29,8 +29,8 @@ _MOST_ORDER = 8
 _LARGEST_BLOCK = 6
 _MOST_WRITTEN_NODES = 300_000
 _TOO_LARGE = (
-    "The design is too large for one expression. closed_form(..., named=True) and "
-    "imspe expand --symbolic give it in named parts, or give its reduced L and R."
+    "The design is too large for one expression. closed_form(..., named=True) gives it in named "
+    "parts, or gives its reduced L and R."
 )
 
 

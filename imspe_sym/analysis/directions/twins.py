@@ -30,6 +30,7 @@ from imspe_sym.problem.documents import Record
 from imspe_sym.problem.errors import ImspeError, InputError, UndecidedError
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices, notice
+from imspe_sym.problem.spelling import on_command_line, option, option_name
 from imspe_sym.symbolic.kernels import kernel_named
 from imspe_sym.symbolic.reduction import System, reduce_design
 
@@ -141,7 +142,8 @@ class TwinDirections(Record, Shown):
             unbounded = "" if self.worst else ", and the worst directions have no finite IMSPE"
             yield f"The merged design cannot determine its trend{unbounded}."
         if len(self.numerator) > _MOST_FACTORS_SHOWN:
-            yield "The limit is a ratio of quadratic forms in the direction; --json gives them."
+            source = option("json") if on_command_line() else "to_json()"
+            yield f"The limit is a ratio of quadratic forms in the direction; {source} gives them."
         else:
             yield "Along the direction u the limit is A(u)/B(u), where"
             yield f"  A = {_quadratic(self.numerator)}"
@@ -167,7 +169,7 @@ def _analysed(pair: Pair, limit: Ball) -> TwinDirections:
         unit = _unit([to_arb(x) for x in pair.direction])
         given = Direction(tuple(Ball.from_arb(x, digits) for x in unit), limit, False)
     if model.log_scales:
-        raise UndecidedError("They would need δ in a --log factor.")
+        raise UndecidedError(f"They would need δ in a {option_name('log')} factor.")
     if not model.noise.replicates and kernel_named(model.kernel).smoothness != 0:
         return _with_derivative(pair, given)
     if not model.noise.replicates and model.trend_sees_more:

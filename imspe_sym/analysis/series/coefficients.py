@@ -15,6 +15,7 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.design import Row
 from imspe_sym.problem.errors import UndecidedError
 from imspe_sym.problem.measure import PointMeasure
+from imspe_sym.problem.spelling import on_command_line, option
 from imspe_sym.symbolic.reduction import System
 
 MOST_PRODUCTS = 2 * 10**9
@@ -47,9 +48,11 @@ def series_work(system: System, terms: int) -> int:
 def certified_coefficients(system: System, order: int, digits: int) -> tuple[Ball, ...]:
     """Balls for δ⁰ … δ^order."""
     if system.is_zero_in_limit and not system.is_exactly_zero:
+        way = "eval" if on_command_line() else "evaluate"
         raise UndecidedError(
             "The expansion is not covered: in the limit, the design observes every point that the "
-            "mean is over, and IMSPE is 0. Give a finite δ to eval, or add points to --over."
+            f"mean is over, and IMSPE is 0. Give a finite δ to {way}, or add points to "
+            f"{option('over')}."
         )
     vanishing = vanishing_powers(system, order)
     wanted = [k for k in range(order + 1) if k not in vanishing]

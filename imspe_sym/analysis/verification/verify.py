@@ -30,6 +30,7 @@ from imspe_sym.problem.documents import attributes
 from imspe_sym.problem.errors import InputError, UndecidedError
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices, notice
+from imspe_sym.problem.spelling import on_command_line, option
 
 _MOST_DIGITS = 100
 _MOST_TERMS_SHOWN = 16
@@ -229,7 +230,8 @@ def _pole_blocks(pole: Pole) -> Iterator[Block]:
         ]
         yield Table(["row", "column", "in L⁻¹", "in tr(L⁻¹R)"], rows)
         if len(pole.terms) > len(rows):
-            yield f"… and {len(pole.terms) - len(rows)} more, which --json lists."
+            source = option("json") if on_command_line() else ".pole.terms"
+            yield f"… and {len(pole.terms) - len(rows)} more, which {source} lists."
         for power, ball in enumerate(pole.sums, -pole.order):
             yield f"In tr(L⁻¹R) the terms in δ^{power} sum to {ball}."
     yield ""
