@@ -65,9 +65,9 @@ class Efficiency(Shown):
         return self.bound.to_json() | {"efficiency": exact_text(self.at_least)}
 
     def _blocks(self) -> Iterator[Block]:
-        points = (
-            counted(self.bound.n, "point") + ", even with every point free," * self.is_restricted
-        )
+        points = counted(self.bound.n, "point")
+        if self.is_restricted:
+            points += ", even with every point free,"
         yield (
             f"No design of {points} is below {decimal_text(self.bound.lower, 4, math.floor)}, "
             f"so this one is at least {exact_text(100 * self.at_least)}% efficient."

@@ -36,13 +36,13 @@ def nodes_in_factor(factor: CodedFactor, count: int) -> list[Point]:
     sharp = sharpness(factor, count)
     share = 1 if matern_order(factor) else sharp / (sharp + Fraction(count, 22))
     evenness = 0.01 + 0.989 * float(share)
-    places = np.arcsin(evenness * np.cos((np.arange(count) + 0.5) * np.pi / count))
-    places = (1 + places / np.arcsin(evenness)) / 2
+    positions = np.arcsin(evenness * np.cos((np.arange(count) + 0.5) * np.pi / count))
+    positions = (1 + positions / np.arcsin(evenness)) / 2
     (low, high), nodes, distances = _span(factor, count), [], np.zeros(count)
     for _ in range(count):
-        place = places[np.argmax(distances)]
-        nodes.append(Cell((low + (high - low) * Fraction(round(place * 2**21), 2**21),)))
-        distances += np.log(np.abs(places - place) + 1e-300)
+        position = positions[np.argmax(distances)]
+        nodes.append(Cell((low + (high - low) * Fraction(round(position * 2**21), 2**21),)))
+        distances += np.log(np.abs(positions - position) + 1e-300)
     if scale := factor.log:
         nodes = [scale.affine.code(scale.decode(node)) for node in nodes]
     return [(node.constant,) for node in nodes]
@@ -53,9 +53,9 @@ def nodes_among_points(model: CodedModel, count: int) -> list[Point]:
     assert isinstance(model.measure, PointMeasure)
     points, factors = model.measure.points, model.factors
     sharpest = max(sharpness(factor, count) for factor in factors)
-    places = np.array([_places(factors[k], points.columns[k]) for k in model.active]).T
+    positions = np.array([_positions(factors[k], points.columns[k]) for k in model.active]).T
     # A flat factor matters less, but its first few eigenfunctions still have to be seen.
-    places *= [
+    positions *= [
         max(float(sharpness(factors[k], count) / sharpest) ** 0.25, 1e-3) for k in model.active
     ]
     nodes: list[Point] = []
@@ -63,11 +63,11 @@ def nodes_among_points(model: CodedModel, count: int) -> list[Point]:
     while len(nodes) < count and distances.max() > 0:
         farthest = int(np.argmax(distances))
         nodes.append(points.rows[farthest])
-        distances = np.minimum(distances, np.square(places - places[farthest]).sum(axis=1))
+        distances = np.minimum(distances, np.square(positions - positions[farthest]).sum(axis=1))
     return nodes
 
 
-def _places(factor: CodedFactor, column: tuple[Fraction, ...]) -> list[float]:
+def _positions(factor: CodedFactor, column: tuple[Fraction, ...]) -> list[float]:
     if not (scale := factor.log):
         return list(map(float, column))
     centre, half_width = scale.affine.centre, scale.affine.half_width

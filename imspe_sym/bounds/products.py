@@ -32,10 +32,10 @@ def largest_products(spectra: Sequence[Spectrum], count: int) -> Products:
         best = np.argsort(sums, kind="stable")[:count]
         levels = sums[best]
         steps.append((earlier[best], own[best]))
-    places, indices = np.arange(len(levels)), []
+    positions, indices = np.arange(len(levels)), []
     for earlier, own in reversed(steps):
-        indices.append(own[places])
-        places = earlier[places]
+        indices.append(own[positions])
+        positions = earlier[positions]
     return Products(levels, np.array(indices[::-1]))
 
 

@@ -269,8 +269,8 @@ class Ball:
             return format(str(self), layout)
         if proved <= 0 or not self.mid:
             return str(self)
-        places = proved - 1 - magnitude(self.mid)
-        most = {"e": proved - 1, "f": places, "%": places - 2}.get(kind.lower(), proved)
+        decimals = proved - 1 - magnitude(self.mid)
+        most = {"e": proved - 1, "f": decimals, "%": decimals - 2}.get(kind.lower(), proved)
         if most < 0:
             return str(self)
         midpoint = Decimal(decimal_text(self.mid, proved + 20))

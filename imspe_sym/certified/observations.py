@@ -61,7 +61,7 @@ class Observation:
         return int(self.step is None)
 
     @cached_property
-    def place(self) -> list[arb]:
+    def position(self) -> list[arb]:
         """For each factor, a ball that holds every point at which f is taken."""
         source, values = self.source, self.values
         if isinstance(source, SingleIndices):
@@ -75,9 +75,10 @@ class Observation:
     def coordinates(self) -> list[int]:
         """The chart's coordinates on which the observation depends."""
         source = self.source
-        moving = isinstance(source, TwinIndices) and self.step != 0
-        extra = [*source.direction, source.separation] if isinstance(source, TwinIndices) else []
-        return [index for index in [*source.centre, *extra * moving] if index >= 0]
+        indices = [*source.centre]
+        if isinstance(source, TwinIndices) and self.step != 0:
+            indices += [*source.direction, source.separation]
+        return [index for index in indices if index >= 0]
 
     def derivative(self, *coordinates: int) -> PartialSum:
         """The observation, differentiated in each of these coordinates."""
@@ -153,7 +154,7 @@ class Covariances:
     def tables(self, first: Observation, second: Observation) -> list[PartialTable]:
         """What ``paired`` needs for two observations."""
         total = self._order + first.order + second.order
-        ends = zip(self._factors, first.place, second.place, strict=True)
+        ends = zip(self._factors, first.position, second.position, strict=True)
         if first is second and first.step is not None:
             return [factor.diagonal(p, total) for factor, p, _ in ends]
         return [factor.pair(p, q, total) for factor, p, q in ends]
@@ -169,7 +170,7 @@ class Covariances:
                 for n in range(self._degree + 1)
                 for i, moment in enumerate(self._moment(k, n, p, top))
             }
-            for k, p in enumerate(observation.place)
+            for k, p in enumerate(observation.position)
         ]
         terms = [[(powers, arb(1))] for powers in self.entries.powers]
         rows = ([paired(tables, functional, term) for term in terms] for functional in functionals)

@@ -52,11 +52,11 @@ def _moves(p: Point) -> bool:
 
 
 def _values(
-    entries: Entries, points: Sequence[Point], places: Sequence[Sequence[Fraction]]
+    entries: Entries, points: Sequence[Point], nodes: Sequence[Sequence[Fraction]]
 ) -> Iterator[list[arb]]:
     """v at the places, with one list for each of its entries, or for each of their coefficients."""
-    model, ones = entries.model, [arb(1)] * len(places)
-    columns = {k: _Column(model, k, [place[k] for place in places]) for k in model.seen}
+    model, ones = entries.model, [arb(1)] * len(nodes)
+    columns = {k: _Column(model, k, [node[k] for node in nodes]) for k in model.seen}
     for term in entries.powers:
         product = ones
         for k in (k for k, power in enumerate(term) for _ in range(power)):

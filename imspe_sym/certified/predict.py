@@ -102,13 +102,15 @@ class Predictor:
     def means(self, points: Rows) -> list[Ball]:
         system, digits = self.weights.system, self.weights.digits
 
-        def place(row: Row) -> tuple[Fraction, ...]:
+        def position(row: Row) -> tuple[Fraction, ...]:
             return tuple(row[k].constant for k in system.model.seen)
 
         known = {
-            place(system.rows[i]): Ball(y.constant, y.constant, digits)
+            position(system.rows[i]): Ball(y.constant, y.constant, digits)
             for i, y in self.responses.items()
             if system.model.noise.is_exact(i)
         }
-        found = self.weights.means([x for x in dict.fromkeys(points) if place(x) not in known])
-        return [Ball.from_arb(found[x], digits) if x in found else known[place(x)] for x in points]
+        found = self.weights.means([x for x in dict.fromkeys(points) if position(x) not in known])
+        return [
+            Ball.from_arb(found[x], digits) if x in found else known[position(x)] for x in points
+        ]

@@ -162,14 +162,14 @@ def trend_rows(system: System) -> arb_mat:
 def limit_matrices(system: System) -> tuple[arb_mat, arb_mat]:
     """The reduced L and R at δ = 0."""
     strips = Reduction(system, 1).strips() if system.blocks else ({}, {})
-    return embed(system, *({place: s[0] for place, s in strip.items()} for strip in strips))
+    return embed(system, *({entry: s[0] for entry, s in strip.items()} for strip in strips))
 
 
 def limit_left(system: System) -> arb_mat:
     """The reduced L alone at δ = 0."""
     strip = Reduction(system, 1).left_strip() if system.blocks else {}
     table = plain_left(system.model, _still(system), system.still)
-    return arb_mat(_extended(table, {place: s[0] for place, s in strip.items()}, system.size))
+    return arb_mat(_extended(table, {entry: s[0] for entry, s in strip.items()}, system.size))
 
 
 def enclosing_matrices(system: System, reach: Fraction) -> tuple[arb_mat, arb_mat]:
@@ -180,7 +180,7 @@ def enclosing_matrices(system: System, reach: Fraction) -> tuple[arb_mat, arb_ma
     function's Taylor coefficient k + m at a point where neither argument exceeds 2·``reach``.
     """
     strips = Reduction(system, 1, between(-2 * reach, 2 * reach)).strips()
-    return embed(system, *({place: s[0] for place, s in strip.items()} for strip in strips))
+    return embed(system, *({entry: s[0] for entry, s in strip.items()} for strip in strips))
 
 
 def near_limit_matrices(system: System, delta: arb, terms: int) -> tuple[arb_mat, arb_mat]:
@@ -195,7 +195,7 @@ def near_limit_matrices(system: System, delta: arb, terms: int) -> tuple[arb_mat
         return value
 
     values = (
-        {place: summed(head[place], tail[place]) for place in head}
+        {entry: summed(head[entry], tail[entry]) for entry in head}
         for head, tail in zip(heads, tails, strict=True)
     )
     return embed(system, *values)

@@ -66,9 +66,12 @@ class Weights:
 
         refine_near_zero(compute, self.digits, self._guard, self._entries(points), "the mean")
         with working(self._wanted):
-            floor = (to_arb(scale) / (1 << (self._wanted + _NEGLIGIBLE_BITS))).upper()
+            negligible = (to_arb(scale) / (1 << (self._wanted + _NEGLIGIBLE_BITS))).upper()
             found = {x: self._means[x] for x in points}
-            return {x: arb(0, floor) if 0 < y.abs_upper() < floor else y for x, y in found.items()}
+            return {
+                x: arb(0, negligible) if 0 < y.abs_upper() < negligible else y
+                for x, y in found.items()
+            }
 
     @property
     def _batch(self) -> int:

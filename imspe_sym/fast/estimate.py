@@ -75,15 +75,15 @@ def estimate(
         # because Python's own steps take as long here as the arithmetic of a dozen points.
         try:
             idle = _recent[id(model), points.shape][0]
-            space = idle.pop()
+            workspace = idle.pop()
         except LookupError:
             pass
         else:
-            space.run(space.job, points.tobytes(), 1, request)
-            results = space.results
+            workspace.run(workspace.job, points.tobytes(), 1, request)
+            results = workspace.results
             value, error = results[0], results[1]
-            slopes = space.gradients[0].copy() if request else None
-            idle.append(space)
+            slopes = workspace.gradients[0].copy() if request else None
+            idle.append(workspace)
             if error < inf:
                 return Estimate(value, error, slopes)
     way = _batch if is_batch(points) else _single

@@ -74,24 +74,28 @@ class Evaluator:
         return Workspace(machine, tables, self._n, self._slice, anywhere=anywhere, **settings)
 
     def _after_refusal(
-        self, space: Workspace, points: bytes, count: int, request: int
+        self, workspace: Workspace, points: bytes, count: int, request: int
     ) -> Workspace:
         """Run again with a piecewise kernel's outer branches, if it lacked them."""
-        if self._allow_outside and not space.anywhere and self._strays(points).any():
-            while not space.anywhere:
+        if self._allow_outside and not workspace.anywhere and self._strays(points).any():
+            while not workspace.anywhere:
                 self._use(machine_for(self.model.kernel, outside=True))
-                space = self._workspace()
-            space.run(space.job, points, count, request)
-        return space
+                workspace = self._workspace()
+            workspace.run(workspace.job, points, count, request)
+        return workspace
 
     def one(self, points: bytes, request: int = 0) -> Answer:
         """The error is infinite for a singular L, and for a point that is not allowed."""
-        space = self._workspace()
-        if space.run(space.job, points, 1, request):
-            space = self._after_refusal(space, points, 1, request)
-        results = space.results
-        answer = results[0], results[1], space.gradients[0].copy() if request & GRADIENT else None
-        self.idle.append(space)
+        workspace = self._workspace()
+        if workspace.run(workspace.job, points, 1, request):
+            workspace = self._after_refusal(workspace, points, 1, request)
+        results = workspace.results
+        answer = (
+            results[0],
+            results[1],
+            workspace.gradients[0].copy() if request & GRADIENT else None,
+        )
+        self.idle.append(workspace)
         return answer
 
     def many(
@@ -105,13 +109,13 @@ class Evaluator:
             start = piece * self._slice
             length = min(self._slice, count - start)
             part = slice(start, start + length)
-            space, arguments = self._workspace(), (points(part), length, request)
-            if space.run(space.job, *arguments):
-                space = self._after_refusal(space, *arguments)
-            values[part], errors[part] = space.outputs[:length].T
+            workspace, arguments = self._workspace(), (points(part), length, request)
+            if workspace.run(workspace.job, *arguments):
+                workspace = self._after_refusal(workspace, *arguments)
+            values[part], errors[part] = workspace.outputs[:length].T
             if gradients is not None:
-                gradients[part] = space.gradients[:length]
-            self.idle.append(space)
+                gradients[part] = workspace.gradients[:length]
+            self.idle.append(workspace)
 
         in_pieces(work, math.ceil(count / self._slice))
         return values, errors, gradients

@@ -172,8 +172,8 @@ def running(
     study: str, settings: dict[str, Any], **options: Unpack[RunOptions]
 ) -> Iterator[Runner]:
     """A runner for one study. ``settings`` is JSON data that holds all that decides its results."""
-    for name in options.keys() - RunOptions.__optional_keys__:
-        raise TypeError(f"{study} got an unexpected keyword argument {excerpt(name)}")
+    if unknown := options.keys() - RunOptions.__optional_keys__:
+        raise TypeError(f"{study} got an unexpected keyword argument {excerpt(min(unknown))}")
     if outer := options.get("within"):
         with outer.stage(study, settings) as runner:
             yield runner

@@ -68,7 +68,7 @@ class _Process:
         dim = len(runs[0])
         self.mp, self.runs, self.model = mp, runs, model.for_factors(dim)
         names = self.model.factor_names
-        self.logs = {factor_index(name, names, "log") for name in model.log}
+        self.log_factors = {factor_index(name, names, "log") for name in model.log}
         self.points = [self._entered(run) for run in runs]
         normals = {factor_index(name, names, "normal"): normal for name, normal in model.normal}
         lows, highs = map(self._entered, zip(*self.model.domain, strict=True))
@@ -82,7 +82,7 @@ class _Process:
         degrees = range(["none", "constant", "linear", "quadratic"].index(model.trend))
         self.terms = [t for n in degrees for t in combinations_with_replacement(range(dim), n)]
 
-    def vectors(self, places: Points) -> Any:
+    def vectors(self, at: Points) -> Any:
         """v(x)ᵀ for each place: the trend's terms, and then the correlations with the runs."""
         mp = self.mp
         return mp.matrix(
@@ -92,7 +92,7 @@ class _Process:
                     mp.fprod(axis.correlation(x[k] - p[k]) for k, axis in enumerate(self.axes))
                     for p in self.points
                 ]
-                for x in map(self._entered, places)
+                for x in map(self._entered, at)
             ]
         )
 
@@ -127,6 +127,6 @@ class _Process:
         """Logarithms are rounded to the working digits, so that all coordinates are fractions."""
         mp, unit = self.mp, 2**self.mp.prec
         return [
-            Fraction(int(mp.log10(number(mp, x)) * unit), unit) if k in self.logs else x
+            Fraction(int(mp.log10(number(mp, x)) * unit), unit) if k in self.log_factors else x
             for k, x in enumerate(point)
         ]

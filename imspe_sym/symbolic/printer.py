@@ -93,7 +93,7 @@ class Printer(ABC):
         if exponent == 1:
             return base
         half = self._power(base, exponent // 2)
-        return self._chain("*", [half, half, *[base] * (exponent % 2)])
+        return self._chain("*", [half, half, base] if exponent % 2 else [half, half])
 
     def _reciprocal(self, divisor: str) -> str:
         return self._assign(f"{self.name(sp.S.One)} / {divisor}", divisor)

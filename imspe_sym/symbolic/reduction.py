@@ -98,7 +98,7 @@ class System:
 
     def observes(self, point: Row) -> bool:
         """Whether MSPE is exactly 0 at a plain point, in the limit."""
-        if self.is_known or self._place(point) not in self._places:
+        if self.is_known or self._active_part(point) not in self._by_active_part:
             return self.is_known
         if not self.model.trend_sees_more:
             return True
@@ -106,7 +106,7 @@ class System:
         known = self._known_changes
         return len(known) not in independent_in_delta([*known, self._change(point)])
 
-    def _place(self, row: Row) -> Row:
+    def _active_part(self, row: Row) -> Row:
         return tuple(row[k] for k in self.model.active)
 
     @cached_property
@@ -115,11 +115,14 @@ class System:
         return [tuple(Cell((cell.constant,)) for cell in row) for row in rows]
 
     @cached_property
-    def _places(self) -> dict[Row, Row]:
-        return {self._place(point): point for point in self._exact_points}
+    def _by_active_part(self) -> dict[Row, Row]:
+        return {self._active_part(point): point for point in self._exact_points}
 
     def _change(self, point: Row) -> list[Polynomial]:
-        ends = (trend_values(x, self.model) for x in (point, self._places[self._place(point)]))
+        ends = (
+            trend_values(x, self.model)
+            for x in (point, self._by_active_part[self._active_part(point)])
+        )
         return [u - v for u, v in zip(*ends, strict=True)]
 
     @cached_property

@@ -47,7 +47,7 @@ def _note_surprises(system: System, responses: Mapping[int, Cell]) -> None:
     if short:
         pole = deepest[short[0]]
         term, what = ("δ", "slope") if pole == 1 else (f"δ^{pole}", "derivative")
-        more = f" (and {counted(len(short) - 1, 'more cluster')})" * (len(short) > 1)
+        more = f" (and {counted(len(short) - 1, 'more cluster')})" if len(short) > 1 else ""
         notice(
             f"Rows {row_numbers(short[0])}{more} meet, and their responses have no term in {term}. "
             f"That states a {what} of exactly 0. If it is unknown, leave out a row."
@@ -95,7 +95,7 @@ def _require_consistent(system: System, responses: Mapping[int, Cell]) -> None:
         if k not in explained:
             j, i = pairs[k]
             cause = "are the same point" if rows[i] == rows[j] else "differ only where θ = 0"
-            beyond = ", beyond what the trend explains" * (rows[i] != rows[j] and bool(explained))
+            beyond = ", beyond what the trend explains" if rows[i] != rows[j] and explained else ""
             raise InputError(
                 f"Rows {j + 1} and {i + 1} {cause}, but their responses differ{beyond}. {_NOISE}"
             )

@@ -42,7 +42,7 @@ EFFECTS = {
     "none": "has no effect on IMSPE",
     "undecided": "has an effect too small to certify its sign",
 }
-_PLACES_SHOWN = 10
+_DECIMALS_SHOWN = 10
 _DIGITS_SHOWN = 10
 _MOST_FACTORS_SHOWN = 4
 
@@ -61,8 +61,8 @@ class Direction(Record):
 
     def __str__(self) -> str:
         """The vector to a fixed number of places, so that a component near 0 reads as 0."""
-        places = min(_PLACES_SHOWN, self.imspe.digits)
-        return f"({', '.join(exact_text(round(x.mid, places)) for x in self.vector)})"
+        decimals = min(_DECIMALS_SHOWN, self.imspe.digits)
+        return f"({', '.join(exact_text(round(x.mid, decimals)) for x in self.vector)})"
 
 
 @dataclass(frozen=True)
@@ -218,19 +218,19 @@ def _with_derivative(pair: Pair, given: Direction) -> TwinDirections:
 
 def _in_all_factors(ratio: Ratio, factors: Sequence[int], dim: int) -> dict[str, Any]:
     """The fields of ``TwinDirections`` as Arb balls, with zeros in the factors left out."""
-    places = arb_mat([[int(k == factor) for factor in factors] for k in range(dim)])
+    embedding = arb_mat([[int(k == factor) for factor in factors] for k in range(dim)])
 
     def direction(extremum: Extremum | None) -> tuple[list[arb], arb, bool] | None:
         if extremum is None:
             return None
-        vector = _unit((places * extremum.vector).entries())
+        vector = _unit((embedding * extremum.vector).entries())
         return vector, extremum.value, extremum.unique and len(factors) == dim
 
     return {
         "best": direction(ratio.best),
         "worst": direction(ratio.worst),
-        "numerator": (places * ratio.top * places.transpose()).tolist(),
-        "denominator": (places * ratio.bottom * places.transpose()).tolist(),
+        "numerator": (embedding * ratio.top * embedding.transpose()).tolist(),
+        "denominator": (embedding * ratio.bottom * embedding.transpose()).tolist(),
     }
 
 

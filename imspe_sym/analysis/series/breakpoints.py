@@ -26,7 +26,8 @@ def require_apart(system: System, reach: Fraction) -> None:
     for i, p in points.items():
         for j, q in (points | fixed).items():
             common = reduce(fmpq_poly.gcd, (x - y for x, y in zip(p, q, strict=True)))
-            for root, _ in _roots(common, reach):
+            if found := next(_roots(common, reach), None):
+                root, _ = found
                 raise InputError(
                     f"Rows {min(i, j) + 1} and {max(i, j) + 1} meet at δ ≈ "
                     f"{decimal_text(root, 6)}, where IMSPE jumps. Give the remainder a smaller δ₀."

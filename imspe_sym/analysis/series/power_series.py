@@ -74,11 +74,11 @@ def imspe_series(system: System, terms: int, span: arb | None = None) -> list[ar
     """
     first = system.size - len(system.moving) - len(system.still)
     # Of the points that only the trend tells apart, one is taken, so that their block is regular.
-    places = {
+    distinct = {
         tuple(system.rows[i][k] for k in system.model.active): n
         for n, i in enumerate(system.still, first)
     }
-    inner = sorted(places.values())
+    inner = sorted(distinct.values())
     outer = sorted(set(range(system.size)) - set(inner))
     matrices = _reduced(system, terms, span)
     a, ra = (submatrix(m.limit, inner, inner) for m in matrices)
@@ -131,7 +131,7 @@ def _reduced(system: System, terms: int, span: arb | None) -> list[_Reduced]:
     if span is not None:
         tails = Reduction(system, terms + 1, span).strips()
         for strip, tail in zip(strips, tails, strict=True):
-            strip.update({place: [*head, tail[place][terms]] for place, head in strip.items()})
-    limit = embed(system, *({place: s[0] for place, s in strip.items()} for strip in strips))
+            strip.update({entry: [*head, tail[entry][terms]] for entry, head in strip.items()})
+    limit = embed(system, *({entry: s[0] for entry, s in strip.items()} for strip in strips))
     length = terms + (span is not None)
     return [_Reduced(*pair, length, span) for pair in zip(limit, strips, strict=True)]

@@ -99,8 +99,8 @@ def certified_remainder(system: System, order: int, reach: Fraction, digits: int
             piece = _piece(system, order, start, width)
             known = [*pieces, piece] if piece else pieces
             size = max((max(-p.lower, p.upper) for p in known), default=Fraction(0))
-            floor = negligible / to_arb(max(reach, Fraction(1))) ** (order + 1)
-            allowed = to_arb(size / _SLACK) + floor
+            unnoticed = negligible / to_arb(max(reach, Fraction(1))) ** (order + 1)
+            allowed = to_arb(size / _SLACK) + unnoticed
             too_wide = piece is None or not piece.truncation < allowed
             too_coarse = (
                 _lacks_bits(_shifted(system, start), order + _EXTRA_TERMS, width)

@@ -107,7 +107,7 @@ class _Prover:
             formulas = tuple(
                 sp.S.One
                 if i == j and not in_r
-                else self._two_point(k, p, q, self._place(i) < self._place(j), in_r)
+                else self._two_point(k, p, q, self._position(i) < self._position(j), in_r)
                 for (i, p), (j, q) in product(
                     zip(left.indices, mine, strict=True), zip(right.indices, theirs, strict=True)
                 )
@@ -143,7 +143,7 @@ class _Prover:
             formula = self._kernel.correlation.xreplace({h: b - a})
         return formula.xreplace({a: b, b: a}) if swapped else formula
 
-    def _place(self, row: int) -> int:
+    def _position(self, row: int) -> int:
         moving = self._system.moving
         return moving.index(row) if row in moving else -1
 
@@ -185,7 +185,7 @@ def _survivors(
     for formulas, first, second, own, other in axes:
         # An offset that does not vanish with δ occurs only in the trend, which is a polynomial.
         whole = all(formula.is_polynomial(a) and not formula.has(b) for formula in formulas)
-        jets = [jet(formula, first, second, max(degree, 2 * whole)) for formula in formulas]
+        jets = [jet(formula, first, second, max(degree, 2 if whole else 0)) for formula in formulas]
         short = abbreviated(value for terms in jets for value in terms.values())
         tables.append(
             [

@@ -53,7 +53,7 @@ class Pole:
 def pole_of(system: System, digits: int) -> Pole:
     """The order is the highest at which an entry of L⁻¹ is certified not to vanish."""
     bound, size = highest_pole(system), system.size
-    places = list(product(range(size), repeat=2))
+    positions = list(product(range(size), repeat=2))
     plain = replace(system, blocks=tuple(differences((i,)) for i in system.moving))
 
     def compute() -> list[arb]:
@@ -73,7 +73,7 @@ def pole_of(system: System, digits: int) -> Pole:
     _, *rest = refine_near_zero(compute, digits, guard_bits(system), held, "the singular terms")
     sums, right, entries = rest[:bound], rest[bound : bound + size**2], rest[bound + size**2 :]
     first = next((n // size**2 for n, x in enumerate(entries) if not x.contains(0)), bound)
-    leading = dict(zip(places, entries[first * size**2 :], strict=False))
+    leading = dict(zip(positions, entries[first * size**2 :], strict=False))
     rows = [None] * (size - len(system.still + system.moving)) + [*system.still, *system.moving]
 
     def term(i: int, j: int) -> SingularTerm:
@@ -81,7 +81,7 @@ def pole_of(system: System, digits: int) -> Pole:
         ends = [x * y for x in (inverse.lower, inverse.upper) for y in (other.lower, other.upper)]
         return SingularTerm(rows[i], rows[j], inverse, Ball(min(ends), max(ends), digits))
 
-    terms = tuple(term(*place) for place, x in leading.items() if not x.contains(0))
+    terms = tuple(term(*position) for position, x in leading.items() if not x.contains(0))
     balls = [Ball.from_arb(x, digits) for x in (determinant, *sums[first:])]
     return Pole(bound - first, terms, tuple(balls[1:]), balls[0])
 

@@ -40,12 +40,12 @@ EXP = Table(scale=32, first=-128 * 32, last=2, terms=14)
 ERF = Table(scale=16, first=-9 * 16, last=9 * 16, terms=19)
 
 
-def exp_place() -> int:
+def exp_index() -> int:
     """Where exp at the node 0 is."""
     return -EXP.first
 
 
-def erf_place(power: int) -> int:
+def erf_index(power: int) -> int:
     """Where a coefficient of erf at the node 0 is."""
     return len(EXP.nodes) + power * len(ERF.nodes) - ERF.first
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_series
 
-from imspe_sym.certified.compiled.tables import ERF, EXP, Table, erf_place, exp_place, tables
+from imspe_sym.certified.compiled.tables import ERF, EXP, Table, erf_index, exp_index, tables
 from imspe_sym.certified.compiled.words import BITS, Words, to_words
 from imspe_sym.certified.precision import working
 from imspe_sym.fast import ball_arrays
@@ -61,12 +61,12 @@ class Recorded:
 
     def exp(self) -> Recorded:
         node, offset = self._located(EXP)
-        return node.step(layout.LOOK_UP, [node], exp_place()) * offset._horner(_exp_series())
+        return node.step(layout.LOOK_UP, [node], exp_index()) * offset._horner(_exp_series())
 
     def erf(self) -> Recorded:
         node, offset = self._located(ERF)
         return offset._horner(
-            [node.step(layout.LOOK_UP, [node], erf_place(k)) for k in range(ERF.terms)]
+            [node.step(layout.LOOK_UP, [node], erf_index(k)) for k in range(ERF.terms)]
         )
 
     def _located(self, table: Table) -> tuple[Recorded, Recorded]:
@@ -97,7 +97,7 @@ def recorded(function: Callable[[list[Recorded]], Sequence[Any]], inputs: int) -
             blank.step(layout.STORE, [result], row)
     steps = list(blank.steps)
     code, start = _assembled(steps)
-    table = tables(any(step[::2] == (layout.LOOK_UP, (erf_place(0),)) for step in steps))
+    table = tables(any(step[::2] == (layout.LOOK_UP, (erf_index(0),)) for step in steps))
     return lambda balls: ball_arrays.replay(code, start, table, balls, len(results))
 
 
@@ -108,17 +108,17 @@ def _assembled(steps: list[Step]) -> tuple[Any, Floats]:
     """
     last_use = {operand: k for k, (_, operands, _) in enumerate(steps) for operand in operands}
     start: list[tuple[Any, ...]] = []
-    places: list[int] = []
+    registers: list[int] = []
     free: list[int] = []
     code = []
     for k, (operation, operands, arguments) in enumerate(steps):
         if operation == _CONSTANT or not free:
             free.append(len(start) * layout.REGISTER)
             start.append(arguments if operation == _CONSTANT else (0.0, 0.0, 0.0))
-        places.append(free.pop())
+        registers.append(free.pop())
         if operation != _CONSTANT:
-            given = [*(places[operand] for operand in operands), *arguments, 0, 0]
-            code.append([operation, places[k], *given[:3]])
+            given = [*(registers[operand] for operand in operands), *arguments, 0, 0]
+            code.append([operation, registers[k], *given[:3]])
         ended = {n for n in operands if last_use[n] == k and steps[n][0] != _CONSTANT}
-        free += [places[n] for n in sorted(ended)]
+        free += [registers[n] for n in sorted(ended)]
     return np.array(code, np.int64), np.array(start).T

@@ -124,7 +124,7 @@ def _over_product(
     n, size = functions.n, functions.size
     right, means, slopes = functions.zeros(size, size) + 1.0, [], []
     for quadrature in quadratures:
-        mean, slope = functions.zeros(size, size), functions.zeros(n * gradient, size)
+        mean, slope = functions.zeros(size, size), functions.zeros(n if gradient else 0, size)
         for part in _parts(quadrature, functions):
             values = functions.weighted(part)
             mean = mean + values @ values.T

@@ -91,9 +91,9 @@ def draw(measure: Measure, levels: Floats) -> Floats:
     """Points of the measure, as even as a Latin hypercube of ``levels`` in [−1, 1]^D is."""
     if isinstance(measure, ProductMeasure):
         return quantiles(levels, measure.normals)
-    rule = point_quadrature(measure)
-    chosen = np.searchsorted(np.cumsum(rule.weights)[:-1], (levels[:, 0] + 1) / 2)
-    return np.asarray(rule.nodes.T[chosen])
+    quadrature = point_quadrature(measure)
+    chosen = np.searchsorted(np.cumsum(quadrature.weights)[:-1], (levels[:, 0] + 1) / 2)
+    return np.asarray(quadrature.nodes.T[chosen])
 
 
 def start_in(measure: Measure, levels: Floats) -> Floats:

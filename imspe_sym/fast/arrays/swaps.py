@@ -40,13 +40,15 @@ class Swaps:
         self._use(model)
 
     def _use(self, model: CodedModel) -> None:
-        self._model, self._rules = model, coarse_quadratures(model, self._pool)
+        self._model, self._quadratures = model, coarse_quadratures(model, self._pool)
         self._features = cache(self._pool_features)
 
     def _pool_features(self, arithmetic: Arithmetic) -> tuple[list[Array], Array]:
         """Each point's correlations at the nodes of each quadrature, and its own entry of R."""
         functions = Functions(self._model, self._pool, arithmetic)
-        features = [functions.weighted(quadrature)[: functions.n] for quadrature in self._rules]
+        features = [
+            functions.weighted(quadrature)[: functions.n] for quadrature in self._quadratures
+        ]
         return features, reduce(mul, ((x * x).sum(1) for x in features))
 
     def changes(self, points: Floats, noise: Floats, new_noise: Floats, swapping: bool) -> Floats:
@@ -66,8 +68,8 @@ class Swaps:
         arithmetic = self.arithmetic
         functions = Functions(self._model, points, arithmetic)
         inverse = Inverse(functions, noise, _DOUBT**2 if swapping else _DOUBT)
-        ours = [functions.weighted(quadrature) for quadrature in self._rules]
-        share = reduce(mul, (share_of(quadrature, arithmetic) for quadrature in self._rules))
+        ours = [functions.weighted(quadrature) for quadrature in self._quadratures]
+        share = reduce(mul, (share_of(quadrature, arithmetic) for quadrature in self._quadratures))
         right = reduce(mul, (x @ x.T for x in ours), share)
         value = inverse.imspe(right)
         if swapping and not value > least_value(arithmetic):

@@ -12,7 +12,7 @@ from imspe_sym.symbolic.symbols import a, b, h, x
 
 RATE = sp.Symbol("rate", positive=True)
 
-Places = list[tuple[sp.Symbol, Side]]
+SortedPoints = list[tuple[sp.Symbol, Side]]
 """Coordinates in rising order."""
 
 
@@ -38,7 +38,7 @@ class Matern(Kernel):
     def overlap(self, side_a: Side = Side.INSIDE, side_b: Side = Side.INSIDE) -> sp.Expr:
         return self._mean(sp.S.One, [(a, side_a), (b, side_b)])
 
-    def pieces(self, weight: sp.Expr, points: Places) -> Iterator[tuple[sp.Expr, ...]]:
+    def pieces(self, weight: sp.Expr, points: SortedPoints) -> Iterator[tuple[sp.Expr, ...]]:
         """weight · Π k(|x − point|) between the points, as a polynomial times exp(−RATE·distance).
 
         Each piece is its start, its end, the polynomial and the distance.
@@ -49,7 +49,7 @@ class Matern(Kernel):
             polynomial = weight * sp.Mul(*(self.polynomial(RATE * d) for d in distances))
             yield start, end, polynomial, sp.Add(*distances)
 
-    def _mean(self, weight: sp.Expr, points: Places) -> sp.Expr:
+    def _mean(self, weight: sp.Expr, points: SortedPoints) -> sp.Expr:
         """½∫ weight · Π k(|x − point|) dx."""
         factors: dict[sp.Expr, sp.Expr] = {}
         for start, end, polynomial, distance in self.pieces(weight, points):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from imspe_sym.symbolic.kernels.gaussian import Gaussian, bell_moment
-from imspe_sym.symbolic.kernels.matern import RATE, Matern, Places
+from imspe_sym.symbolic.kernels.matern import RATE, Matern, SortedPoints
 from imspe_sym.symbolic.symbols import mu, s, x
 
 _HALF_MASS = bell_moment(0, s, mu)
@@ -35,7 +35,7 @@ class NormalGaussian(Gaussian):
 
 @dataclass(frozen=True)
 class NormalMatern(Matern):
-    def _mean(self, weight: sp.Expr, points: Places) -> sp.Expr:
+    def _mean(self, weight: sp.Expr, points: SortedPoints) -> sp.Expr:
         total = sp.S.Zero
         for start, end, polynomial, distance in self.pieces(weight, points):
             if start != end:
