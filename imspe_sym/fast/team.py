@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from imspe_sym.fast.codegen.layout import PIECE
+from imspe_sym.fast.codegen.layout import PIECE, TEAM_BYTES
 from imspe_sym.jobs.threads import Task, finish
 
 LONG_CALL = 500
@@ -99,6 +99,15 @@ SHARE = ctypes.cast(_CALLBACK, ctypes.c_void_p).value or 0
 """The address of the function by which a call from ``in_team`` has a product done."""
 
 
+def _without_team(job: bytes) -> bytes:
+    """The job with no calls of ``_share``, for a thread in which signal handlers may run.
+
+    A handler could raise as ``_share`` is entered. ctypes would drop that error, and the machine
+    code would go on without the product.
+    """
+    return job[: TEAM_BYTES.start] + bytes(len(TEAM_BYTES)) + job[TEAM_BYTES.stop :]
+
+
 def in_team(
     run: Any, memory: Any, job: bytes, *arguments: Any, reached: Callable[[float], object] = bool
 ) -> int:
@@ -107,10 +116,12 @@ def in_team(
     After Ctrl-C that thread runs on with no more products, and keeps its ``memory`` alive.
     """
     call = _Call(lambda piece: run(job, None, piece, PIECE))
+    caller = threading.get_ident()
 
     def lead(memory: Any) -> None:
         _current.call = call
-        call.result = run(job, *arguments)
+        has_own_thread = threading.get_ident() != caller
+        call.result = run(job if has_own_thread else _without_team(job), *arguments)
 
     try:
         finish([Task(lambda: lead(memory), daemon=True)], lambda: reached(call.depth))

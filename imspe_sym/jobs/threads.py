@@ -17,6 +17,8 @@ class Task:
         try:
             self._thread.start()
         except RuntimeError:  # The system has no more threads, or Python 3.12 is shutting down.
+            if self._thread in threading.enumerate() or self._thread.ident is not None:
+                raise  # The thread has the work. The error came later, as from a signal handler.
             self._run(work)
 
     def _run(self, work: Callable[[], object]) -> None:

@@ -1,11 +1,14 @@
+import ctypes
 import subprocess
 import sys
 import threading
 import time
 
+import numpy as np
 import pytest
 
-from imspe_sym.fast import team
+from imspe_sym.fast import ball_arrays, team
+from imspe_sym.jobs.threads import Task
 
 # The work begins after the main thread has ended, or has workers already when that happens.
 OUTLIVING = """
@@ -77,6 +80,38 @@ def test_the_caller_does_the_work_if_no_thread_can_start(monkeypatch):
     team.in_pieces(done.append, 5, threads=3)
     assert done == list(range(5))
     assert team.in_team(lambda job: 7, None, b"") == 7
+
+
+def test_without_threads_no_product_rests_on_a_callback_that_ctrl_c_could_cut(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError
+
+    def ball():
+        matrices = ball_arrays.Matrices(1, 40, 0)
+        matrices.entries[0, :, 0] = np.eye(40) + 0.3, np.eye(40) / 100
+        return matrices.imspe(0.0)[:, 0].tolist()
+
+    monkeypatch.setattr(team, "LONG_CALL", 1)
+    shared = ball()
+    assert shared[0] == pytest.approx(1 - (39 + 1 / 13) / 100)
+    cut_short = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64)(lambda *_: None)
+    monkeypatch.setattr(team, "SHARE", ctypes.cast(cut_short, ctypes.c_void_p).value)
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    assert ball() == shared
+
+
+def test_an_error_just_after_a_thread_starts_does_not_repeat_its_work(monkeypatch):
+    start, done = threading.Thread.start, []
+
+    def start_and_time_out(thread):
+        start(thread)
+        thread.join()
+        raise RuntimeError("from a signal handler")
+
+    monkeypatch.setattr(threading.Thread, "start", start_and_time_out)
+    with pytest.raises(RuntimeError, match="signal handler"):
+        Task(lambda: done.append(1))
+    assert done == [1]
 
 
 @pytest.mark.parametrize("when", ["after", "during"])

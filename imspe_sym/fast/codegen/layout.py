@@ -28,6 +28,8 @@ ACTIVE, LOWER, UPPER, CENTRE, SCALE, BLUR, CONSTANTS = range(7)
 
 # What ``algebra`` reads. ``team`` is the address of ``team.SHARE``, or 0 to work alone.
 _ALGEBRA = ("n", "terms", "stride", "panel", "team", "task", "leading", "trailing")
+TEAM_BYTES = range(8 * _ALGEBRA.index("team"), 8 * _ALGEBRA.index("team") + 8)
+"""Where the field ``team`` is in the bytes of either kind of job."""
 _COUNTS = ("dim", "degree", "axis_length", "anywhere", "noisy")
 _ADDRESSES = ("powers", "results", "gradients")
 
