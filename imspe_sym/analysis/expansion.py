@@ -127,7 +127,7 @@ class Expansion(Shown):
             return system_of(self.design, self.model)
 
     def _blocks(self) -> Iterator[Block]:
-        """Without ``twins`` and ``separation``, which take work."""
+        """The printed series. It leaves out ``twins`` and ``separation``, which take work."""
         rows = [
             [f"δ^{k}", signed(ball if ball.lower or ball.upper else "0 (exactly)")]
             for k, ball in enumerate(self.coefficients)
@@ -189,7 +189,7 @@ def expand(
     digits = limits.digits_of(digits)
     design = as_design(design)
     system = system_of(design, model)
-    if model.features:  # The result then tells of the rule and the lists as they were used.
+    if model.features:  # The result keeps the bound model, to describe the measure as it was used.
         model = model_for(design, model)
     reach = None if remainder is None else _reach(remainder, design, model)
     coefficients = certified_coefficients(system, order, digits)

@@ -1,4 +1,4 @@
-"""The seam between a floor and a measure: the spectrum of one factor, at a given effort.
+"""The spectrum of one factor under its measure, by the method that suits the effort.
 
 Weighted points are no product, so there all the factors together count as one.
 """
@@ -37,7 +37,7 @@ def factors_of(model: CodedModel) -> list[tuple[CodedModel, list[int]]]:
 
 @lru_cache(maxsize=1024)
 def factor_spectrum(model: CodedModel, size: int, share: float) -> Spectrum:
-    """For one of ``factors_of`` a model without noise, with a ``share`` of a floor's work.
+    """The spectrum of one of ``factors_of`` a noiseless model, for a ``share`` of a floor's work.
 
     If it has a ``rest``, then it lists at least ``size`` eigenvalues.
     """
@@ -55,7 +55,7 @@ def factor_spectrum(model: CodedModel, size: int, share: float) -> Spectrum:
 
 @lru_cache(maxsize=1024)
 def most_eigenfunctions(model: CodedModel, share: float) -> int:
-    """The size beyond which a spectrum loses no less."""
+    """The most eigenfunctions that this ``share`` of the work can compute for a factor."""
     if not model.active:
         return 1
     order = matern_order(model.factors[0])
@@ -73,7 +73,7 @@ def _is_solved(model: CodedModel) -> bool:
 
 
 def _is_too_sharp(model: CodedModel, count: int) -> bool:
-    """Bands do better than nodes unless each node is within about a lengthscale of the next."""
+    """Whether bands beat ``count`` nodes, as they do once nodes are about a lengthscale apart."""
     factor = model.factors[0]
     return has_bands(factor) and 11 * sharpness(factor, count) > max(count, 8) ** 2
 

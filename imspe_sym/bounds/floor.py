@@ -45,7 +45,7 @@ def floor_of(model: CodedModel, n: int, effort: float = 1.0) -> tuple[Fraction, 
     with working(_bits(products)):
         # The response's mean is estimated with an error at least that of the noises' mean.
         mean = 1 / information if terms and information is not None else arb(0)
-        # Projecting out p terms moves no eigenvalue by more than p places.
+        # Projecting out p terms moves no eigenvalue by more than p positions.
         lower, upper = filled.max(tail + mean), filled.max(tail + mean + sum(values[n - terms :]))
         rows, aim = 2 * n + 20, _AIM / 100
         while upper > lower * (1 + aim) and _seconds(rows, terms, model.dim) < 2 * effort**0.5:
@@ -105,13 +105,13 @@ class _Factors:
 
 
 def _bits(products: Products) -> int:
-    """A tail is a small difference of two sums."""
+    """The bits to work with, since a sum of trailing eigenvalues is a difference of larger sums."""
     depth = int(products.levels[-1] - products.levels[0]) // OCTAVE
     return min(192 + depth, _MOST_BITS)
 
 
 def _seconds(rows: int, terms: int, dim: int) -> float:
-    """A rough count for a projection: in floats, for the moments, and in matrices of balls."""
+    """The nominal seconds of a projection: its work in floats, on moments, and in balls."""
     return 6e-10 * rows**3 + 5e-7 * rows * terms * (dim + 20) + 2e-7 * rows * terms**2
 
 

@@ -50,7 +50,7 @@ def matern_spectrum(
 
 @lru_cache(maxsize=8192)
 def _modes(factor: CodedFactor, order: int, bits: int, step: int) -> list[Mode]:
-    """Those with 6·step < ω < 6·(step + 1), about four. To miss one loosens the floor, no more."""
+    """The modes with 6·step < ω < 6·(step + 1), about four. A missed one only loosens the floor."""
     with working(bits):
         rate = matern_rate(factor)
         grid = [arb(6 * step + k) for k in range(7)]
@@ -70,7 +70,7 @@ def _zeros(function: Callable[[arb], arb], grid: list[arb]) -> Iterator[arb]:
             continue
         a, f_a, b, f_b = low, f_low.mid(), high, f_high.mid()
         radius = high / (1 << ctx.prec * 5 // 8)
-        for _ in range(_SECANT_STEPS):  # the Anderson–Björck rule, which keeps the zero bracketed
+        for _ in range(_SECANT_STEPS):  # the Anderson–Björck method keeps the zero bracketed
             c = (b - f_b * (b - a) / (f_b - f_a)).mid()
             if abs(c - b) < radius:
                 break
@@ -94,7 +94,10 @@ class _Equation:
     odd: int
 
     def determinant(self, frequency: arb) -> arb:
-        """Conjugation only permutes the waves, so one part is always 0, and this is the other."""
+        """The conditions' determinant, as a real number.
+
+        Conjugation only permutes the waves, so either the real or the imaginary part is always 0.
+        """
         whole = acb_mat(self._conditions(self._waves(frequency))).det()
         return whole.real + whole.imag
 
@@ -126,7 +129,7 @@ class _Equation:
         return [acb(0, frequency), *others]
 
     def _scale(self, z: acb) -> acb:
-        """Makes a wave a function of z², and keeps it moderate at the ends."""
+        """The multiplier that makes a wave a function of z², and keeps it moderate at the ends."""
         return (1 / z if self.odd else acb(1)) / z.real.exp()
 
     def _conditions(self, waves: list[acb]) -> list[list[acb]]:

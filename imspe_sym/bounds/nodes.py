@@ -32,7 +32,7 @@ def bits_for_nodes(model: CodedModel, count: int) -> int:
 
 
 def nodes_in_factor(factor: CodedFactor, count: int) -> list[Point]:
-    """Chebyshev's for a flat, smooth kernel, and otherwise more even. They are in Leja's order."""
+    """Nodes in Leja's order: Chebyshev's for a flat, smooth kernel, and otherwise more even."""
     sharp = sharpness(factor, count)
     share = 1 if matern_order(factor) else sharp / (sharp + Fraction(count, 22))
     evenness = 0.01 + 0.989 * float(share)

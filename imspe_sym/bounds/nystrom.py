@@ -24,7 +24,7 @@ _FLOAT_OCTAVES = 1800
 
 
 def seconds_for(model: CodedModel, nodes: int, bits: int) -> float:
-    """A rough count, for the products of matrices and for their entries."""
+    """The nominal seconds of a spectrum, for the products of matrices and for their entries."""
     size = nodes + trend_size(model.trend, model.dim)
     if isinstance(model.measure, PointMeasure):
         entries = len(model.measure.points) * size * (1e-8 * model.dim + 4e-10 * size) * bits
@@ -36,7 +36,7 @@ def seconds_for(model: CodedModel, nodes: int, bits: int) -> float:
 def nystrom_spectrum(
     model: CodedModel, nodes: Sequence[Point], bits: int, seconds: float
 ) -> Spectrum | None:
-    """From a first guess at the ``bits``, for a model without noise. None if it costs too much.
+    """The spectrum of a noiseless model, or None if it costs too much. ``bits`` is a first try.
 
     It is tightest if each node is far from those before it. One node is always worth a try.
     """
@@ -93,7 +93,7 @@ def _octaves(matrix: arb_mat) -> np.ndarray:
 
 
 def _approx_eigenvectors(matrix: arb_mat) -> arb_mat:
-    """As rows, by falling eigenvalue. Jacobi's method finds those of the tiniest ones too."""
+    """Eigenvectors as rows, by falling eigenvalue. Jacobi's method resolves the tiniest too."""
     from scipy.linalg.lapack import dgejsv
 
     depths = _octaves(matrix) / 2

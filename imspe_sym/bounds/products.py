@@ -13,14 +13,14 @@ from imspe_sym.bounds.spectrum import Levels, Spectrum, value
 
 @dataclass(frozen=True)
 class Products:
-    """The largest products, in order. Row k of ``indices`` has each one's place in factor k."""
+    """The largest products, in order. Row k of ``indices`` has their indices in factor k's list."""
 
     levels: Levels
     indices: NDArray[np.intp]
 
 
 def largest_products(spectra: Sequence[Spectrum], count: int) -> Products:
-    """So many, or all that there are, from the listed eigenvalues."""
+    """The ``count`` largest products of the listed eigenvalues, or all if there are fewer."""
     levels = np.zeros(1, dtype=np.int64)
     steps = []
     for spectrum in spectra:

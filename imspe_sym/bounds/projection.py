@@ -62,7 +62,7 @@ def projected_tail(
 
 
 def _on_trend(spectrum: Spectrum) -> Balls:
-    """At least the operator's matrix between the trend's terms, in the order of matrices."""
+    """An upper bound, in the Loewner order, on the operator's matrix between the trend's terms."""
     known = len(spectrum.moments)
     if not known:
         # The first level may be a band that was rounded down, and K is at most the band itself.

@@ -24,14 +24,14 @@ class SeriesBlock:
         self._weights = [[_value(to_cell(w), delta) for w in row] for row in weights]
 
     def combined(self, values: Sequence[Any]) -> Sequence[Any]:
-        """W·values, for one value a row."""
+        """The basis's weights W times ``values``, which has one value for each row."""
         if not self.basis:
             return values
         return [sum(w * x for w, x in zip(row, values, strict=True)) for row in self._weights]
 
 
 def combined(blocks: Sequence[SeriesBlock], values: Sequence[Any]) -> list[Any]:
-    """The same for the rows of several blocks, end to end."""
+    """``SeriesBlock.combined`` for several blocks, whose values are listed end to end."""
     result: list[Any] = []
     for block in blocks:
         result += block.combined(values[len(result) : len(result) + len(block.rows)])

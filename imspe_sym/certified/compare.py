@@ -88,7 +88,7 @@ def compare(
 
 
 def model_for_all(designs: Sequence[Design], model: Model) -> Model:
-    """With the factors named once, so that no design matches a list's columns in another order."""
+    """The model with its factors' names fixed, so that all designs read its lists in one order."""
     named = [x for x in designs if x.names != default_names(x.dim)]
     return model.for_factors(named[0].dim, named[0].names) if named else model
 

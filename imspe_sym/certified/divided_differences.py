@@ -71,7 +71,7 @@ class Quotient(sp.Function):  # type: ignore[misc]
 
     @classmethod
     def _approximate(cls, values: list[Any], bits: int) -> Any:
-        """The value at mpmath's raw numbers, as one."""
+        """The value to so many bits. The arguments and the result are mpmath's raw tuples."""
         for factor in 2, 8, 32:
             with working(factor * bits + _GUARD_BITS):
                 value = cls.on_balls(*(arb(((-1) ** s * int(m), e)) for s, m, e, _ in values))

@@ -108,7 +108,7 @@ def _covers(model: Model, n: int, dim: int) -> bool:
 
 
 def _compiled(array: Any, model: Model) -> Floats:
-    """The two ends for each design, or NaN."""
+    """The lower and upper bound of each design from machine code, or NaN where it has none."""
     count, n, dim = array.shape
     coded, scales = code_model(model, dim), space_of(model, dim).scales
     ends = np.full((2, count), np.nan)

@@ -35,7 +35,7 @@ class Entries:
         return cache(partial(mean_of_power, self.model))
 
     def located(self, p: Point) -> Point:
-        """The point as the entries take it, which is with its logarithms taken."""
+        """The point in the form that the other methods take: each log factor as its logarithm."""
         if not self.model.log_scales:
             return p
         pairs = zip(p, self.model.log_scales, strict=True)

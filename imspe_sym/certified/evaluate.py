@@ -112,7 +112,7 @@ def evaluate(
 
 
 def evaluate_coded(rows: Rows, model: CodedModel, digits: int) -> Ball:
-    """The limit for rows in coded units, which may lie anywhere. It gives no notices."""
+    """IMSPE as δ → 0+ for rows in coded units, which may lie anywhere. It gives no notices."""
     with collect_notices():
         return _certified(reduce_design(rows, model), None, digits)
 
@@ -131,7 +131,7 @@ def system_of(design: Design, model: Model, observed: Sequence[int] | None = Non
 
 
 def _has_rank(system: System) -> bool:
-    """Whether balls show that the trend is determined. Long numbers can come closer to failing."""
+    """Whether balls prove the trend determined. Longer coordinates get more bits for that."""
     longest = max(bits(c) for row in system.rows for x in row for c in x.coefficients)
     for precision in 256, min(4096 + 8 * longest, limits.PRECISION_BITS):
         with working(precision):
@@ -153,7 +153,7 @@ def is_large(n: int, dim: int) -> bool:
 
 
 def suits_machine_code(system: System, digits: int) -> bool:
-    """Whether to try the compiled tier first. It follows from the problem alone."""
+    """Whether to try machine code before Arb. The choice depends on the problem alone."""
     if system.blocks or not is_large(len(system.still), system.model.dim):
         return False
     return digits <= _MOST_COMPILED_DIGITS and system.model.has_machine_code
@@ -176,7 +176,7 @@ def _certified(system: System, typed: NearLimit | None, digits: int) -> Ball:
 
 
 def in_arb(system: System, typed: NearLimit | None, digits: int) -> Ball:
-    """``typed`` has the clusters of a design whose δ was given a value."""
+    """IMSPE by Arb alone. ``typed`` has the clusters of a design whose δ was given a value."""
     if system.is_zero_in_limit:
         return Ball.from_arb(arb(0), digits)
     spread = not typed and is_spread(system)

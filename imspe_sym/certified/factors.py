@@ -126,7 +126,7 @@ class Factor:
         return self._bound[printed, "correlation"](q.value - p.value)
 
     def correlations(self, p: Coordinate, points: Sequence[Coordinate]) -> list[Any]:
-        """With many plain coordinates, whose keys are those of ``order_key``."""
+        """p's correlations with many coordinates without δ, whose keys are from ``order_key``."""
         if not isinstance(p.value, arb):
             return [self.correlation(p, q) for q in points]
         function, x = self._bound[printed, "correlation"], p.value

@@ -85,7 +85,7 @@ class TaylorEntries:
 
 
 def windows(model: CodedModel, points: Sequence[Sequence[Fraction]]) -> TaylorEntries | None:
-    """None if the kernel has no window, or its polynomials would be too long."""
+    """Taylor entries for these points, or None if the kernel or θ has no short polynomials."""
     grid = _FINE_GRID if len(points) >= _MANY_POINTS else _COARSE_GRID
     factors = []
     for k in model.active:

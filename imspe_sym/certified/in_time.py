@@ -51,7 +51,7 @@ def evaluate_in_time(design: Design, model: Model, digits: int, deadline: Deadli
 
 
 def _of_first_rows(design: Design, model: Model) -> Ball:
-    """Adding a run never raises IMSPE, so this is above that of the whole design."""
+    """The IMSPE of the first few rows: an upper bound, since adding a run never raises IMSPE."""
     # Over weighted points, each row costs a pass through all of them.
     count = (1 if model.over or model.constraint else _FEW_ROWS) + trend_size(
         model.trend, design.dim

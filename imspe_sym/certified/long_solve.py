@@ -33,7 +33,7 @@ def stoppable_imspe(left: arb_mat, right: arb_mat) -> arb:
 
 
 def _in_child(left: arb_mat, right: arb_mat, expected: float) -> arb | None:
-    """None if there was no child, or it died."""
+    """``imspe`` from a child process, or None if the child could not start or has died."""
     from imspe_sym.jobs.child import can_start_child, child_running
 
     if not can_start_child():

@@ -64,7 +64,7 @@ def mspe(
 
 
 def mspe_balls(weights: Weights, points: Rows) -> list[Ball]:
-    """For points that are coded exactly."""
+    """The certified MSPE at each of some points, which are coded exactly."""
     observes = weights.system.observes
     found = weights.mspe([x for x in dict.fromkeys(points) if not observes(x)])
     return [Ball.from_arb(found.get(x, arb(0)), weights.digits) for x in points]

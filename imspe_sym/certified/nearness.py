@@ -41,7 +41,10 @@ class NearLimit:
 
 
 def as_typed(plain: System, rows: tuple[Row, ...], delta: Fraction) -> NearLimit | None:
-    """The clusters of ``rows``, if their reduced form holds at ``delta``, which gives ``plain``."""
+    """The clusters of ``rows``, or None if their reduced form does not hold at ``delta``.
+
+    ``plain`` is the system of the same rows with that value put in for δ.
+    """
     system = _reduced(plain, rows)
     return NearLimit(system, delta) if system else None
 

@@ -62,7 +62,7 @@ class Observation:
 
     @cached_property
     def position(self) -> list[arb]:
-        """For each factor, a ball that holds every point at which f is taken."""
+        """For each factor, a ball that holds every coordinate at which f is observed."""
         source, values = self.source, self.values
         if isinstance(source, SingleIndices):
             return [values[c] for c in source.centre]
@@ -125,7 +125,7 @@ def _raised(powers: Powers, factor: int) -> Powers:
 def observations(
     chart: Chart, model: CodedModel, values: Sequence[arb], merged: Sequence[TwinIndices]
 ) -> list[Observation]:
-    """One for each row of L after the trend's. The twins in ``merged`` observe a difference."""
+    """The observation of each row of L after the trend's. ``merged`` twins observe a difference."""
     found = []
     seen = set()
     for single in chart.singles:
@@ -152,7 +152,7 @@ class Covariances:
         self._factors = [partials(factor) for factor in model.factors]
 
     def tables(self, first: Observation, second: Observation) -> list[PartialTable]:
-        """What ``paired`` needs for two observations."""
+        """Each factor's table of derivatives between two observations, for ``paired``."""
         total = self._order + first.order + second.order
         ends = zip(self._factors, first.position, second.position, strict=True)
         if first is second and first.step is not None:

@@ -82,7 +82,7 @@ class Partials:
         return table
 
     def diagonal(self, p: arb, total: int) -> PartialTable:
-        """The same for a point with itself, where only the sums along p = q have a meaning.
+        """``pair`` for a point with itself, where only the sums along p = q have a meaning.
 
         The mean of the two branches is symmetric and analytic, and right on p = q.
         """

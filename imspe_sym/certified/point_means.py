@@ -54,7 +54,7 @@ def _moves(p: Point) -> bool:
 def _values(
     entries: Entries, points: Sequence[Point], nodes: Sequence[Sequence[Fraction]]
 ) -> Iterator[list[arb]]:
-    """v at the places, with one list for each of its entries, or for each of their coefficients."""
+    """v(x) at the measure's nodes: a list for each entry of v, or each coefficient of an entry."""
     model, ones = entries.model, [arb(1)] * len(nodes)
     columns = {k: _Column(model, k, [node[k] for node in nodes]) for k in model.seen}
     for term in entries.powers:
@@ -74,7 +74,7 @@ def _values(
 
 
 class _Column:
-    """One factor of some places. On a map or a mesh, few of its values are distinct."""
+    """One factor's coordinates of some nodes. On a map or a mesh, few of them are distinct."""
 
     def __init__(self, model: CodedModel, k: int, values: list[Fraction]) -> None:
         numbers: dict[tuple[int, int], int] = {}

@@ -28,7 +28,7 @@ Series = list[arb]
 """Taylor coefficients, from δ⁰ up."""
 
 Strip = dict[tuple[int, int], Series]
-"""The entries of a reduced matrix that depend on δ, by row and column."""
+"""A strip: the entries of a reduced matrix that depend on δ, by row and column."""
 
 
 class Reduction:

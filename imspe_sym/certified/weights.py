@@ -56,7 +56,7 @@ class Weights:
         return {x: self._errors[x] for x in points}
 
     def means(self, points: Sequence[Row]) -> Values:
-        """v(x)ᵀL⁻¹y. One that may be 0 is narrow beside the largest response."""
+        """The means v(x)ᵀL⁻¹y. One that may be 0 is narrow beside the largest response."""
         scale = max(map(abs, self._responses))
         if not scale or not points:
             return dict.fromkeys(points, arb(0))

@@ -15,7 +15,7 @@ from imspe_sym.jobs.progress import report
 
 
 def _run(job: bytes, *arguments: Any) -> int:
-    """Raises ``FloatingPointError`` if this thread's arithmetic is not what the proofs assume."""
+    """Call the machine code. ``FloatingPointError`` means rounding that the proofs do not cover."""
     one, unit, least = 1.0, 2.0**-54, 2.0**-1022
     nearest = one + unit == one < one + 3 * unit
     if not (nearest and least / 2 * 2 == least):
@@ -35,7 +35,7 @@ def _planes(*shape: int) -> Floats:
 def replay(
     code: NDArray[np.int64], start: Floats, tables: Floats, inputs: Floats, outputs: int
 ) -> Floats:
-    """Run a tape, whose registers ``start`` so, on inputs of shape (3, rows, ...).
+    """Run a tape on inputs of shape (3, rows, ...). ``start`` has its registers' first values.
 
     The outputs are rows after those, and come back in the same form.
     """
@@ -71,11 +71,11 @@ class Matrices:
         self.entries = square.swapaxes(1, 2)[..., :size, :size]
 
     def imspe(self, tolerance: float) -> Floats:
-        """A ball for each design. Work is spared if its relative radius is within ``tolerance``."""
+        """A ball around each IMSPE. One within a relative ``tolerance`` is not tightened."""
         count, job = self._results.shape[1], _job({**self._fields, "tolerance": tolerance})
 
         def reached(depth: float) -> None:
-            """The sweep takes about a fifth of the time, and each product two fifths."""
+            """Inverting L takes about a fifth of the time, and each product two fifths."""
             done = depth / (count * self._size)
             report("Certifying, percent of the solve", int(20 * done + 20 * max(done - 1, 0)), 100)
 

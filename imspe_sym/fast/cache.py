@@ -39,7 +39,7 @@ def fingerprint(package: Path = _PACKAGE) -> str:
 
 
 def folders() -> Iterator[Path]:
-    """Where a program may be kept, best first. Only a folder that the user names is tried alone."""
+    """The folders that may keep a program, best first. If IMSPE_CACHE_DIR is set, only that one."""
     if chosen := os.environ.get("IMSPE_CACHE_DIR"):
         yield Path(chosen)
         return
@@ -55,7 +55,7 @@ def folders() -> Iterator[Path]:
 
 
 def _private_temporary_folder() -> Path:
-    """The files are code, so a folder that someone else could write to is no use."""
+    """A temporary folder that only this user can write to, since the cached files are code."""
     if sys.platform == "win32":  # Each user has a temporary folder there.
         return Path(tempfile.gettempdir(), "imspe_sym")
     folder = Path(tempfile.gettempdir(), f"imspe_sym-{os.getuid()}")
@@ -67,7 +67,7 @@ def _private_temporary_folder() -> Path:
 
 
 def _paths(name: str) -> Iterator[Path]:
-    """In a shared folder, the second name is for when another user has taken the first."""
+    """The paths to try. A second name in each folder serves if another user has taken the first."""
     for folder in folders():
         yield folder / name
         if sys.platform != "win32":

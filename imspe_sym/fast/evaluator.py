@@ -36,7 +36,9 @@ _COARSE_BLUR = 2.0**-40
 
 
 class Evaluator:
-    """Points are C-ordered float64 bytes in the units of ``scales``, and are not checked for size.
+    """Estimates for points given as C-ordered float64 bytes, in the units of ``scales``.
+
+    The number of bytes is not checked.
 
     A design is done again in double-double if its error in float64 is above ``tolerance``, relative
     to its value. ``coarse`` says that the domain is so far from the origin that floats resolve it
@@ -64,7 +66,7 @@ class Evaluator:
         self._code = machine, tables_for(machine, self.model, self._scales)
 
     def _workspace(self) -> Workspace:
-        """An idle one or a new one. The caller gives it back once it has taken the results."""
+        """An idle workspace or a new one. The caller gives it back after reading the results."""
         try:
             return self.idle.pop()
         except IndexError:
@@ -85,7 +87,7 @@ class Evaluator:
         return workspace
 
     def one(self, points: bytes, request: int = 0) -> Answer:
-        """The error is infinite for a singular L, and for a point that is not allowed."""
+        """Estimate one design. The error is infinite for a singular L or a forbidden point."""
         workspace = self._workspace()
         if workspace.run(workspace.job, points, 1, request):
             workspace = self._after_refusal(workspace, points, 1, request)
@@ -101,7 +103,7 @@ class Evaluator:
     def many(
         self, count: int, points: Callable[[slice], bytes], request: int = 0
     ) -> tuple[Floats, Floats, Any]:
-        """The same for ``count`` designs, on every core. ``points`` gives a slice of them."""
+        """Estimate ``count`` designs on every core. ``points`` gives the bytes of a slice."""
         values, errors = np.empty(count), np.empty(count)
         gradients = np.empty((count, self._n, self.model.dim)) if request & GRADIENT else None
 

@@ -18,7 +18,7 @@ from imspe_sym.problem.model import Model, model_for, space_for, space_of
 
 
 def estimate_exact_input(design: Design, model: Model, delta: Fraction, request: int) -> Answer:
-    """If L is singular, this finds out exactly why: a repeated row, or an undetermined trend."""
+    """The estimate. If L is singular, a repeated row is left out or the trend is refused."""
     design.require_numbers()
     model = model_for(design, model)
     space, coded_model = space_for(design, model), code_model(model, design.dim)
@@ -63,7 +63,7 @@ def _run(rows: Sequence[Row], kept: Sequence[int], model: Model, request: int) -
 
 
 def _answer(words: Floats, model: Model, request: int) -> Answer:
-    """For coded points as two floats each, on the first axis."""
+    """The estimate for coded points in double-double, with the two words on the first axis."""
     _, n, dim = words.shape
     if not (coded := code_model(model, dim)).has_machine_code:
         from imspe_sym.fast.arrays import means  # SymPy is slow to import.

@@ -38,7 +38,7 @@ _MACHINES: dict[tuple[str, bool], Machine] = {}
 
 
 def machine_for(kernel: str, outside: bool = False) -> Machine:
-    """``outside`` asks for the longer code that a piecewise kernel needs outside the domain."""
+    """A kernel's machine code. ``outside`` adds the branches for points outside the domain."""
     with _LOCK:
         if (kernel, outside) not in _MACHINES:
             _MACHINES[kernel, outside] = Machine(_program(kernel, outside))
@@ -73,7 +73,7 @@ def _ball_program() -> tuple[Any, Callable[..., int]]:
 
 
 def _entry(program: Program) -> tuple[Any, Callable[..., int]]:
-    """What holds the code, and its function, which lasts as long."""
+    """The loaded code's holder and its entry point, which is valid only while the holder lives."""
     holder = loaded(program.code)
     return holder, _PROTOTYPE(holder.get_function_address(ENTRY))
 

@@ -37,7 +37,7 @@ _ROUGH_AMPLIFICATION = 2.0**15
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """``blocks`` holds two floats a number. Its keys and those of ``errors`` are in ``JOB``."""
+    """A model's constants, as two floats each in ``blocks``. All keys are fields of ``JOB``."""
 
     blocks: dict[str, Floats]
     powers: NDArray[np.int64]

@@ -66,7 +66,10 @@ def in_pieces(
 
 @dataclass
 class _Call:
-    """``depth`` adds up the depths of the products so far. After a ``failure``, none is done."""
+    """The state of one ``in_team`` call. After a ``failure``, no further product is done.
+
+    ``depth`` measures progress: it adds up the inner dimensions of the matrix products so far.
+    """
 
     piece: Callable[[int], object]
     depth: float = 0.0
@@ -78,7 +81,7 @@ _current = threading.local()
 
 
 def _share(pieces: int, depth: int) -> None:
-    """The machine code calls this for each product. An exception could not pass through it."""
+    """Share a product among threads, for the machine code. An error is kept, as C cannot raise."""
     call: _Call = _current.call
     before = call.depth
 

@@ -74,7 +74,7 @@ def algebra_fields(n: int, terms: int, planes: Floats, task: Any) -> dict[str, i
 
 
 def stride_for(size: int) -> int:
-    """An odd number of vectors keeps long rows from competing for the same lines of the cache."""
+    """A stored row's length. Long rows take an odd number of vectors, to avoid cache conflicts."""
     return _whole_vectors(size) | (LANES if size >= _BLOCKED else 0)
 
 

@@ -72,7 +72,7 @@ class Batch:
             _stop_if_cut(outcome)
 
     def take_back(self) -> None:
-        """The flying jobs were lost, and wait again."""
+        """Put the jobs that were with lost workers back at the front of the queue."""
         self.waiting.extendleft(reversed(self.flying.values()))
         self.flying.clear()
 
@@ -99,7 +99,7 @@ class Batch:
             self._gather_done(_WAIT_SECONDS)
 
     def _gather_done(self, seconds: float) -> None:
-        """Failures are passed over: the batch is already ending, for a reason of its own."""
+        """Take in the finished jobs. Failures are ignored, since the batch is already ending."""
         for future in self._done(seconds):
             index = self.flying.pop(future)
             if not _has_failed(future):

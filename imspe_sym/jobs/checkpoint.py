@@ -54,7 +54,7 @@ class Checkpoint:
             self._append(first)
 
     def record(self, key: str, result: Any) -> None:
-        """Nothing is written after a failure, so that a line cut short stays the last."""
+        """Append a result. After a failed write nothing is added, so a cut line stays last."""
         if self._failed:
             return
         try:

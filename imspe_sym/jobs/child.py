@@ -32,7 +32,7 @@ getattr(import_module(module), function)(Connection(0))
 
 
 def can_start_child() -> bool:
-    """In a frozen program, ``sys.executable`` is that program and not Python."""
+    """Whether Python can be spawned. In a frozen program, ``sys.executable`` is not Python."""
     return hasattr(os, "posix_spawn") and bool(sys.executable) and not hasattr(sys, "frozen")
 
 

@@ -23,7 +23,7 @@ _LEAST_SIZE = 2
 
 
 class _ClientExecutor(Executor):
-    """Dask's own executor logs a traceback, and never answers, if fetching a result fails."""
+    """An executor on a client. Dask's own logs a traceback and hangs if fetching a result fails."""
 
     def __init__(self, client: Any) -> None:
         self._client = client
@@ -40,7 +40,7 @@ class _ClientExecutor(Executor):
 
 
 class _DaskPool(Pool):
-    """It talks to the scheduler on Dask's own thread, so that the driver never waits for it."""
+    """A Dask cluster. The scheduler is asked on Dask's thread, so that the driver never waits."""
 
     def __init__(self, client: Any, address: str) -> None:
         super().__init__(_ClientExecutor(client), _LEAST_SIZE)

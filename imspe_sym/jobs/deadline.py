@@ -75,7 +75,7 @@ class Deadline(Generic[Result]):
         return self._best() if self._best else None
 
     def aside(self) -> Deadline[Result]:
-        """The same deadline for a gamble, whose results are not the best so far."""
+        """A copy of the deadline for a side attempt, whose results are not the best so far."""
         return Deadline(self.remaining, self._progress, self._recalled)
 
     @contextmanager

@@ -21,7 +21,10 @@ class CutShort:
 
 @dataclass(frozen=True)
 class Job:
-    """A job with ``seconds`` gets a ``Deadline`` as its last argument. Machines share no clock."""
+    """A function and its arguments. With ``seconds``, it gets a ``Deadline`` as a last argument.
+
+    The deadline is made where the job runs, because machines share no clock.
+    """
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...]

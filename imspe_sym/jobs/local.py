@@ -46,7 +46,7 @@ class _LocalPool(Pool):
             return self._executor.submit(job)
 
     def abandon(self, futures: Iterable[Pending]) -> None:
-        """They end with the pool. Cancelling one would break loky's shutdown."""
+        """Leave the jobs to end with the pool. Cancelling one would break loky's shutdown."""
 
 
 def core_count() -> int:
@@ -60,7 +60,7 @@ def core_count() -> int:
 
 @contextmanager
 def local_pool(workers: int) -> Iterator[Pool]:
-    """Fresh interpreters. loky needs neither ``fork`` nor a ``__main__`` guard in the caller."""
+    """A pool of fresh interpreters. loky needs neither ``fork`` nor a ``__main__`` guard."""
     with _refusal_named():
         from loky import ProcessPoolExecutor
 

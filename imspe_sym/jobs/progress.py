@@ -17,7 +17,7 @@ _due = ContextVar("due", default=math.inf)
 
 @contextmanager
 def watching(watcher: Progress | None) -> Iterator[None]:
-    """The watcher may stop the work, by raising."""
+    """Pass this block's reports to the watcher, which may stop the work by raising."""
     token = _watchers.set((*_watchers.get(), watcher) if watcher else _watchers.get())
     try:
         yield
@@ -26,7 +26,10 @@ def watching(watcher: Progress | None) -> Iterator[None]:
 
 
 class one_value:
-    """Only reports from inside such a block are passed on. A generator would slow small values."""
+    """The block in which one value is computed. Reports from outside such a block are dropped.
+
+    It is a class because ``contextmanager`` would slow small values.
+    """
 
     def __enter__(self) -> None:
         self._token = _due.set(time.monotonic() + QUIET_SECONDS)

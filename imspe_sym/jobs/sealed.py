@@ -10,7 +10,7 @@ from imspe_sym.problem.version import __version__
 
 
 def sealed(job: Job) -> bytes:
-    """Unpickling this runs the job, or raises ``ImportError``.
+    """Bytes that run the job when they are unpickled, or raise ``ImportError``.
 
     An executor then sees only bytes and the standard library. So a scheduler needs no copy of the
     package, and a worker without the right one fails like a job, whenever it joins.
@@ -24,7 +24,7 @@ def sealed(job: Job) -> bytes:
 
 
 def unseal(wanted: str, job: bytes) -> Any:
-    """Other versions call this by name, so keep its place and its arguments."""
+    """Run a sealed job. Other versions call this by name, so keep its module and arguments."""
     if wanted != __version__:
         raise ImportError(f"{excerpt(platform.node())} has version {__version__}")
     return pickle.loads(job)()

@@ -70,7 +70,7 @@ class Axis:
     def _matern_piece(
         self, power: int, centres: tuple[Fraction, ...], start: Fraction, end: Fraction
     ) -> Any:
-        """With x = origin + sign·u, from the end at which the exponential is largest."""
+        """A piece's integral, in x = origin + sign·u from where the exponential is largest."""
         mp = self.mp
         rate, length = _MATERN[self.kernel][0](self.theta), number(mp, end - start)
         slopes = [1 if c <= start else -1 for c in centres]
@@ -104,7 +104,7 @@ class NormalAxis(Axis):
         return self.mp.fsum(self._piece(power, centres, *ends) for ends in pairwise(cuts))
 
     def _piece(self, power: int, centres: tuple[Fraction, ...], *ends: Fraction) -> Any:
-        """With u = x − centre, the exponent is −square·u² + linear·u + constant."""
+        """A piece's integral. In u = x − centre its exponent is constant + linear·u − square·u²."""
         mp, offsets = self.mp, [number(self.mp, c - self.centre) for c in centres]
         square, slopes = number(mp, 1 / (2 * self.deviation**2)), []
         if self.kernel == "gaussian":

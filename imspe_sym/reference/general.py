@@ -83,7 +83,7 @@ class _Process:
         self.terms = [t for n in degrees for t in combinations_with_replacement(range(dim), n)]
 
     def vectors(self, at: Points) -> Any:
-        """v(x)ᵀ for each place: the trend's terms, and then the correlations with the runs."""
+        """v(x)ᵀ at each point: the trend's terms, and then the correlations with the runs."""
         mp = self.mp
         return mp.matrix(
             [
@@ -124,7 +124,7 @@ class _Process:
         return right
 
     def _entered(self, point: Point) -> Point:
-        """Logarithms are rounded to the working digits, so that all coordinates are fractions."""
+        """The point with its log factors as logarithms, rounded to fractions at the precision."""
         mp, unit = self.mp, 2**self.mp.prec
         return [
             Fraction(int(mp.log10(number(mp, x)) * unit), unit) if k in self.log_factors else x

@@ -90,7 +90,7 @@ def _basis(size: int, offsets: tuple[Vector, ...], extra: tuple[Vector, ...]) ->
 
 
 def _spanning(offsets: tuple[Vector, ...]) -> list[Vector]:
-    """Axes of which the others are constant combinations: their monomials span the rest."""
+    """A linearly independent subset of the axes. Its monomials span those of all the axes."""
     top = max((x.degree() for axis in offsets for x in axis), default=0)
     flat = [[coefficient(x, k) for x in axis for k in range(top + 1)] for axis in offsets]
     return [offsets[k] for k in independent(flat)]

@@ -11,7 +11,7 @@ import sympy as sp
 
 @cache
 def differentiated(node: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    """For sums, products, constant powers and functions of one argument."""
+    """The derivative in x of sums, products, constant powers and functions of one argument."""
     if not node.args:
         return sp.Integer(node == x)
     parts, slopes = node.args, [differentiated(part, x) for part in node.args]

@@ -66,7 +66,7 @@ def independent(vectors: Sequence[Sequence[Any]]) -> tuple[int, ...]:
 
 
 def independent_in_delta(vectors: Sequence[Sequence[Polynomial]]) -> tuple[int, ...]:
-    """The same for vectors of polynomials, over the rational functions of δ."""
+    """``independent`` for vectors of polynomials, over the rational functions of δ."""
     if all(entry.is_ground for vector in vectors for entry in vector):
         return independent([[coefficient(entry, 0) for entry in vector] for vector in vectors])
     matrix = DomainMatrix([list(v) for v in vectors], (len(vectors), len(vectors[0])), _DOMAIN)

@@ -67,14 +67,14 @@ class System:
 
     @cached_property
     def exact(self) -> "System":
-        """The observations that have no noise."""
+        """The system of the observations that have no noise."""
         is_exact = self.model.noise.is_exact
         blocks = tuple(block for block in self.blocks if is_exact(block.indices[0]))
         return System(self.model, self.rows, tuple(filter(is_exact, self.still)), blocks)
 
     @cached_property
     def is_known(self) -> bool:
-        """With θ = 0 throughout, exact runs that determine the trend leave nothing unknown."""
+        """Whether nothing is left to predict: every θ is 0, and exact runs determine the trend."""
         model = self.model
         if model.active or model.noise.replicates:
             return False
@@ -102,7 +102,7 @@ class System:
             return self.is_known
         if not self.model.trend_sees_more:
             return True
-        # The process is known at such a place, so the trend's change must be known as well.
+        # The point matches a run wherever θ > 0, so only the trend's change can be unknown.
         known = self._known_changes
         return len(known) not in independent_in_delta([*known, self._change(point)])
 
@@ -127,7 +127,7 @@ class System:
 
     @cached_property
     def _known_changes(self) -> list[list[Polynomial]]:
-        """The observations of the trend alone."""
+        """The combinations of the trend's terms that are observed with no part of the process."""
         return [
             [RING(value) for value in values]
             for block in self.blocks

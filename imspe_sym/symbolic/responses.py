@@ -32,7 +32,7 @@ def reduced_responses(system: System, responses: Mapping[int, Cell]) -> list[Fra
 
 
 def _note_surprises(system: System, responses: Mapping[int, Cell]) -> None:
-    """Tell of a slope that is stated by saying nothing, and of one that is stated in vain."""
+    """Give notice of terms in δ with no effect, and of missing ones that imply a slope of 0."""
     deepest = {block.indices: max(block.right_poles) for block in system.blocks}
     if not any(deepest.values()) and any(y.has_delta for y in responses.values()):
         notice(

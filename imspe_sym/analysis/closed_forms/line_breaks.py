@@ -57,7 +57,7 @@ def _after(operator: str, pieces: list[str]) -> list[str]:
 
 
 def _width(text: str) -> int:
-    """Roughly, in widths of a digit. A command, a + and a − each count as two."""
+    """The rough width of LaTeX text, in digits. A command, a + and a − each count as two."""
     text = re.sub(r"\\(left|right|frac|operatorname|mathcal|text)", "", text)
     text = re.sub(r"\\[A-Za-z]+|[-+]", "xx", text)
     return len(re.sub(r"[{}^_ ]", "", text))

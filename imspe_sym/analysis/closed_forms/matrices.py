@@ -62,7 +62,7 @@ def functionals_of(problem: GenericDesign) -> list[Functional]:
 
 
 def _by_parity(groups: list[list[Functional]], problem: GenericDesign) -> Iterator[Functional]:
-    """Even and odd observations. There are too few of them if the design lacks the symmetry."""
+    """Yield even and odd observations: fewer than the design has, if it is not symmetric."""
     kept = [i for group in groups for i in group[0].weights]
     index = {problem.points[i]: i for i in kept}
     mirror = {i: index.get(tuple(-x for x in problem.points[i]), -1) for i in kept}

@@ -44,7 +44,7 @@ class PiecewiseKernel:
 
     @property
     def conditions(self) -> list[sp.Expr]:
-        """Of those that only bound δ by a number, the tightest is kept."""
+        """What must be ≥ 0. Of conditions that only bound δ by a number, the tightest is kept."""
         bounds = {x: -x.coeff(delta, 0) / x.coeff(delta) for x in self._conditions if _is_bound(x)}
         tightest = [min(bounds.values()) - delta] if bounds else []
         found = [x for x in self._conditions if x not in bounds] + tightest
@@ -66,7 +66,7 @@ class PiecewiseKernel:
         return name
 
     def _side(self, p: sp.Expr) -> Side:
-        """A coordinate with a free name is taken to be inside the domain."""
+        """The side of [−1, 1] that p is on. A coordinate with a free name is taken to be inside."""
         if self._analytic:
             return Side.INSIDE
         for side in Side.BELOW, Side.ABOVE:

@@ -11,7 +11,7 @@ _FUNCTIONS = (sp.exp, sp.erf, Quotient)
 
 
 def tidied(expression: sp.Expr) -> sp.Expr:
-    """A term for each product of functions, so that equal expressions tend to look equal."""
+    """The expression with one term for each product of functions, so that equals look alike."""
     rewritten = {f: f.func(*map(_factored, f.args)) for f in expression.atoms(*_FUNCTIONS)}
     masks = {f: sp.Dummy() for value in rewritten.values() for f in value.atoms(*_FUNCTIONS)}
     masked = expression.xreplace({f: value.xreplace(masks) for f, value in rewritten.items()})
@@ -36,7 +36,7 @@ def expanded_size(expression: sp.Expr) -> int:
 
 @lru_cache(maxsize=1024)
 def _factored(argument: sp.Expr) -> sp.Expr:
-    """With 1 − a in place of a − 1, as the paper writes it."""
+    """The argument factored, with 1 − a in place of a − 1, as the paper writes it."""
     factors = []
     for factor in sp.Mul.make_args(sp.factor(argument)):
         base, power = factor.as_base_exp()

@@ -43,7 +43,7 @@ class Ratio:
 class Gradient:
     """A system whose last rows are the derivatives along ``factors`` at one point.
 
-    ``mirrors`` are the places in ``factors`` whose reflection maps the system to itself.
+    ``mirrors`` are the indices in ``factors`` whose reflection maps the system to itself.
     """
 
     system: System
@@ -51,14 +51,14 @@ class Gradient:
     mirrors: frozenset[int]
 
     def ratio(self) -> Ratio:
-        """For a merged design that determines its trend, which makes H regular."""
+        """The ratio if the trend is determined with the twins merged, which makes H regular."""
         full, h, j = self._blocks()
         bottom = inverted(h)
         top = bottom * (full + (bottom * j).trace()) - bottom * j * bottom
         return Ratio(top, bottom, minimum(top, bottom), maximum(top, bottom))
 
     def ratio_with_pole(self, direction: Sequence[Fraction]) -> Ratio:
-        """For a merged design that leaves one part of the trend to twins in this ``direction``.
+        """The ratio if one part of the trend is determined only by twins in this ``direction``.
 
         H has the null vector z, the gradient of that part. With any generalised inverse W, and
         Π = I − zuᵀ/zᵀu, N(NᵀHN)⁻¹Nᵀ is ΠWΠᵀ, and the least value is at u = Jz.

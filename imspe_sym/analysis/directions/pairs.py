@@ -37,7 +37,7 @@ class Pair:
 
     @property
     def model(self) -> CodedModel:
-        """For a design of the ``others``, and then of exact rows."""
+        """The model for a design that lists the ``others`` first, and then rows with no noise."""
         rows = range(len(self.system.rows))
         return self.system.model.of_rows(i for i in rows if i not in self.members)
 

@@ -8,7 +8,7 @@ from imspe_sym.certified.algebra import quadratic_form, submatrix
 
 
 class Extremum(NamedTuple):
-    """If ``unique``, the vector encloses the only direction that has the value.
+    """An extreme ratio. If ``unique``, ``vector`` encloses the only direction that has it.
 
     Otherwise it is one direction at which the ratio lies within the ball ``value``.
     """
@@ -46,7 +46,7 @@ def maximum(top: arb_mat, bottom: arb_mat) -> Extremum:
 
 
 def _guess(top: arb_mat, bottom: arb_mat) -> tuple[arb_mat, int]:
-    """An approximate eigenvector of exact numbers, and the place of its largest, which is 1."""
+    """An approximate eigenvector of exact numbers, and the index of its largest entry, a 1."""
     quotient = bottom.solve(top).mid()
     values, vectors = acb_mat(quotient).eig(right=True, algorithm="approx")
     indices = range(len(values))

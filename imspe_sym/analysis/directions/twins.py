@@ -60,7 +60,7 @@ class Direction(Record):
     unique: bool
 
     def __str__(self) -> str:
-        """The vector to a fixed number of places, so that a component near 0 reads as 0."""
+        """The vector to a fixed number of decimals, so that a component near 0 reads as 0."""
         decimals = min(_DECIMALS_SHOWN, self.imspe.digits)
         return f"({', '.join(exact_text(round(x.mid, decimals)) for x in self.vector)})"
 
@@ -235,7 +235,7 @@ def _in_all_factors(ratio: Ratio, factors: Sequence[int], dim: int) -> dict[str,
 
 
 def _unit(vector: Sequence[arb]) -> list[arb]:
-    """Of length 1, and with the first component that is clearly not zero positive."""
+    """The vector scaled to length 1, with its first clearly nonzero component positive."""
     if sum(not x.is_zero() for x in vector) == 1:
         return [arb(int(not x.is_zero())) for x in vector]
     sign = next((1 if x > 0 else -1 for x in vector if not x.contains(0)), 1)

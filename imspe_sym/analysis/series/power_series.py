@@ -44,7 +44,7 @@ class MatrixSeries:
         return MatrixSeries([term * constant for term in self.terms], self.span)
 
     def inverse(self) -> MatrixSeries:
-        """``ZeroDivisionError`` means too little precision, or too long a span."""
+        """The inverse series. ``ZeroDivisionError`` means too few bits, or too long a span."""
         unit = identity(self.terms[0].nrows())
         terms = [solve(self.terms[0], unit)]
         last = len(self.terms) - 1

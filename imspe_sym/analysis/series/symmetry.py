@@ -51,7 +51,7 @@ def seen_rows(rows: Sequence[Row], model: CodedModel) -> list[Row]:
 
 
 def observations(rows: Sequence[Row], model: CodedModel) -> list[tuple[Fraction, Row]]:
-    """The same, each with its noise. Repeats are kept only as replicates."""
+    """``seen_rows``, each with its noise. A repeated row is kept only if it has noise."""
     pairs = [(model.noise.variance(i), row) for i, row in enumerate(seen_rows(rows, model))]
     return [*dict.fromkeys(x for x in pairs if not x[0]), *(x for x in pairs if x[0])]
 
@@ -68,7 +68,7 @@ def _first_kink(system: System, step: int) -> float:
     """The lowest power of δ at which the series from the two sides of 0 can differ.
 
     With s derivatives, two branches of an entry differ by O(h^(2s+1)), where h is the distance
-    between the two coordinates that change places. Each pole lowers that order by one.
+    between the two coordinates that pass each other. Each pole lowers that order by one.
     """
     smoothness = kernel_named(system.model.kernel).smoothness
     if smoothness is None:
@@ -106,7 +106,7 @@ def _congruent(
     budget = _MOST_COMPARISONS
 
     def extend(used: list[int], mine: list[int], theirs: list[int]) -> bool:
-        """Rows carry equal labels when they agree in the factors that are matched so far."""
+        """Whether the other factors can be matched. Rows that agree so far carry equal labels."""
         nonlocal budget
         k = len(used)
         if k == len(columns):

@@ -51,7 +51,7 @@ class Pole:
 
 
 def pole_of(system: System, digits: int) -> Pole:
-    """The order is the highest at which an entry of L⁻¹ is certified not to vanish."""
+    """The pole of L⁻¹. Its order is the highest at which an entry is certified not to vanish."""
     bound, size = highest_pole(system), system.size
     positions = list(product(range(size), repeat=2))
     plain = replace(system, blocks=tuple(differences((i,)) for i in system.moving))

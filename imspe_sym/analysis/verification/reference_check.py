@@ -119,7 +119,10 @@ class ReferenceCheck:
         return evaluate(self._design, self._model, Fraction(1, 10**exponent), digits)
 
     def _compared(self, ball: Ball, exponent: int) -> Comparison:
-        """A disagreement counts only if L is resolved, and more digits no longer change it."""
+        """Compare the ball with mpmath at δ = 10^−exponent, raising mpmath's digits as needed.
+
+        A disagreement counts only if L is resolved, and more digits no longer change it.
+        """
         before, needed = None, ball.digits + self._pole * exponent
         while needed + self._spare <= _MOST_DIGITS:
             run = self._run(exponent, needed + self._spare)
@@ -153,7 +156,7 @@ class ReferenceCheck:
         return _Run((-1) ** sign * int(mantissa) * Fraction(2) ** int(power), digits, matrices)
 
     def _in_float64(self, matrices: tuple[Any, Any], jitter: float) -> Fraction | None:
-        """From correctly rounded entries, which is the best that float64 can start from."""
+        """IMSPE in float64 from correctly rounded entries, the best that it can start from."""
         import numpy as np
 
         left, right = (np.array(matrix.tolist(), dtype=float) for matrix in matrices)

@@ -1,4 +1,4 @@
-"""Balls around the IMSPE of plain designs, from machine code. Any may be wide, or void."""
+"""Balls around the IMSPE of designs without δ, from machine code. Any may be wide, or NaN."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ _PIECE = 2**14
 
 
 def enclose_system(system: System, bits: int) -> arb:
-    """For a uniform measure and no blocks. More than ``bits`` of accuracy are not sought."""
+    """A ball around IMSPE, aiming at ``bits`` of accuracy, for a uniform measure and no blocks."""
     model, entries = system.model, Entries(system.model)
     with working(BITS):
         rows = ([cell.constant for cell in system.rows[i]] for i in system.still)
@@ -41,7 +41,7 @@ def enclose_system(system: System, bits: int) -> arb:
 
 
 def coded_balls(points: Floats, scales: tuple[Scale, ...]) -> Floats:
-    """Balls of shape (3, B, N, D), in coded units."""
+    """Balls of shape (3, B, N, D) in the domain's units, converted to coded units."""
     try:
         return np.moveaxis(_coding(scales)(np.moveaxis(points, 3, 1)), 1, 3)
     except FloatingPointError:
@@ -93,7 +93,7 @@ class _Formulas:
 
 
 def _fill(entries: Floats, formulas: _Formulas, points: Floats) -> None:
-    """All but the variances, for points of shape (3, D, B, N)."""
+    """Fill in L and R, except the points' variances, for points of shape (3, D, B, N)."""
     _, dim, count, n = points.shape
     step = max(1, 2 * _PIECE // (n * dim * count))
     pieces = -(-n // step)

@@ -14,7 +14,7 @@ from imspe_sym.fast.floats import Floats
 
 @dataclass(frozen=True)
 class Table:
-    """Of f(z/scale), at the whole numbers z from ``first`` to ``last``."""
+    """A Taylor table of f(z/scale). Its nodes are the whole z from ``first`` to ``last``."""
 
     scale: int
     first: int
@@ -41,18 +41,21 @@ ERF = Table(scale=16, first=-9 * 16, last=9 * 16, terms=19)
 
 
 def exp_index() -> int:
-    """Where exp at the node 0 is."""
+    """The index in ``tables`` of exp at the node 0."""
     return -EXP.first
 
 
 def erf_index(power: int) -> int:
-    """Where a coefficient of erf at the node 0 is."""
+    """The index in ``tables`` of a Taylor coefficient of erf at the node 0."""
     return len(EXP.nodes) + power * len(ERF.nodes) - ERF.first
 
 
 @cache
 def tables(with_erf: bool) -> Floats:
-    """The value at each end holds every value beyond it too."""
+    """The balls of exp at its nodes, and then those of erf's coefficients if they are wanted.
+
+    The value at an end node also encloses every value beyond it, or is NaN for exp's last.
+    """
     with working(BITS):
         values = [(arb(node) / EXP.scale).exp() for node in EXP.nodes]
         values[0], values[-1] = values[0].union(arb(0)), arb.nan()

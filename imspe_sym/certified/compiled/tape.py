@@ -89,7 +89,7 @@ Function = Callable[[Floats], Floats]
 
 
 def recorded(function: Callable[[list[Recorded]], Sequence[Any]], inputs: int) -> Function:
-    """The same function on arrays of balls, from (3, inputs, ...) to (3, outputs, ...)."""
+    """``function`` replayed on arrays of balls, from (3, inputs, ...) to (3, outputs, ...)."""
     blank = Recorded({})
     with working(BITS):
         results = function([blank.step(layout.LOAD, [], k) for k in range(inputs)])

@@ -1,4 +1,4 @@
-"""Between Arb's balls and those of the machine code, which are three floats."""
+"""Conversion between Arb's balls and the machine code's, which are three floats, or words."""
 
 import math
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ Words = tuple[float, float, float]
 
 
 def to_words(value: arb) -> Words:
-    """However the first two are rounded, Arb bounds what they leave."""
+    """High, low and radius. Arb proves that the radius covers whatever high + low leaves out."""
     high = float(value)
     rest = value - high
     low = float(rest)
@@ -31,12 +31,12 @@ def to_words(value: arb) -> Words:
 
 
 def to_array(values: Iterable[arb]) -> Floats:
-    """Of shape (3, the number of values)."""
+    """The words of some balls, as an array of shape (3, the number of balls)."""
     return np.array([to_words(value) for value in values]).reshape(-1, 3).T.copy()
 
 
 def from_words(words: Iterable[float]) -> arb:
-    """It is not finite if the ball is void."""
+    """The words as a ball of Arb, which is not finite if any word is not."""
     high, low, radius = map(float, words)
     with working(BITS):
         return arb(high) + low + arb(0, 1) * radius
@@ -48,7 +48,7 @@ def around_decimals(floats: Floats) -> Floats:
 
 
 def exact_decimals(floats: Floats) -> Floats:
-    """The same, far more slowly, and narrower by 16 digits."""
+    """Balls like ``around_decimals``, narrower by 16 digits and far slower to make."""
     with working(BITS):
         decimals = (to_arb(as_cell(x).constant) for x in floats.ravel().tolist())
         return to_array(decimals).reshape(3, *floats.shape)

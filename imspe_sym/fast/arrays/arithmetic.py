@@ -1,4 +1,4 @@
-"""The two precisions, behind one interface, so that each formula of kriging is written once."""
+"""Float64 and double-double behind one interface, so that each formula is written once."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

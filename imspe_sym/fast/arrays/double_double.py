@@ -28,7 +28,7 @@ class DoubleDouble:
 
     @staticmethod
     def nearest(numbers: Any) -> DoubleDouble:
-        """To a fraction, or to nested lists of them."""
+        """The double-doubles nearest to a fraction, or to nested lists of fractions."""
         exact = np.array(numbers, dtype=object)
         high = exact.astype(float)
         return DoubleDouble(high, np.array(exact - np.frompyfunc(Fraction, 1, 1)(high), float))
@@ -122,7 +122,7 @@ class DoubleDouble:
         return _normalised(guess, (self - DoubleDouble(guess) * guess).high / (2 * guess))
 
     def exp(self) -> DoubleDouble:
-        """For numbers up to 0: two entries of tables, times a short series in what is left."""
+        """exp of numbers ≤ 0: the product of two table entries and a short series in the rest."""
         kept = self.high > SMALLEST_EXPONENT
         high = np.where(kept, self.high, 0.0)
         steps = np.rint(high * -(2.0**18))

@@ -14,7 +14,7 @@ from imspe_sym.problem.trends import trend_powers
 
 
 def monomials(powers: Sequence[Sequence[int]], points: Array, arithmetic: Arithmetic) -> Array:
-    """A row for each point, and a column for each of the ``powers``."""
+    """The monomials' values: a row for each point, and a column for each of the ``powers``."""
     terms = arithmetic.array(np.ones((len(points), len(powers))))
     for column, term in enumerate(powers):
         for k in np.repeat(range(len(term)), term):
@@ -36,7 +36,7 @@ class Functions:
         return self.arithmetic.array(np.zeros(shape))
 
     def at(self, factors: list[int], nodes: Array) -> Array:
-        """A row for each function, and a column for each node."""
+        """The values in some ``factors``: a row for each function, and a column for each node."""
         values = self.zeros(self.size, len(nodes.T))
         step = max(1, 2 * BLOCK // (len(nodes) * len(nodes.T) or 1))
         for start in range(0, self.n, step):
@@ -47,7 +47,7 @@ class Functions:
         return values
 
     def log_slopes(self, k: int, nodes: Array) -> Array:
-        """Of each correlation at these coordinates, as its point moves along factor k."""
+        """The slope of each log correlation with the nodes, as its point moves along factor k."""
         gaps = self._gaps([k], slice(None), nodes[None])[0]
         return self._correlation.slopes(abs(gaps)) * (np.sign(floats(gaps)) * self.rates[k])
 

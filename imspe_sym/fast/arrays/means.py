@@ -96,7 +96,7 @@ def _parts(quadrature: Quadrature, functions: Functions) -> Iterable[Quadrature]
 def _over_points(
     inverse: Inverse, quadrature: Quadrature, rounding: float, gradient: bool
 ) -> _Mean:
-    """Each MSPE is taken by itself, which loses half as many digits as tr(L⁻¹R) would."""
+    """The mean of MSPE taken node by node, which loses half as many digits as tr(L⁻¹R) would."""
     functions, value, error = inverse.functions, 0.0, 0.0
     n = functions.n
     products, pulls = (
@@ -150,13 +150,13 @@ def _over_product(
 
 
 def share_of(quadrature: Quadrature, arithmetic: Arithmetic) -> Array:
-    """What brings the mass of ``Functions.weighted`` to 1 in all the arithmetic's digits."""
+    """The multiplier that makes the weights of ``Functions.weighted`` sum to 1 in every digit."""
     roots = arithmetic.array(np.sqrt(quadrature.weights))
     return arithmetic.array(np.ones(1)) / (roots * roots).sum(0)
 
 
 def _gradient(inverse: Inverse, mean: _Mean) -> Floats:
-    """The mean of λᵀ·∂L·λ − 2·λᵀ·∂v."""
+    """The gradient of IMSPE, which is the mean of λᵀ·∂L·λ − 2·λᵀ·∂v."""
     functions, gradient = inverse.functions, np.empty(floats(mean.pulls).shape)
     n = functions.n
     shares = mean.products[:, :n] * inverse.rows[:, :n]

@@ -1,7 +1,7 @@
 """A measure as nodes and weights in floats.
 
 Any positive weights are a measure of their own, under which IMSPE is a mean of the same MSPE. So a
-rule that is right to some digits gives IMSPE to as many, however small that is.
+quadrature that is right to some digits gives IMSPE to as many, however small that is.
 """
 
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ from imspe_sym.problem.measure import Measure, Normal, PointMeasure, ProductMeas
 from imspe_sym.problem.points import Points
 
 ACCURACY = 1e-9
-"""The relative error of a product rule that is cut at the design's coordinates."""
+"""The relative error of ``product_quadrature``."""
 
 _GAUSS = np.polynomial.legendre.leggauss(10)
 _PANELS = 8
@@ -28,7 +28,7 @@ _LENGTHSCALES, _DEVIATIONS = 40, 13
 
 
 class Quadrature(NamedTuple):
-    """For some ``factors``, with a row of ``nodes`` for each. The weights add up to about 1."""
+    """Nodes in some ``factors``, with a row for each factor, and weights that sum to about 1."""
 
     factors: list[int]
     nodes: Floats
@@ -47,7 +47,7 @@ def rates_of(model: CodedModel) -> Floats:
 
 
 def product_quadrature(model: CodedModel, points: Floats) -> Iterator[Quadrature]:
-    """For each factor, Gauss's rule on panels that end at the points, where a kernel has kinks."""
+    """For each factor, Gauss quadrature on panels that end at the points, where kinks may be."""
     for k, rate in enumerate(rates_of(model)):
         normal, cuts = model.measure.normal(k), [np.linspace(-1, 1, _PANELS + 1), points[:, k]]
         if 2 * rate > _PANELS:
@@ -76,7 +76,7 @@ def _normal_cuts(normal: Normal) -> Floats:
 
 @lru_cache(maxsize=4)
 def point_quadrature(measure: PointMeasure) -> Quadrature:
-    """The points, in an order in which neighbours in the list are neighbours in space."""
+    """The measure's points as a quadrature, ordered so that near points are near in the list."""
     from scipy.spatial import KDTree
 
     points, largest = np.array(measure.points.rows, float), max(measure.points.values)
@@ -104,7 +104,7 @@ def start_in(measure: Measure, levels: Floats) -> Floats:
 
 
 def thinned(measure: Measure, count: int) -> Measure:
-    """A long list of points as a stratified sample of at most so many. Any other stays as it is."""
+    """A stratified sample of at most ``count`` weighted points. Other measures are unchanged."""
     if isinstance(measure, ProductMeasure) or len(measure.points) <= count:
         return measure
     levels = (np.arange(count) + np.random.default_rng(0).random(count)) * 2 / count - 1

@@ -33,7 +33,7 @@ _SHARPER, _MOST_SHARPENINGS = Fraction(4), 40
 
 
 class Swaps:
-    """For a ``pool`` of points. A change is a share of IMSPE, or infinite if it is unknown."""
+    """Scores the points of a ``pool`` by the relative change of IMSPE, or infinity if unknown."""
 
     def __init__(self, model: CodedModel, pool: Floats, arithmetic: Arithmetic = FLOAT) -> None:
         self._pool, self.arithmetic = pool, arithmetic
@@ -52,7 +52,10 @@ class Swaps:
         return features, reduce(mul, ((x * x).sum(1) for x in features))
 
     def changes(self, points: Floats, noise: Floats, new_noise: Floats, swapping: bool) -> Floats:
-        """A row for each row of ``new_noise``: those of the last runs, or one for joining."""
+        """The changes: a column for each point of the pool, and a row for each of ``new_noise``.
+
+        With ``swapping``, those rows stand for the last runs. Otherwise the one row is for joining.
+        """
         if not swapping:  # Joining only makes a start, for which floats are enough.
             noise, new_noise = np.maximum(noise, _START_NOISE), np.maximum(new_noise, _START_NOISE)
         for _ in range(_MOST_SHARPENINGS):
@@ -93,7 +96,7 @@ class Swaps:
 
 
 def least_value(arithmetic: Arithmetic) -> float:
-    """The least IMSPE at which it can score a swap."""
+    """The least IMSPE at which this arithmetic can score a swap."""
     return float((_MARGIN * arithmetic.epsilon) ** 0.5)
 
 

@@ -16,20 +16,23 @@ _ROUNDER = 1.5 * 2.0**52  # Adding and subtracting this rounds to a whole number
 
 
 def _up(radius: Float64) -> Float64:
-    """Above the exact value of a radius that was computed with at most 16 roundings."""
+    """An upper bound on the exact value of a radius that was computed with at most 16 roundings."""
     result: Float64 = radius.fma(1 + 2.0**-48, 2.0**-400)
     return result
 
 
 def _radius(carried: Float64, *rounded: Float64) -> Float64:
-    """What the operands' radii cause, and the error of each float that was ``rounded``."""
+    """A result's radius: ``carried`` from the operands, plus each ``rounded`` float's error."""
     for result in rounded:
         carried = abs(result).fma(_UNIT, carried)
     return _up(carried)
 
 
 class Balls(Number):
-    """Within the third word of the sum of the first two. A word that is not finite voids it."""
+    """Balls of three words: the number is within the third of the sum of the first two.
+
+    A ball with a word that is not finite is void, and says nothing of the number.
+    """
 
     length = 3
 

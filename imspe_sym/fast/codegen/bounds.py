@@ -57,7 +57,7 @@ def _inner(balls: Any, job: Any, first: int, second: int) -> Any:
 
 @compiled
 def _imspe(balls: Any, double: Any, job: Any, left: int, right: int) -> Any:
-    """The radii of Y are never written, and stay 0."""
+    """A ball around one design's IMSPE, or NaN. The radii of Y are never written, and stay 0."""
     size, stride, guess, product = job.n + job.terms, job.stride, job.left, job.product
     for i in range(size):
         for j in range(i * stride, i * stride + i + 1, LANES):

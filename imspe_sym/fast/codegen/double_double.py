@@ -146,7 +146,7 @@ class Double(Number):
     length = 2
 
     def _parts(self, value: Any) -> list[Float64]:
-        """One part for a float or a ``Float64``, which spares the work on a second."""
+        """The value's words. A float or a ``Float64`` gives only one, which spares work."""
         words = self.like(value).words[: 1 if isinstance(value, float | Float64) else 2]
         return [Float64(self.builder, (word,)) for word in words]
 

@@ -16,7 +16,7 @@ _MP.dps = 60
 # exp is 0 below this, far under either precision, so that few products are slow subnormals.
 _SMALLEST_EXPONENT = -160.0
 LARGEST_COFACTOR = 2.0**100
-"""What exp may be multiplied by, if the part that it drops is to stay under either precision."""
+"""The largest multiplier of exp for which its flush to 0 stays below either precision."""
 
 # Adding this leaves the nearest integer in a float's low bits.
 _ROUNDER = 1.5 * 2.0**52
@@ -85,7 +85,7 @@ def _fitted(name: str, length: int) -> list[Any]:
 
 
 def _polynomial(coefficients: Sequence[Any], x: Any, reach: float) -> Any:
-    """For |x| ≤ reach. Terms too small to touch the second word are summed in float64."""
+    """The polynomial for |x| ≤ reach. Terms too small for the second word are summed in float64."""
     first, *rest = coefficients
     if x.length > 1:
         large = max(k for k, c in enumerate(rest, 1) if abs(c) * reach**k > 2.0**-56)

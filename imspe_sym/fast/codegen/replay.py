@@ -1,6 +1,6 @@
 """Runs a tape of ball operations on many operands, a register's worth at a time.
 
-An instruction is five integers: the operation, the result's place and three operands' places.
+An instruction is five integers: the operation, the result's register and three operands.
 """
 
 from typing import Any

@@ -175,7 +175,7 @@ def upper_half(x: Number) -> Any:
 
 @primitive(_first)
 def halves(x: Number, y: Number) -> Any:
-    """The first half of one, and the second of the other."""
+    """The first half of the lanes of x, and the second half of those of y."""
     mask = [int(lane < LANES // 2) for lane in range(LANES)]
     return x.where(ir.Constant(ir.VectorType(ir.IntType(1), LANES), mask), y)
 

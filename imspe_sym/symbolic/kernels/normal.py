@@ -15,7 +15,7 @@ _HALF_MASS = bell_moment(0, s, mu)
 
 
 class erfc(sp.Function):  # type: ignore[misc]
-    """SymPy's own would turn erfc(−z) into 2 − erfc(z), which cancels."""
+    """erfc, left as it is written. SymPy would turn erfc(−z) into 2 − erfc(z), which cancels."""
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return -2 * sp.exp(-(self.args[0] ** 2)) / sp.sqrt(sp.pi)
@@ -51,7 +51,7 @@ def under_normal(kernel: Gaussian | Matern) -> Gaussian | Matern:
 
 
 def primitive(polynomial: sp.Poly, distance: sp.Expr) -> sp.Expr:
-    """Of polynomial·exp(E), where E = −RATE·distance − s·(x − μ)² has its peak at some x = c."""
+    """An antiderivative of polynomial·exp(E), where E = −RATE·distance − s·(x − μ)²."""
     exponent, slope = -RATE * distance - s * (x - mu) ** 2, distance.coeff(x)
     peak = mu - RATE * slope / (2 * s)
     # polynomial = Q′ + Q·E′ + rest, from the highest power down.
