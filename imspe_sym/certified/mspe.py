@@ -9,11 +9,12 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.arguments import Number
 from imspe_sym.problem.coding import code
 from imspe_sym.problem.design import Design, DesignLike, Rows, as_design
-from imspe_sym.problem.errors import InputError, LimitError, counted
+from imspe_sym.problem.errors import InputError, TooManyRowsError, about, counted
 from imspe_sym.problem.labels import in_factor_order
 from imspe_sym.problem.model import Model, model_for, space_for
 from imspe_sym.problem.names import default_names
 from imspe_sym.problem.numbers import exact, is_sequence
+from imspe_sym.problem.spelling import on_command_line
 
 
 def mspe(
@@ -79,9 +80,12 @@ def points_of(at: DesignLike, design: Design, model: Model) -> Design:
     """The points to predict at, checked, with their columns in the design's order."""
     dim, space = design.dim, space_for(design, model)
     factors = space.names if design.names == default_names(dim) else design.names
-    try:
-        at = in_factor_order(at, factors)
-        points = as_design(at if is_sequence(at) else [at])
+    with about("The points to predict at"):
+        try:
+            at = in_factor_order(at, factors)
+            points = as_design(at if is_sequence(at) else [at])
+        except TooManyRowsError as error:
+            raise TooManyRowsError(with_way_out(error)) from None
         if dim > 1 and (points.n, points.dim) == (dim, 1):
             points = Design([[row[0] for row in points.rows]])
         points.require_numbers()
@@ -91,13 +95,13 @@ def points_of(at: DesignLike, design: Design, model: Model) -> Design:
             raise InputError("They must be plain numbers, with no δ.")
         space.require_inside(points)
         space.require_logarithms(points)
-    except InputError as error:
-        raise type(error)(f"The points to predict at: {with_way_out(error)}") from None
     return points
 
 
 def with_way_out(error: InputError) -> str:
-    """The message, and for too many points what does take them."""
-    if isinstance(error, LimitError) and "more rows" in str(error):
-        return f"{error} For more, im.fit(x, y).predict(at) estimates the mean in floats."
-    return str(error)
+    """The error's message, and for too many points to predict at, advice on what to do."""
+    if not isinstance(error, TooManyRowsError):
+        return str(error)
+    if on_command_line():
+        return f"{error} For more, split the points among several files."
+    return f"{error} For more, im.fit(x, y).predict(at) estimates the mean in floats."

@@ -175,7 +175,7 @@ def test_a_trend_that_is_barely_determined_is_not_refused():
 @pytest.mark.parametrize("kernel", ["exponential", "matern32"])
 def test_a_limit_that_needs_missing_derivatives_is_refused_but_any_delta_works(kernel):
     design, model = [*OTHERS, ["-δ", 0], [0, 0], ["δ", 0]], im.Model(1, kernel=kernel)
-    with pytest.raises(im.UndecidedError, match=r"rows 3, 4, 5.*more derivatives.*--delta"):
+    with pytest.raises(im.UndecidedError, match=r"rows 3, 4, 5.*more derivatives.*delta="):
         im.evaluate(design, model)
     assert_encloses(im.evaluate(design, model, "1e-50"), reference(design, model, "1e-50"), 20)
 
