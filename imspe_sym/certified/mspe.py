@@ -102,6 +102,5 @@ def with_way_out(error: InputError) -> str:
     """The error's message, and for too many points to predict at, advice on what to do."""
     if not isinstance(error, TooManyRowsError):
         return str(error)
-    if on_command_line():
-        return f"{error} For more, split the points among several files."
-    return f"{error} For more, im.fit(x, y).predict(at) estimates the mean in floats."
+    advice = f"{error} For more, im.fit(x, y).predict(at) estimates the mean in floats."
+    return f"{advice} Or split the points among several files." if on_command_line() else advice

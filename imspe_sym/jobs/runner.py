@@ -181,9 +181,9 @@ def running(
     if (jobs := options.get("jobs")) is not None:
         limits.whole_number(jobs, option_name("jobs"), 1, limits.JOBS)
     if options.get("scheduler") and (jobs or options.get("executor")):
-        other = option("jobs" if jobs else "executor")
+        rival = option("jobs" if jobs else "executor")
         raise InputError(
-            f"Give either {option('scheduler')} or {other}: a scheduler has its own workers."
+            f"Give either {option('scheduler')} or {rival}: a scheduler has its own workers."
         )
     path = options.get("checkpoint")
     try:

@@ -134,7 +134,7 @@ def test_a_trend_in_a_factor_with_theta_zero_is_the_limit_of_a_small_nugget(extr
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_points_outside_the_box(kernel):
     design = [[-3], ["-1.5"], ["-1+δ"], ["-1-δ"], [0.2], [1], [1.25], [7]]
-    with pytest.raises(im.InputError, match=r"Row 1, column 1.*--domain.*--allow-outside"):
+    with pytest.raises(im.InputError, match=r"Row 1, column 1.*domain=.*allow_outside="):
         im.evaluate(design, im.Model(1, kernel=kernel))
     model = im.Model(1, kernel=kernel, trend="quadratic", allow_outside=True)
     assert_encloses(im.evaluate(design, model), reference(design, model, digits=250), 20, "1e-30")
