@@ -100,7 +100,7 @@ def test_a_trend_is_determined_by_the_logarithms():
 
 def test_delta_in_a_log_factor_needs_a_value():
     model = model_with(log="x2")
-    with pytest.raises(im.InputError, match="δ in a --log factor"):
+    with pytest.raises(im.InputError, match="δ in a log factor"):
         im.evaluate(TWINS, model)
     assert_encloses(im.evaluate(TWINS, model, 0.01), reference(TWINS, model, 0.01, 60), 20, "1e-26")
 
