@@ -131,7 +131,7 @@ def test_the_remainder_holds_and_is_tight(design, model, order, reach):
     ("design", "settings", "reach", "error", "words"),
     [
         (ALONG_X1, {}, "0.8", im.InputError, "meet at δ ≈ 0.767117"),
-        (FIG1, {}, "0.5", im.InputError, "--allow-outside"),
+        (FIG1, {}, "0.5", im.InputError, "allow_outside="),
         (FIG5, {}, 0, im.InputError, "above 0"),
         ([["δ^2", 0], [0.5, 0.5]], {"kernel": "matern32"}, "0.9", im.UndecidedError, "branch"),
         (
