@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from imspe_sym.cli.failures import report_failure
 from imspe_sym.cli.groups import with_groups
@@ -22,28 +23,41 @@ from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.spelling import spelling_flags
 from imspe_sym.problem.version import __version__
 
-_COMMANDS = (
-    "plan",
-    "fit",
-    "predict",
-    "eval",
-    "expand",
-    "verify",
-    "optimize",
-    "bound",
-    "sample",
-    "phases",
-    "twins",
-    "prove",
-    "plot",
-    "paper",
-)
+_BY_USER = {
+    "If you have a simulator, and want to choose its runs": ("plan", "fit", "predict"),
+    "If you study optimal designs, and know the model": (
+        "eval",
+        "expand",
+        "verify",
+        "optimize",
+        "bound",
+        "sample",
+        "phases",
+        "twins",
+        "prove",
+        "plot",
+        "paper",
+    ),
+}
+_COMMANDS = [name for names in _BY_USER.values() for name in names]
 _STYLE: dict[str, Any] = {
     "add_completion": False,
     "rich_markup_mode": None,
     "pretty_exceptions_enable": False,
     "context_settings": {"help_option_names": ["-h", "--help"], "max_content_width": 100},
 }
+
+
+class _GroupedByUser(TyperGroup):
+    """Lists the commands in the help under the kind of user that they serve."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, _COMMANDS))
+        room = formatter.width - width - 6  # less the indent and the gap between the columns
+        for heading, names in _BY_USER.items():
+            rows = [(x.ljust(width), self.commands[x].get_short_help_str(room)) for x in names]
+            with formatter.section(heading):
+                formatter.write_dl(rows)
 
 
 def _print_version(asked: bool) -> None:
@@ -61,8 +75,7 @@ def _imspe(
     """Choose the runs of a computer experiment, so that a model fitted to them predicts well.
 
     A design lists the runs, one a row, with a column for each input (factor). It is judged by its
-    IMSPE, the integrated mean squared prediction error of a Gaussian process: lower is better. To
-    choose runs for a simulator, start with plan, fit and predict.
+    IMSPE, the integrated mean squared prediction error of a Gaussian process: lower is better.
 
     θ says how fast the correlation falls with distance. Twins are two points that meet, written
     0.5+δ and 0.5-δ. A certified value has only digits that are proved.
@@ -90,7 +103,7 @@ def _register(app: typer.Typer, name: str) -> None:
 
 def build_app(only: str | None = None) -> typer.Typer:
     """The application. Naming the command that is about to run saves building the others."""
-    app = typer.Typer(**_STYLE)
+    app = typer.Typer(cls=_GroupedByUser, **_STYLE)
     app.callback()(_imspe)
     for name in [only] if only in _COMMANDS else _COMMANDS:
         _register(app, name)
