@@ -8,8 +8,8 @@ from typer import Option
 
 from imspe_sym.cli.delivery import deliver
 from imspe_sym.cli.output import say, say_json
-from imspe_sym.cli.overwriting import is_input
 from imspe_sym.files.documents import read_json
+from imspe_sym.files.identity import is_input
 from imspe_sym.files.source import PathLike
 from imspe_sym.files.writing import write_json
 from imspe_sym.problem.design import Design

@@ -7,7 +7,7 @@ from functools import partial
 from typer import Exit
 
 from imspe_sym.cli.failures import report_failure
-from imspe_sym.cli.overwriting import is_standard_output
+from imspe_sym.files.identity import is_standard_output
 
 Save = tuple[str | os.PathLike[str] | None, Callable[[str], object]]
 """A path, or None if the user gave none, and the function that writes to it."""

@@ -3,7 +3,8 @@
 A command that does not cover them has them all the same, hidden, to refuse them with the reason.
 """
 
-from typing import Annotated, Any
+from dataclasses import dataclass, replace
+from typing import Annotated
 
 from typer import Context, Option
 
@@ -12,8 +13,27 @@ from imspe_sym.cli.lists import listed
 from imspe_sym.problem.coverage import require_covered
 from imspe_sym.problem.errors import InputError, excerpt
 
-Typed = dict[str, Any]
-"""By the keywords of ``Model``. No file has been read yet."""
+
+@dataclass(frozen=True)
+class FeatureChoice:
+    """The options as typed, under the keywords of ``Model``. One that is left out is None.
+
+    ``over`` and ``candidates`` name files, and ``weights`` and ``noise`` name columns.
+    """
+
+    over: str | None = None
+    weights: str | None = None
+    normal: dict[str, list[str]] | None = None
+    log: list[str] | None = None
+    noise: str | None = None
+    constraint: list[str] | None = None
+    candidates: str | None = None
+    step: list[str] | None = None
+
+    @property
+    def keywords(self) -> list[str]:
+        """The keywords of the options that were given."""
+        return [key for key, value in vars(self).items() if value is not None]
 
 
 def _measure(
@@ -40,16 +60,15 @@ def _measure(
         list[str] | None,
         Option(metavar="TEXT", help='A bound on the region, such as "x1+x2<=1". Repeatable.'),
     ] = None,
-) -> Typed:
-    typed = {
-        "over": over_file,
-        "weights": weight_column,
-        "normal": _normals(normal) if normal else None,
-        "log": [name for text in log for name in listed(text)] if log else None,
-        "noise": noise_column,
-        "constraint": constraint or None,
-    }
-    return {key: x for key, x in typed.items() if x is not None}
+) -> FeatureChoice:
+    return FeatureChoice(
+        over=over_file,
+        weights=weight_column,
+        normal=_normals(normal) if normal else None,
+        log=[name for text in log for name in listed(text)] if log else None,
+        noise=noise_column,
+        constraint=constraint or None,
+    )
 
 
 def _normals(options: list[str]) -> dict[str, list[str]]:
@@ -73,34 +92,36 @@ def _places(
         str | None,
         Option(metavar="LIST", help="New runs lie on low + k·step. 0 leaves a factor continuous."),
     ] = None,
-) -> Typed:
-    typed = {"candidates": candidates_file, "step": None if step is None else listed(step)}
-    return {key: x for key, x in typed.items() if x is not None}
+) -> FeatureChoice:
+    return FeatureChoice(candidates=candidates_file, step=None if step is None else listed(step))
 
 
 def _all(
-    measure: Annotated[Typed, Group(_measure)], places: Annotated[Typed, Group(_places)]
-) -> Typed:
-    return measure | places
+    measure: Annotated[FeatureChoice, Group(_measure)],
+    places: Annotated[FeatureChoice, Group(_places)],
+) -> FeatureChoice:
+    return replace(measure, candidates=places.candidates, step=places.step)
 
 
 def _measure_only(
     context: Context,
-    measure: Annotated[Typed, Group(_measure)],
-    places: Annotated[Typed, Group(_places, hidden=True)],
-) -> Typed:
-    for key in places:
+    measure: Annotated[FeatureChoice, Group(_measure)],
+    places: Annotated[FeatureChoice, Group(_places, hidden=True)],
+) -> FeatureChoice:
+    if places.keywords:
         raise InputError(
-            f"{context.command_path} does not cover --{key}: that says where new runs go, and only "
-            "optimize and plan choose any. Leave it out."
+            f"{context.command_path} does not cover --{places.keywords[0]}: that says where new "
+            "runs go, and only optimize and plan choose any. Leave it out."
         )
     return measure
 
 
-def _refuse(context: Context, typed: Annotated[Typed, Group(_all, hidden=True)]) -> None:
-    require_covered({"over" if key == "weights" else key for key in typed}, context.command_path)
+def _refuse(context: Context, choice: Annotated[FeatureChoice, Group(_all, hidden=True)]) -> None:
+    features = {"over" if key == "weights" else key for key in choice.keywords}
+    require_covered(features, context.command_path)
 
 
-AllTyped = Annotated[Typed, Group(_all)]
-MeasureTyped = Annotated[Typed, Group(_measure_only)]
-NoneTyped = Annotated[None, Group(_refuse)]
+AllFeatures = Annotated[FeatureChoice, Group(_all)]
+MeasureFeatures = Annotated[FeatureChoice, Group(_measure_only)]
+"""For a command that chooses no runs, and so refuses ``--step`` and ``--candidates``."""
+NoFeatures = Annotated[None, Group(_refuse)]

@@ -1,15 +1,14 @@
 """The guard, before any work, against an output that is also an input or another output."""
 
 import os
-import stat
 import sys
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import wraps
 from itertools import combinations
-from typing import Any, TextIO
+from typing import Any
 
-from imspe_sym.files.source import STANDARD_STREAM, PathLike
+from imspe_sym.files.identity import identity, or_stream
 from imspe_sym.problem.errors import InputError
 
 Command = Callable[..., None]
@@ -71,28 +70,13 @@ def require_apart(values: Mapping[str, Any], rewritten: tuple[str, ...] = ()) ->
             f"{second.label} {second.path} would overwrite {first.label} {first.path}: they are "
             f"the same file. Give {second.label} a file of its own."
         )
-    if (checkpoint := values.get("checkpoint")) and _file(checkpoint) in (
-        {_file(sys.stdout), _file(sys.stderr)} - {None}
+    if (checkpoint := values.get("checkpoint")) and identity(checkpoint) in (
+        {identity(sys.stdout), identity(sys.stderr)} - {None}
     ):
         raise InputError(
             f"--checkpoint {checkpoint} is the file that this command prints to. "
             "Give --checkpoint a file of its own."
         )
-
-
-def is_input(output: PathLike | None, source: PathLike | None) -> bool:
-    """Whether writing ``output`` replaces ``source``, by any path or through standard input."""
-    if output is None or source is None:
-        return False
-    written = _file(_or_stream(output, sys.stdout))
-    return written is not None and written == _file(_or_stream(source, sys.stdin))
-
-
-def is_standard_output(path: PathLike) -> bool:
-    if os.fspath(path) == STANDARD_STREAM:
-        return True
-    named, stream = _status(path), _status(sys.stdout)
-    return bool(named and stream and os.path.samestat(named, stream))
 
 
 def _uses(values: Mapping[str, Any]) -> Iterator[_Use]:
@@ -102,31 +86,5 @@ def _uses(values: Mapping[str, Any]) -> Iterator[_Use]:
         for path in filter(None, given if isinstance(given, list | tuple) else [given]):
             stream = sys.stdin if parameter in READ else sys.stdout
             # A checkpoint is always a file, even one called "-".
-            target = path if parameter == "checkpoint" else _or_stream(path, stream)
-            yield _Use(parameter, label, os.fspath(path), _file(target))
-
-
-def _or_stream(path: PathLike, stream: TextIO) -> PathLike | TextIO:
-    return stream if os.fspath(path) == STANDARD_STREAM else path
-
-
-def _file(target: PathLike | TextIO) -> Hashable:
-    """Equal for all the names of one file. None for a device or a pipe, which holds nothing."""
-    if status := _status(target):
-        if not stat.S_ISREG(status.st_mode):
-            return None
-        if status.st_ino:  # Some network drives number no files.
-            return status.st_dev, status.st_ino
-    if isinstance(target, str | os.PathLike) and "\0" not in os.fspath(target):
-        return os.path.normcase(os.path.realpath(target))
-    return None
-
-
-def _status(target: PathLike | TextIO) -> os.stat_result | None:
-    try:
-        if isinstance(target, str | os.PathLike):
-            # Files are written at their real path, which "missing/../a.csv" has too.
-            return os.stat(target if os.path.exists(target) else os.path.realpath(target))
-        return os.fstat(target.fileno())
-    except (OSError, ValueError, AttributeError):
-        return None
+            target = path if parameter == "checkpoint" else or_stream(path, stream)
+            yield _Use(parameter, label, os.fspath(path), identity(target))

@@ -9,7 +9,8 @@ from typer import Option
 from imspe_sym.cli.delivery import deliver
 from imspe_sym.cli.groups import Group
 from imspe_sym.cli.lists import listed
-from imspe_sym.cli.options import File, ModelOptions, Running
+from imspe_sym.cli.model_options import ModelOptions
+from imspe_sym.cli.options import File, Running
 from imspe_sym.cli.output import say
 from imspe_sym.cli.reading import Reader
 from imspe_sym.problem.design import Design

@@ -1,4 +1,4 @@
-"""A search's model from its options and files, and its result at a finite δ."""
+"""A search's result at a finite δ."""
 
 from __future__ import annotations
 
@@ -7,45 +7,17 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from imspe_sym.cli.features import FeatureChoice
-from imspe_sym.files.responses import noise_of
-from imspe_sym.files.run_sheet import RunSheet
 from imspe_sym.problem.captions import design_table, imspe_line
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.display import Block, Shown
 from imspe_sym.problem.documents import attributes
 from imspe_sym.problem.errors import InputError, excerpt
-from imspe_sym.problem.model import Model, space_for
-from imspe_sym.problem.names import names_text
+from imspe_sym.problem.model import space_for
 
 if TYPE_CHECKING:
     from imspe_sym.certified.ball import Ball
     from imspe_sym.search.result import BestFound
-
-
-def search_model(
-    model: Model,
-    features: FeatureChoice,
-    n: int | None,
-    names: list[str] | None,
-    start: RunSheet | None,
-    fixed: RunSheet | None,
-) -> Model:
-    """With any noise of the fixed rows, and then that of the start's."""
-    sheets = [sheet for sheet in (fixed, start) if sheet]
-    if names and sheets:
-        raise InputError("--names is for a new design. Choose a file's factors with --columns.")
-    if names and (len({*names} - {""}) < len(names) or model.dim not in (None, len(names))):
-        count = f" of the {model.dim}" if model.dim else ""
-        raise InputError(f"--names is {names_text(names)}. Give each factor{count} its own name.")
-    runs = start.design.n if start and n is None else n
-    further = features.keywords(sheets, names or ()) | features.old_noise(fixed, runs)
-    model = model.replace(**further, names=names or model.names)
-    is_offered = model.candidates and model.candidates.values
-    if start and start.noise_column is not None and not is_offered:
-        model = model.replace(noise=[*model.noise, *noise_of(start)])
-    return model
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,14 @@ from typer import Option
 
 from imspe_sym.cli.groups import Group
 from imspe_sym.cli.lists import listed, span
-from imspe_sym.cli.options import ModelSettings, Running, Seed, Starts
-from imspe_sym.problem.model import Model
+from imspe_sym.cli.model_options import ModelOfAnyTheta
+from imspe_sym.cli.options import Running, Seed, Starts
 
 
 def _survey(
     theta1: Annotated[str, Option(metavar="LIST", help="The values of θ₁, such as 0.01,0.128.")],
     theta2: Annotated[str, Option(metavar="LOW:HIGH", help="The range of θ₂ at each θ₁.")],
-    settings: ModelSettings,
+    model: ModelOfAnyTheta,
     running: Running,
     n: Annotated[int, Option("--n", metavar="N", help="The number of points.")] = 4,
     per_decade: Annotated[
@@ -27,7 +27,6 @@ def _survey(
     from imspe_sym.studies.phases import phases
 
     chosen: Any = {"n": n, "per_decade": per_decade, "starts": starts, "seed": seed, **running}
-    model = Model(1, **settings)
     return partial(phases, listed(theta1), span(theta2, "--theta2"), model=model, **chosen)
 
 

@@ -4,12 +4,11 @@ from typing import Annotated
 
 from typer import Option
 
-from imspe_sym.cli.features import FeatureOptions
 from imspe_sym.cli.lists import listed
-from imspe_sym.cli.options import AsJson, BaseModel
+from imspe_sym.cli.modelling import PlacingModel
+from imspe_sym.cli.options import AsJson
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.progress import show_progress
-from imspe_sym.cli.searches import search_model
 from imspe_sym.problem.captions import measure_lines
 from imspe_sym.problem.documents import document
 from imspe_sym.problem.errors import InputError
@@ -28,8 +27,7 @@ def command(
     names: Annotated[
         str | None, Option(metavar="LIST", help="The factors' names, for --normal and the like.")
     ] = None,
-    model: BaseModel,
-    features: FeatureOptions,
+    source: PlacingModel,
     search: Annotated[
         bool, Option("--search", help="With --target, also find an N at which a search reaches it.")
     ] = False,
@@ -55,7 +53,7 @@ def command(
         raise InputError("--search goes with --target. For N points, use imspe optimize.")
     if not search and (seed, max_time) != (None, None):
         raise InputError("--seed and --max-time are for --search. The floor needs neither.")
-    model = search_model(model, features, n, None if names is None else listed(names), None, None)
+    model = source.search_model(n, None if names is None else listed(names))
     model = with_factors(model, dim)
     if model.step or model.candidates:
         notice("The floor is that of all designs. Steps and candidates can only do worse.")

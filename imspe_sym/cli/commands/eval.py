@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from imspe_sym.cli.features import MeasureOptions
-from imspe_sym.cli.options import AsJson, BaseModel, Delta, Digits
+from imspe_sym.cli.modelling import JudgingModel
+from imspe_sym.cli.options import AsJson, Delta, Digits
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.reading import Reader
 from imspe_sym.problem.captions import imspe_line, measure_lines
@@ -22,8 +22,7 @@ def command(
     files: Annotated[
         list[str], Argument(metavar="FILE...", help="Design files, or - for standard input.")
     ],
-    model: BaseModel,
-    features: MeasureOptions,
+    source: JudgingModel,
     read: Reader,
     delta: Delta = "0",
     digits: Digits = 20,
@@ -52,10 +51,10 @@ def command(
             with _about(file, files):
                 sheets.append(read.sheet(file))
         designs = [sheet.design for sheet in sheets]
-        model = model_for_all(designs, model.replace(**features.keywords(sheets)))
+        model = model_for_all(designs, source.model(source.shared_features(sheets)))
         for file, sheet in zip(files, sheets, strict=True):
             with _about(file, files):
-                models.append(model.replace(**features.noise(sheet)))
+                models.append(model.replace(**source.noise(sheet)))
                 balls.append(evaluate(sheet.design, models[-1], separation, digits))
     ranking = standings(designs, balls)
     best = ranking[0]

@@ -5,8 +5,9 @@ from typing import Annotated, Any
 from typer import Option
 
 from imspe_sym.cli.expansions import expansion_blocks, expansion_latex, over_pages
-from imspe_sym.cli.features import MeasureOptions
-from imspe_sym.cli.options import AsJson, BaseModel, Digits, File
+from imspe_sym.cli.model_options import require_model
+from imspe_sym.cli.modelling import JudgingModel
+from imspe_sym.cli.options import AsJson, Digits, File
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.reading import Reader
 from imspe_sym.files.run_sheet import RunSheet
@@ -19,8 +20,7 @@ from imspe_sym.problem.errors import InputError
 
 def command(
     file: File,
-    model: BaseModel,
-    features: MeasureOptions,
+    source: JudgingModel,
     read: Reader,
     order: Annotated[
         int | None, Option(metavar="K", help="The highest power of δ: 4, or 2 with --symbolic.")
@@ -49,9 +49,10 @@ def command(
     from imspe_sym.analysis.expansion import expand
 
     digits = limits.digits_of(digits)
+    theta = require_model(source.choice.model).theta
     sheet = _sheet(read, file, symbolic or latex)
     design = sheet.design
-    has_names = bool(design.free_names) or any(isinstance(t, str) for t in model.theta)
+    has_names = bool(design.free_names) or any(isinstance(t, str) for t in theta)
     if has_names and (remainder is not None or not (symbolic or latex)):
         raise InputError(
             "With a name for θ or a coordinate there are only formulas. Give numbers, or use "
@@ -59,8 +60,8 @@ def command(
         )
     symbolic = symbolic or has_names
     if symbolic:
-        require_covered(features.typed, "A closed form")
-    model = features.bound(model, sheet)
+        require_covered(source.typed.keywords, "A closed form")
+    model = source.design_model(sheet)
     order = (2 if symbolic else 4) if order is None else order
     formulas = closed_form(design, model, order, named=True) if symbolic else None
     wants_numbers = not symbolic or remainder is not None or (as_json and not has_names)

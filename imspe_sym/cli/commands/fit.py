@@ -1,19 +1,21 @@
 """``imspe fit``."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 from imspe_sym.cli.delivery import deliver
-from imspe_sym.cli.features import MeasureOptions
+from imspe_sym.cli.feature_options import MeasureFeatures
 from imspe_sym.cli.lists import ranges_of
-from imspe_sym.cli.options import AsJson, ModelFileOption, require_alone
+from imspe_sym.cli.model_options import ModelChoice, ModelFileOption, require_alone
+from imspe_sym.cli.modelling import ModelSource
+from imspe_sym.cli.options import AsJson
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.progress import show_progress
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.runs import ResponseName, read_runs, response_name
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.kernels import KERNELS
+from imspe_sym.problem.kernels import FIT_KERNELS, KERNELS
 from imspe_sym.problem.trends import TRENDS
 
 
@@ -29,7 +31,11 @@ def command(
         ),
     ] = None,
     kernel: Annotated[
-        str | None, Option(metavar="NAME", help=f"{', '.join(KERNELS)}. By default the likeliest.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help=f"{', '.join(KERNELS)}. By default the likeliest of {', '.join(FIT_KERNELS)}.",
+        ),
     ] = None,
     trend: Annotated[
         str | None, Option(metavar="NAME", help=f"{', '.join(TRENDS)}. By default constant.")
@@ -42,7 +48,7 @@ def command(
         bool, Option("--allow-outside", help="Accept runs outside the domain.")
     ] = False,
     model_file: ModelFileOption = None,
-    features: MeasureOptions,
+    features: MeasureFeatures,
     output: Annotated[
         str | None, Option("--output", "-o", metavar="FILE", help="Save the JSON, for --model.")
     ] = None,
@@ -71,21 +77,16 @@ def command(
         from imspe_sym.plots import plot_fit, saving
 
         saving.require_format(plot)
-    given: dict[str, Any] = {"domain": ranges_of(domain), "kernel": kernel, "trend": trend}
-    require_alone(model_file, **given)
+    require_alone(model_file, domain=domain, kernel=kernel, trend=trend)
+    choice = ModelChoice(model_file, kernel, trend, nugget, ranges_of(domain), allow_outside)
+    source = ModelSource(choice, features, read)
     sheet, runs = read_runs(read, file, response)
-    further = features.keywords([sheet]) | features.noise(sheet)
-    if model_file:
-        stored = model_file.stored.model.replace(**further)
-        given, further = {key: getattr(stored, key) for key in given}, dict(stored.features)
-        allow_outside |= stored.allow_outside
+    further = source.design_features(sheet)
     name = response_name(sheet)
     fitted = fit(
-        Design(runs.design, features.names(sheet, further)),
+        Design(runs.design, source.factor_names(sheet, further)),
         runs.responses,
-        **{key: value for key, value in (given | further).items() if value is not None},
-        nugget=nugget,
-        allow_outside=allow_outside,
+        **source.fit_arguments(further),
         progress=show_progress,
     )
     document = fitted.to_json() | {"response": name}

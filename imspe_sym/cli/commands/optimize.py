@@ -7,23 +7,22 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Exit, Option
 
 from imspe_sym.cli.delivery import deliver
-from imspe_sym.cli.features import FeatureOptions, adds_noise
 from imspe_sym.cli.lists import listed
-from imspe_sym.cli.options import AsJson, BaseModel, Digits, Running, Seed
+from imspe_sym.cli.modelling import PlacingModel
+from imspe_sym.cli.options import AsJson, Digits, Running, Seed
 from imspe_sym.cli.output import say, say_json
-from imspe_sym.cli.overwriting import is_input, is_standard_output, rewrites
+from imspe_sym.cli.overwriting import rewrites
 from imspe_sym.cli.reading import Reader
-from imspe_sym.cli.searches import at_delta, search_model
+from imspe_sym.cli.searches import at_delta
 from imspe_sym.cli.status import STATUS_OF_VERDICT, Status
-from imspe_sym.files.run_sheet import RunSheet
 from imspe_sym.problem.coverage import covered
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.numbers import exact
 
 if TYPE_CHECKING:
-    from imspe_sym.search.request import Request
     from imspe_sym.search.result import BestFound
 
 
@@ -39,8 +38,7 @@ def command(
     names: Annotated[
         str | None, Option(metavar="LIST", help='The factors of a new design: "T (K),P (bar)".')
     ] = None,
-    model: BaseModel,
-    features: FeatureOptions,
+    source: PlacingModel,
     method: Annotated[
         str, Option(metavar="NAME", help="auto, or ccd for certified coordinate descent alone.")
     ] = "auto",
@@ -92,21 +90,25 @@ def command(
       imspe optimize --n 30 --dim 3 --theta 0.5 --kernel matern52 -o design.csv
       imspe optimize --n 12 --fixed runs.csv --lengthscale 0.4,30 --domain 0:1,300:400
     """
+    from imspe_sym.files.destination import Destination
     from imspe_sym.search.optimize import optimize
     from imspe_sym.search.request import request
     from imspe_sym.search.result import SearchFailed, SearchInterrupted
 
-    separation = _checked(delta, None if is_input(output, fixed) else output, plot)
+    separation = _checked(delta, plot)
     stop: SearchInterrupted[BestFound] | SearchFailed[BestFound] | None = None
     with collect_notices(notice) as notes:
-        sheets = [None if file is None else read.sheet(file) for file in (start, fixed)]
-        first, held = (sheet.design if sheet else None for sheet in sheets)
-        model = search_model(model, features, n, None if names is None else listed(names), *sheets)
+        begun, old = (None if file is None else read.sheet(file) for file in (start, fixed))
+        first, held = (sheet.design if sheet else None for sheet in (begun, old))
+        model = source.search_model(n, None if names is None else listed(names), begun, old)
         if prove:
             covered(model, "A local proof")
-        continued = _continued(output, *sheets)
-        if continued:
-            _require_continuable(continued, request(model, n, dim, first, held), separation)
+        if output is not None:
+            destination = Destination.of(output, old, read.options.noise)
+            destination.require_suited_to_design(begun, separation)
+            if destination.continued:
+                asked = request(model, n, dim, first, held)
+                destination.require_room(asked.free, _adds_noise(asked.model, held))
         try:
             result = optimize(
                 model,
@@ -123,9 +125,8 @@ def command(
             )
         except (SearchInterrupted, SearchFailed) as early:
             stop, result = early, early.result
-    if read.options.names and not (model.names or any(sheets)):  # those of --model
+    if read.options.names and not (model.names or begun or old):  # the names in --model
         result = replace(result, design=Design(result.design.rows, read.options.names))
-    new_rows = result.new_rows if fixed else None
     status = Status.DONE
     opened = None
     proof: dict[str, Any] = {}
@@ -144,7 +145,7 @@ def command(
         design, noise = opened.design if opened else result.design, result.model.noise
         deliver(
             show,
-            (output, lambda path: _save(path, design, noise, new_rows, continued, read)),
+            (output, lambda _: destination.save_design(design, noise, result.new_rows)),
             (plot, lambda path: _plot(result, path)),
         )
         if prove and not stop:
@@ -158,15 +159,11 @@ def command(
     raise Exit(status)
 
 
-def _checked(delta: str, output: str | None, plot: str | None) -> Fraction:
+def _checked(delta: str, plot: str | None) -> Fraction:
     """Refuse now what would otherwise fail after a long search."""
-    from imspe_sym.files.writing import require_writable
-
     separation = exact(delta, "--delta")
     if separation < 0:
         raise InputError(f"--delta is {excerpt(delta)}. Give a value of 0 or more.")
-    if output is not None:
-        require_writable(output)
     if plot is not None:
         from imspe_sym.plots.saving import require_format
 
@@ -174,53 +171,10 @@ def _checked(delta: str, output: str | None, plot: str | None) -> Fraction:
     return separation
 
 
-def _continued(
-    output: str | None, start: RunSheet | None, fixed: RunSheet | None
-) -> RunSheet | None:
-    """The sheet that gets the new runs, if ``-o`` names it. Nothing else may be overwritten."""
-    if output is None:
-        return None
-    if fixed and is_input(output, fixed.path):
-        if is_standard_output(output):
-            raise InputError(
-                f"{fixed.path} is also the file that this command prints to. "
-                "Name it with -o, and do not redirect the output to it."
-            )
-        return replace(fixed, path=output)
-    if start and is_input(output, start.path) and not start.holds_only_design:
-        raise InputError(
-            f"-o {output} would overwrite the --start file, which holds more than the design. Give "
-            "-o a file of its own. To keep the runs and add to them, use --fixed for --start."
-        )
-    return None
-
-
-def _require_continuable(sheet: RunSheet, asked: "Request", separation: Fraction) -> None:
-    from imspe_sym.files.continuing import require_room
-
-    if separation and sheet.design.has_delta:
-        raise InputError(
-            f"{sheet.path}: --delta would change the runs that hold δ. Leave --delta out, or give "
-            "-o a file of its own."
-        )
-    require_room(sheet, asked.free, adds_noise(asked.model, sheet))
-
-
-def _save(
-    path: str,
-    design: Design,
-    noise: tuple[Fraction, ...],
-    new_rows: tuple[int, ...] | None,
-    continued: RunSheet | None,
-    read: Reader,
-) -> None:
-    from imspe_sym.files.continuing import add_runs
-    from imspe_sym.files.writing import with_noise, write_design
-
-    if continued:
-        add_runs(continued, design, noise)
-    else:
-        write_design(path, with_noise(design, read.options.noise, noise), new_rows)
+def _adds_noise(model: Model, old: Design | None) -> bool:
+    """Whether a run that is added to the ``old`` ones may have a noise of its own."""
+    offered = model.candidates.values if model.candidates else ()
+    return any(offered) or any(model.noise[old.n if old else 0 :])
 
 
 def _plot(result: "BestFound", path: str) -> None:

@@ -1,17 +1,17 @@
 """``imspe plan``."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from imspe_sym.cli.delivery import deliver
-from imspe_sym.cli.features import FeatureOptions
+from imspe_sym.cli.feature_options import AllFeatures
 from imspe_sym.cli.lists import listed, ranges_of, span
-from imspe_sym.cli.options import AsJson, Digits, ModelFileOption, Running, Seed, require_alone
+from imspe_sym.cli.model_options import ModelChoice, ModelFileOption, require_alone
+from imspe_sym.cli.modelling import ModelSource
+from imspe_sym.cli.options import AsJson, Digits, Running, Seed
 from imspe_sym.cli.output import say, say_json
-from imspe_sym.cli.overwriting import is_input, is_standard_output, rewrites
+from imspe_sym.cli.overwriting import rewrites
 from imspe_sym.cli.reading import DesignReader, Reader
 from imspe_sym.cli.runs import read_runs
 from imspe_sym.files.run_sheet import RunSheet
@@ -19,7 +19,6 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.kernels import KERNELS
-from imspe_sym.problem.model import Model
 from imspe_sym.problem.names import default_names
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.responses import Response
@@ -70,7 +69,7 @@ def command(
         bool, Option("--allow-outside", help="Accept old runs outside the domain.")
     ] = False,
     model_file: ModelFileOption = None,
-    features: FeatureOptions,
+    features: AllFeatures,
     seed: Seed = 0,
     max_time: Annotated[
         float | None, Option(metavar="SECONDS", help="Stop by then, with the plan so far.")
@@ -97,6 +96,7 @@ def command(
       imspe plan --n 8 --domain 0:1,300:400 --names "P (bar),T (K)" --response yield -o runs.csv
       imspe plan runs.csv --response yield --add 4 --domain 0:1,300:400 -o runs.csv
     """
+    from imspe_sym.files.destination import Destination
     from imspe_sym.planning.plan import plan
     from imspe_sym.search.result import SearchFailed, SearchInterrupted
 
@@ -109,26 +109,31 @@ def command(
 
         require_format(plot)
     require_alone(model_file, domain=domain, kernel=kernel, lengthscale=lengthscale, nugget=nugget)
+    if domain is None and not model_file:
+        raise InputError("Give the factors' ranges, such as --domain 0:1,300:400, or --model.")
+    choice = ModelChoice(
+        model_file, kernel, nugget=nugget, domain=ranges_of(domain), allow_outside=allow_outside
+    )
+    source, lengths = ModelSource(choice, features, read), _plausible(lengthscale)
     factors = () if names is None else tuple(listed(names))
     column = (_RESPONSE if response is None else response).strip()
     stop: SearchInterrupted[Plan] | SearchFailed[Plan] | None = None
     with collect_notices(notice) as notes:
-        assumed = {} if model_file else _typed(domain, kernel, lengthscale, nugget)
         sheet, responses = (None, None) if file is None else _read(read, file, response)
-        further = features.keywords([sheet] if sheet else [], factors) | features.old_noise(sheet)
-        assumed |= _stored(model_file.stored.model.replace(**further)) if model_file else further
-        assumed["allow_outside"] = allow_outside or assumed.get("allow_outside", False)
+        further = source.search_features(factors, sheet)
+        assumed = source.plan_arguments(further, lengths)
         old = sheet.design.n if sheet else 0
         count = n if n is not None else old + limits.whole_number(add, "--add", 1)
         limits.check(count, limits.PLANNED_POINTS, "The number of runs")
-        factors = factors or features.names(sheet, further)
+        factors = factors or source.factor_names(sheet, further)
         known = factors or default_names(min(dim or len(assumed["domain"]), limits.FACTORS))
         if not sheet and column in ("", *known):
             raise InputError(f"--response is {excerpt(column)}. Give it a name of its own.")
-        noisy = bool(assumed.get("candidates") and any(assumed["candidates"].values))
-        continues = output is not None and _checked(
-            output, sheet, known, column, count - old, noisy
-        )
+        if output is not None:
+            noisy = any(source.offered_noise(further))
+            destination = Destination.of(output, sheet, read.options.noise)
+            destination.require_suited_to_plan(known, column, noisy)
+            destination.require_room(count - old, noisy)
         try:
             result = plan(
                 n=count,
@@ -144,31 +149,21 @@ def command(
             )
         except (SearchInterrupted, SearchFailed) as early:
             stop, result = early, early.result
+    document, noise = result.to_json(), result.model.noise
     deliver(
-        lambda: say_json(result.to_json() | {"notes": notes}) if as_json else say(result),
-        (output, lambda path: _save(path, result, sheet, continues, column, read)),
+        lambda: say_json(document | {"notes": notes}) if as_json else say(result),
+        (output, lambda _: destination.save_plan(result.design, noise, column, document)),
         (plot, lambda path: _plot(result, path)),
     )
     if stop:
         raise stop
 
 
-def _typed(
-    domain: str | None, kernel: str | None, lengthscale: str | None, nugget: str | None
-) -> dict[str, Any]:
-    """The arguments of ``plan`` that say which models are plausible."""
-    if domain is None:
-        raise InputError("Give the factors' ranges, such as --domain 0:1,300:400, or --model.")
-    items = [] if lengthscale is None else listed(lengthscale)
-    lengths = [span(x, "--lengthscale") if ":" in x else x for x in items] or None
-    return {"domain": ranges_of(domain), "kernel": kernel, "lengthscale": lengths, "nugget": nugget}
-
-
-def _stored(model: Model) -> dict[str, Any]:
-    from imspe_sym.planning.prior import only
-
-    notice("With --model the plan is for that one model. --domain in its place allows for doubt.")
-    return only(model)
+def _plausible(lengthscale: str | None) -> list[str | tuple[str, str]] | None:
+    """A value or a range for each lengthscale."""
+    if lengthscale is None:
+        return None
+    return [span(x, "--lengthscale") if ":" in x else x for x in listed(lengthscale)]
 
 
 def _read(
@@ -185,53 +180,6 @@ def _read(
             raise InputError(f"{error} If there are no responses, give only --columns.") from None
         raise
     return sheet, runs.responses
-
-
-def _checked(
-    output: str,
-    sheet: RunSheet | None,
-    factors: Sequence[str],
-    response: str,
-    runs: int,
-    noisy: bool,
-) -> bool:
-    """Refuse now what could not be saved later, and say whether the sheet is continued."""
-    from imspe_sym.files.continuing import require_room
-    from imspe_sym.files.planned import require_expendable
-
-    if not (sheet and is_input(output, sheet.path)):
-        require_expendable(output, sheet, factors, response, noisy)
-        return False
-    if is_standard_output(output):
-        raise InputError(
-            f"{sheet.path} is also the file that this command prints to. "
-            "Name it with -o, and do not redirect the output to it."
-        )
-    require_room(replace(sheet, path=output), runs, noisy)
-    return True
-
-
-def _save(
-    path: str,
-    plan: "Plan",
-    sheet: RunSheet | None,
-    continues: bool,
-    response: str,
-    read: DesignReader,
-) -> None:
-    from imspe_sym.files.continuing import add_runs
-    from imspe_sym.files.planned import write_extended
-    from imspe_sym.files.writing import blank_sheet, with_noise, write_atomically, write_json
-
-    if sheet and continues:
-        add_runs(replace(sheet, path=path), plan.design, plan.model.noise)
-    elif path.lower().endswith(".json"):
-        write_json(path, plan.to_json())
-    elif sheet:
-        write_extended(path, sheet, plan.design, plan.model.noise)
-    else:
-        design = with_noise(plan.design, read.options.noise, plan.model.noise)
-        write_atomically(path, blank_sheet(design, response))
 
 
 def _plot(plan: "Plan", path: str) -> None:

@@ -5,9 +5,11 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from imspe_sym.cli.features import FeatureOptions, MeasureOptions
+from imspe_sym.cli.feature_options import AllFeatures
 from imspe_sym.cli.lists import listed
-from imspe_sym.cli.options import AnyModelOptions, BaseModel, File, ModelOptions, Running, Seed
+from imspe_sym.cli.model_options import AnyModelOptions, ModelOptions
+from imspe_sym.cli.modelling import JudgingModel, ModelSource
+from imspe_sym.cli.options import File, Running, Seed
 from imspe_sym.cli.pictures import (
     Around,
     Factors,
@@ -20,7 +22,6 @@ from imspe_sym.cli.pictures import (
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.surveys import Survey
 from imspe_sym.problem.display import Table
-from imspe_sym.problem.model import Model
 from imspe_sym.problem.numbers import exact
 
 HELP = """Draw a picture as PNG, SVG or PDF. Each kind has its own --help.
@@ -38,7 +39,7 @@ def _design(
     target: Target,
     read: Reader,
     choice: AnyModelOptions,
-    features: FeatureOptions,
+    features: AllFeatures,
     factors: Factors = None,
 ) -> None:
     """The points as dots, and twins (points that meet) with their direction.
@@ -49,19 +50,22 @@ def _design(
     Example:
       imspe plot design fig5.csv -o design.svg
     """
-    from imspe_sym.plots.designs import plot_design
+    from imspe_sym.plots.designs import draw_design, plot_design
 
-    sheet = read.sheet(file)
-    design, model = sheet.design, features.bound(choice.model or Model(1, **choice.settings), sheet)
-    axes = plot_design(design, model, factors=positions(factors, "--factors", design.names))
+    source, sheet = ModelSource(choice, features, read), read.sheet(file)
+    design, shown = sheet.design, positions(factors, "--factors", sheet.design.names)
+    if choice.model:
+        axes = plot_design(design, source.design_model(sheet), factors=shown)
+    else:
+        space, noise = source.design_space(sheet)
+        axes = draw_design(design, space, noise=noise, factors=shown)
     target.write(axes, lambda: Table(design.names, design.rows))
 
 
 def _variance(
     file: File,
     target: Target,
-    model: BaseModel,
-    features: MeasureOptions,
+    source: JudgingModel,
     read: Reader,
     running: Running,
     factors: Factors = None,
@@ -82,7 +86,7 @@ def _variance(
 
     separation, sheet = exact(delta, "--delta"), read.sheet(file)
     design = sheet.design.at(separation) if separation else sheet.design
-    model = features.bound(model, sheet)
+    model = source.design_model(sheet)
     shown, point = positions(factors, "--factors", design.names), listed(at) if at else None
     data = variance_map(design, model, factors=shown, at=point, steps=steps, **running)
     target.write(draw_variance(data), data.table)
@@ -123,8 +127,7 @@ def _hue(target: Target, around: Around) -> None:
 def _separation(
     file: File,
     target: Target,
-    model: BaseModel,
-    features: MeasureOptions,
+    source: JudgingModel,
     read: Reader,
     running: Running,
     rows: PairOption = None,
@@ -145,7 +148,7 @@ def _separation(
     from imspe_sym.studies.landscapes.separation import separation_curve
 
     sheet = read.sheet(file)
-    design, model = sheet.design, features.bound(model, sheet)
+    design, model = sheet.design, source.design_model(sheet)
     factor: Any = positions(along, "--along", design.names)
     chosen = {"rows": rows_of(rows, design), "along": factor, "largest": largest, "steps": steps}
     data = separation_curve(design, model, order=order, **chosen, **running)

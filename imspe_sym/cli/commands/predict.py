@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 from imspe_sym.cli.delivery import deliver
-from imspe_sym.cli.features import MeasureOptions
-from imspe_sym.cli.options import AnyModelOptions, AsJson, Delta, Digits, ModelChoice
+from imspe_sym.cli.feature_options import MeasureFeatures
+from imspe_sym.cli.model_options import AnyModelOptions, ModelChoice
+from imspe_sym.cli.modelling import FitArguments, ModelSource
+from imspe_sym.cli.options import AsJson, Delta, Digits
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.progress import show_progress
 from imspe_sym.cli.reading import Reader
@@ -35,7 +37,7 @@ def command(
         str, Option("--at", metavar="FILE", help="The points, with columns named as the factors.")
     ],
     choice: AnyModelOptions,
-    features: MeasureOptions,
+    features: MeasureFeatures,
     read: Reader,
     output: Annotated[
         str | None, Option("--output", "-o", metavar="FILE", help="Save them as CSV, or as .json.")
@@ -61,12 +63,13 @@ def command(
     from imspe_sym.files.writing import require_writable
 
     separation, digits, model = exact(delta, "--delta"), digits_of(digits), choice.model
+    source = ModelSource(choice, features, read)
     if output is not None:
         require_writable(output)
     with collect_notices(notice) as notes:
         sheet, runs = read_runs(read, file, response)
-        further = features.keywords([sheet]) | features.noise(sheet)
-        names = features.names(sheet, further)
+        further = source.design_features(sheet)
+        names = source.factor_names(sheet, further)
         try:
             at = read_points(at_file, names, read.options)
         except InputError as error:
@@ -74,9 +77,9 @@ def command(
         as_read, runs = runs, runs.at(separation) if separation else runs
         name = response_name(sheet)
         if model is None:
-            stored = _fitted(runs, choice.given | further)
+            stored = _fitted(runs, source.fit_arguments(further))
         else:
-            stored = _given(model_for(runs.design, model.replace(**further)), choice, name)
+            stored = _given(model_for(runs.design, source.model(further)), choice, name)
             if stored.variance is not None and _has_other_runs(stored, as_read, runs):
                 notice(
                     "--model was fitted to other runs than these, so its θ, its nugget and the sd "
@@ -106,7 +109,7 @@ def command(
     deliver(show, (output, result.save))
 
 
-def _fitted(runs: Runs, given: dict[str, Any]) -> StoredModel:
+def _fitted(runs: Runs, given: FitArguments) -> StoredModel:
     from imspe_sym.kriging.fit import fit
 
     fitted = fit(runs.design, runs.responses, **given, progress=show_progress)

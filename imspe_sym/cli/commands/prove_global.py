@@ -12,7 +12,8 @@ from imspe_sym.cli.certificates import (
     read_certificate,
 )
 from imspe_sym.cli.lists import listed, span
-from imspe_sym.cli.options import AsJson, OptionalModel, Running
+from imspe_sym.cli.model_options import OptionalModel
+from imspe_sym.cli.options import AsJson, Running
 from imspe_sym.cli.overwriting import require_apart, rewrites
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.status import STATUS_OF_VERDICT

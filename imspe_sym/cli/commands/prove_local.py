@@ -7,10 +7,12 @@ from typer import Argument, Exit, Option
 
 from imspe_sym.cli.certificates import deliver_proof
 from imspe_sym.cli.lists import listed
-from imspe_sym.cli.options import AsJson, OptionalModel, require_model
-from imspe_sym.cli.overwriting import is_input, require_apart, rewrites
+from imspe_sym.cli.model_options import OptionalModel, require_model
+from imspe_sym.cli.options import AsJson
+from imspe_sym.cli.overwriting import require_apart, rewrites
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.status import STATUS_OF_VERDICT
+from imspe_sym.files.identity import is_input
 from imspe_sym.problem.design import DesignLike
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import notice

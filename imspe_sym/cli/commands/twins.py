@@ -5,14 +5,14 @@ from typing import Annotated
 from typer import Option
 
 from imspe_sym.cli.lists import listed
-from imspe_sym.cli.options import AsJson, Digits, ModelSettings, Running, Seed, Starts
+from imspe_sym.cli.model_options import ModelOfAnyTheta
+from imspe_sym.cli.options import AsJson, Digits, Running, Seed, Starts
 from imspe_sym.cli.output import say, say_json
-from imspe_sym.problem.model import Model
 
 
 def command(
     n: Annotated[int, Option("--n", metavar="N", help="The number of points.")],
-    settings: ModelSettings,
+    model: ModelOfAnyTheta,
     running: Running,
     dim: Annotated[
         int | None,
@@ -38,7 +38,6 @@ def command(
     """
     from imspe_sym.studies.twins import search_twins
 
-    model = Model(1, **settings)
     dim = (model.dim or 1) if dim is None else dim
     found = search_twins(
         n, dim, listed(grid), model=model, starts=starts, seed=seed, digits=digits, **running

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from imspe_sym.cli.options import AsJson, File, ModelOptions
+from imspe_sym.cli.model_options import ModelOptions
+from imspe_sym.cli.options import AsJson, File
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.reading import Reader
 from imspe_sym.cli.status import Status
