@@ -65,4 +65,6 @@ def _number(text: str) -> str:
 
 
 def _power(power: int) -> str:
-    return rf" \, \delta^{{{power}}}" if power > 1 else r" \, \delta" * power
+    if not power:
+        return ""
+    return rf" \, \delta^{{{power}}}" if power > 1 else r" \, \delta"

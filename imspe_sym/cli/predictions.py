@@ -37,7 +37,7 @@ class Predictions(Shown):
         content = attributes(
             self.stored,
             "names response variance",
-            estimated=["model", "variance", "sd"] * self._has_variance,
+            estimated=["model", "variance", "sd"] if self._has_variance else [],
             delta=self.delta or "0",
             predictions=predictions,
             notes=self.notes,
@@ -62,7 +62,8 @@ class Predictions(Shown):
         model = (
             f"the fitted {self.stored.model.kernel} model" if self._has_variance else "this model"
         )
-        yield f"mean and mspe are certified for {model}{f', {where}' * (self.delta is not None)}."
+        scope = model if self.delta is None else f"{model}, {where}"
+        yield f"mean and mspe are certified for {scope}."
         if self._has_variance:
             yield "sd, in the response's units and without noise, rests on an estimated variance."
             yield "It takes the fitted model as true, so real errors can be several times larger."
@@ -84,7 +85,7 @@ class Predictions(Shown):
 
     @property
     def _header(self) -> list[str]:
-        own = ["mean", "mspe", *[_SD] * self._has_variance]
+        own = ["mean", "mspe", _SD] if self._has_variance else ["mean", "mspe"]
         return [
             *self.stored.names,
             *(f"predicted {x}" if x in self.stored.names else x for x in own),

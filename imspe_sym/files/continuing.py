@@ -17,6 +17,7 @@ from imspe_sym.files.writing import with_noise, write_design
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.notices import collect_notices
+from imspe_sym.problem.spelling import option
 
 
 def require_room(sheet: RunSheet, runs: int, noisy: bool = False) -> None:
@@ -32,7 +33,8 @@ def require_room(sheet: RunSheet, runs: int, noisy: bool = False) -> None:
     except InputError as error:
         with naming(sheet.path):
             raise InputError(
-                f"{error} To leave it as it is, write another file: -o {_free_name(sheet.path)}."
+                f"{error} To leave it as it is, write another file: "
+                f"{option('output', _free_name(sheet.path))}."
             ) from None
 
 

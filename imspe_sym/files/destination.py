@@ -3,7 +3,7 @@
 The ``require`` methods are for before the work. They refuse what could not be saved after it.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Self
@@ -71,13 +71,17 @@ class Destination:
             )
 
     def save_plan(
-        self, design: Design, noise: Sequence[Fraction], response: str, document: Mapping[str, Any]
+        self,
+        design: Design,
+        noise: Sequence[Fraction],
+        response: str,
+        document: Callable[[], Mapping[str, Any]],
     ) -> None:
         """Save a sheet with empty cells for the new responses, or ``document`` in a new .json."""
         if self.continued:
             add_runs(self.continued, design, noise)
         elif self.path.lower().endswith(".json"):
-            write_json(self.path, document)
+            write_json(self.path, document())
         elif self.old:
             write_extended(self.path, self.old, design, noise)
         else:

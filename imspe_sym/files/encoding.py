@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.spelling import option
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -18,7 +19,6 @@ _MARKS = {
 _WITH_DELTA = ("cp932", "cp936", "cp949", "cp950", "cp1253", "cp437")
 _NOT_LATIN = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
 _SAMPLE_BYTES = 2**16
-_ADVICE = "Name the encoding with --encoding, or save the file as UTF-8."
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,17 @@ def decoded(data: bytes, encoding: str | None = None) -> TextFile:
     except UnicodeDecodeError as error:
         if known:
             line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"Line {line} is not valid {known}. {_ADVICE}") from None
+            raise InputError(
+                f"Line {line} is not valid {known}. Name the encoding with {option('encoding')}, "
+                "or save the file as UTF-8."
+            ) from None
         known = _code_page(data[:_SAMPLE_BYTES])
         text = data.decode(known, errors="replace")
         if "\0" not in text:
-            notice(f"The file is not UTF-8 and was read as {known}. --encoding names another.")
+            notice(
+                f"The file is not UTF-8 and was read as {known}. "
+                f"{option('encoding')} names another."
+            )
     except (LookupError, ValueError):
         raise InputError(f"There is no encoding {excerpt(known)}. Try utf-8 or cp1252.") from None
     return TextFile(data, known or "utf-8", text.lstrip("\ufeff").rstrip("\x1a\0"))

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from imspe_sym.problem import limits
-from imspe_sym.problem.errors import LimitError
+from imspe_sym.problem.errors import TooManyRowsError
 
 
 class Room(NamedTuple):
@@ -15,7 +15,7 @@ class Room(NamedTuple):
 
     def check_rows(self, count: int, spare: int = 0) -> None:
         if count > self.points + spare:
-            raise LimitError(f"There are more rows than the limit of {self.points:,} points.")
+            raise TooManyRowsError(f"There are more rows than the limit of {self.points:,} points.")
 
     def check_cells(self, count: int) -> None:
         limits.check(count, self.cells, "The number of cells")

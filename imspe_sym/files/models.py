@@ -66,7 +66,8 @@ def _model(arguments: object) -> Model:
     if not isinstance(arguments, dict):
         raise InputError('This JSON has no "model". Give one that has, as from imspe fit -o.')
     # A default in place of a lost key, or a key that is ignored, would be another model.
-    for key in sorted(arguments.keys() - _OPTIONAL ^ _KEYS):
+    if wrong := (arguments.keys() - _OPTIONAL) ^ _KEYS:
+        key = min(wrong)
         fault = "lacks" if key in _KEYS else "has the unknown key"
         raise InputError(f'The "model" {fault} {excerpt(key)}. {_AGAIN}')
     if not isinstance(arguments.get("allow_outside", False), bool):

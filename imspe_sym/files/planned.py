@@ -3,7 +3,6 @@
 import io
 import os
 import re
-import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Sequence
@@ -19,11 +18,13 @@ from imspe_sym.files.encoding import decoded
 from imspe_sym.files.grid import Grid
 from imspe_sym.files.options import ReadOptions
 from imspe_sym.files.own_output import is_own_output
-from imspe_sym.files.run_sheet import NO_NOISE_COLUMN, RunSheet
+from imspe_sym.files.quiet import ignoring_warnings
+from imspe_sym.files.run_sheet import RunSheet, no_noise_column
 from imspe_sym.files.writing import noise_heading, table_csv
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.errors import InputError
+from imspe_sym.problem.errors import InputError, about
 from imspe_sym.problem.notices import collect_notices
+from imspe_sym.problem.spelling import option
 
 _WORKBOOKS = (".xlsx", ".xlsm")
 _ZIP = b"PK\x03\x04"
@@ -40,7 +41,8 @@ def require_expendable(
     if source and _stays_a_workbook(source, path):
         require_replaceable(path)
         if noisy and source.noise_column is None:
-            raise InputError(f"{source.path}: {NO_NOISE_COLUMN}")
+            with about(source.path):
+                raise no_noise_column()
     else:
         require_writable(path)
     by_response = source.options if source else ReadOptions(response=response)
@@ -52,8 +54,9 @@ def require_expendable(
             continue
         if _entries(old) - (_entries(source) if source else set()) and not is_own_output(old.data):
             raise InputError(
-                f"-o {path} would overwrite a sheet that holds responses or notes. To add runs to "
-                "it, name it as RUNS too, with --add. Otherwise give -o a file of its own."
+                f"{option('output', path)} would overwrite a sheet that holds responses or notes. "
+                f"To add runs to it, name it as RUNS too, with {option('add')}. Otherwise give "
+                f"{option('output')} a file of its own."
             )
         return
 
@@ -121,7 +124,7 @@ def _words(data: bytes, options: ReadOptions) -> Counter[str]:
     from openpyxl import load_workbook
 
     texts = zipfile.ZipFile(io.BytesIO(data)).namelist()
-    with warnings.catch_warnings(action="ignore"):
+    with ignoring_warnings():
         for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()
             texts += [str(x) for row in sheet.values for x in row if x is not None]

@@ -15,10 +15,11 @@ from imspe_sym.files.tables.numbers import nonnegative, numbers_in, with_zero_no
 from imspe_sym.files.tables.values import factor_names
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.errors import InputError, LimitError, counted
+from imspe_sym.problem.errors import InputError, LimitError, about, counted
 from imspe_sym.problem.names import default_names, factor_order, names_text
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.points import Points
+from imspe_sym.problem.spelling import option, option_name
 
 T = TypeVar("T")
 
@@ -54,7 +55,8 @@ def read_list(
         elif options.factors not in (None, len(columns)):
             raise InputError(
                 f"It has the columns {names_text(factor_names(table, columns))}, for "
-                f"{counted(options.factors or 0, 'factor')}. Choose the factors' with --columns."
+                f"{counted(options.factors or 0, 'factor')}. Choose the factors' with "
+                f"{option('columns')}."
             )
         wanted = columns if last is None else [*columns, last]
         found = numbers_in(table, wanted, columns, options, contents.has_semicolons)
@@ -71,10 +73,8 @@ def read_list(
 
 
 def _weight_column(table: Table, options: ReadOptions) -> int | None:
-    try:
+    with about(option_name("weights")):
         return None if options.weights is None else column_index(options.weights, table.names)
-    except InputError as error:
-        raise InputError(f"--weight-column: {error}") from None
 
 
 def _apart_by_name(options: ReadOptions) -> ReadOptions:
@@ -82,7 +82,7 @@ def _apart_by_name(options: ReadOptions) -> ReadOptions:
 
 
 def _own_options(factors: tuple[str, ...], stated: ReadOptions) -> ReadOptions:
-    own = ReadOptions(free_names=False, factors=len(factors), names=factors)
+    own = ReadOptions(free_names=False, factors=len(factors), names=factors, can_choose=False)
     return _apart_by_name(replace(own, noise=stated.noise, weights=stated.weights))
 
 
@@ -94,6 +94,7 @@ def _read(
     Another program may have written this file, so they apply to it only if it cannot be read
     without them.
     """
+    own = replace(own, content="list of points")
     keys = "header", "decimal", "delimiter", "encoding"
     helped = replace(own, **{key: getattr(stated, key) for key in keys})
     with naming(path):
@@ -105,9 +106,9 @@ def _read(
                 break
             except InputError as error:
                 if options == helped or isinstance(error, LimitError):
-                    raise type(error)(_reworded(str(error), own)) from None
+                    raise
     for text in notes:
-        notice(f"{path_text(path)}: {_reworded(text, own)}")
+        notice(f"{path_text(path)}: {text}")
     return points
 
 
@@ -123,12 +124,3 @@ def _order(table: Table, columns: list[int], factors: tuple[str, ...]) -> list[i
     if len(columns) > 1 and (names == default) != (factors == default):
         notice(f"Its columns were taken by position, as {names_text(factors)}.")
     return list(order)
-
-
-def _reworded(text: str, options: ReadOptions) -> str:
-    """Beside a run sheet, --columns and --sheet choose in that, and are no help here."""
-    text = text.replace("The design is empty", "The list of points is empty")
-    if not options.names:
-        return text
-    text = text.replace("Choose with --sheet", "Save the one with the points as a file of its own")
-    return ". ".join(x for x in text.removesuffix(".").split(". ") if "--columns" not in x) + "."

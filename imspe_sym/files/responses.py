@@ -2,11 +2,11 @@
 
 from imspe_sym.files.cell_text import cleaned
 from imspe_sym.files.run_sheet import RunSheet
-from imspe_sym.files.source import naming
+from imspe_sym.files.source import advised, naming
 from imspe_sym.files.tables.factors import response_column
 from imspe_sym.files.tables.numbers import Numbers, nonnegative, numbers_in, with_zero_noise
 from imspe_sym.files.tables.values import number_texts, read_cell
-from imspe_sym.problem.errors import InputError, LimitError, excerpt
+from imspe_sym.problem.errors import InputError, LimitError, NotANumberError, about, excerpt
 from imspe_sym.problem.responses import Absent, Response, Runs, absence
 
 _ADVICE = "For a run in progress leave the cell empty, and for a failed run write failed."
@@ -25,7 +25,8 @@ def runs_of(sheet: RunSheet) -> Runs:
                 responses.append(_response(texts.get((i, column), cleaned(typed)), typed))
             except InputError as error:
                 advice = "" if isinstance(error, LimitError) else f" {_ADVICE}"
-                raise type(error)(f"{table.place(i, column)}: {error}{advice}") from None
+                with about(table.place(i, column)):
+                    raise advised(error, advice) from None
     return Runs(sheet.design, tuple(responses))
 
 
@@ -46,5 +47,5 @@ def _response(text: str, typed: str) -> Response:
         return state
     cell = read_cell(text, typed)
     if cell.free:
-        raise InputError(f"{excerpt(typed)} is not a number.")
+        raise NotANumberError(f"{excerpt(typed)} is not a number.")
     return cell

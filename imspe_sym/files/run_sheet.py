@@ -21,10 +21,13 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError
 from imspe_sym.problem.notices import collect_notices
+from imspe_sym.problem.spelling import option
 
-NO_NOISE_COLUMN = (
-    "It has no column for the new runs' noise. Add one, and name it with --noise-column."
-)
+
+def no_noise_column() -> InputError:
+    return InputError(
+        f"It has no column for the new runs' noise. Add one, and name it with {option('noise')}."
+    )
 
 
 def parts_of(data: bytes, options: ReadOptions) -> tuple[Contents, Table, list[int]]:
@@ -34,7 +37,9 @@ def parts_of(data: bytes, options: ReadOptions) -> tuple[Contents, Table, list[i
     table = locate_table(cells, options) if isinstance(cells, Grid) else cells
     if not table.points:
         below = " below the header" if isinstance(cells, Grid) and table.header else ""
-        raise InputError(f"The design is empty{below}. Give at least one point, one a row.")
+        raise InputError(
+            f"The {options.content} is empty{below}. Give at least one point, one a row."
+        )
     options.room.check_rows(len(table.points))
     factors = factor_columns(table, options)
     limits.check(len(factors), limits.FACTORS, "The number of columns")
@@ -96,7 +101,7 @@ class RunSheet:
         if design.rows[: self.design.n] != self.design.rows:
             raise InputError("Its runs are not the first rows of the new design.")
         if any(noise[self.design.n :]) and self.noise_column is None:
-            raise InputError(NO_NOISE_COLUMN)
+            raise no_noise_column()
         design = Design(design, self.design.names)
         if self._is_as_written(noise):
             return design_csv(self._with_noise(design, noise), range(self.design.n, design.n))

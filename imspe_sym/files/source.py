@@ -3,13 +3,12 @@
 import io
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import IO
 
 from imspe_sym.files.limits import DOCUMENT_BYTES
 from imspe_sym.problem import limits
-from imspe_sym.problem.errors import InputError, LimitError, excerpt
+from imspe_sym.problem.errors import InputError, LimitError, about, excerpt
 
 PathLike = str | os.PathLike[str]
 STANDARD_STREAM = "-"
@@ -23,15 +22,16 @@ def path_text(path: object) -> str:
     return text
 
 
-@contextmanager
-def naming(path: PathLike) -> Iterator[None]:
-    """Put the file's name before the message of any input error."""
+def naming(path: PathLike) -> AbstractContextManager[None]:
+    """Put the file's name before the message of any of our errors."""
     name = path_text(path)
-    try:
-        yield
-    except InputError as error:
-        shown = "standard input" if name == STANDARD_STREAM else name
-        raise type(error)(f"{shown}: {error}") from None
+    return about("standard input" if name == STANDARD_STREAM else name)
+
+
+def advised(error: InputError, advice: str) -> InputError:
+    """The same error, with advice that starts with a space put after its message."""
+    error.args = (f"{error}{advice}",)
+    return error
 
 
 def read_bytes(path: PathLike) -> bytes:

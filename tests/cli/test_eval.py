@@ -118,6 +118,13 @@ def test_help_has_an_example(imspe, command):
     assert f"imspe {command}" in result.out.partition("Example")[2]
 
 
+def test_the_help_lists_the_commands_by_their_user(imspe):
+    simulator, study = imspe("--help").out.split("\n\n")[-2:]
+    assert [line.split()[0] for line in simulator.splitlines()] == ["If", "plan", "fit", "predict"]
+    assert "simulator" in simulator.splitlines()[0]
+    assert {"eval", "optimize", "prove"} < {line.split()[0] for line in study.splitlines()}
+
+
 def test_version(imspe):
     assert imspe("--version").out == f"imspe {im.__version__}\n"
 

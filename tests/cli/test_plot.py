@@ -71,3 +71,11 @@ def test_the_commands_draw_a_real_sweep(imspe, tmp_path, kind):
     assert outcome.status == 0
     assert "0.128,0.128,square," in outcome.out
     assert (tmp_path / "a.svg").exists()
+
+
+def test_a_design_without_theta_claims_no_order_of_factors(imspe, saved, tmp_path):
+    arguments = "plot", "design", saved("0.5," * 10 + "0.5\n"), "-o", tmp_path / "a.svg"
+    assert "There is no kernel" in imspe(*arguments, "--kernel", "cubic").err
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("imspe_sym.plots.designs.MOST_FACTORS", 2)  # 45 panels would be slow
+        assert "the first 2 of 11 factors" in imspe(*arguments).err

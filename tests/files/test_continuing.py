@@ -15,6 +15,7 @@ import imspe_sym as im
 from imspe_sym.files.continuing import add_runs, require_room
 from imspe_sym.files.options import ReadOptions
 from imspe_sym.files.run_sheet import RunSheet
+from imspe_sym.problem.spelling import spelling_flags
 from tests.files.test_formats import array, edited, workbook
 from tests.support import DATA, DESIGNS
 
@@ -135,7 +136,7 @@ def test_a_workbook_needs_empty_rows(opened, last):
     ids=["npy", "matrix", "result"],
 )
 def test_what_cannot_be_continued_is_refused_beforehand(opened, content):
-    with pytest.raises(im.InputError, match=r"-o \S*log-2\.csv"):
+    with pytest.raises(im.InputError, match=r"-o \S*log-2\.csv"), spelling_flags():
         require_room(opened(content), 1)
 
 

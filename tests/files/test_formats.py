@@ -69,7 +69,7 @@ def test_several_sheets(read, notes):
     assert read(workbook(about=[["Read me"]], plan=POINTS)) == im.Design(POINTS)
     assert "'plan'" in notes[0]
     book = workbook(old=[[0.5]], new=POINTS)
-    with pytest.raises(im.InputError, match=r"'old', 'new'.*--sheet"):
+    with pytest.raises(im.InputError, match=r"'old', 'new'.*sheet="):
         read(book)
     assert read(book, sheet="New") == read(book, sheet=2) == im.Design(POINTS)
     with pytest.raises(im.InputError, match="no sheet 'newer'"):

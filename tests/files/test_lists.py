@@ -74,7 +74,7 @@ def test_columns_go_by_name_or_else_by_position(over, content, column):
         ("a,b,w\n0,0,1\n1,1,-2\n", r"Row 2, column 3 \('w', line 3\): The weight is negative"),
         ("a,b,w\n0,0,1\n1,1,\n", r"Row 2, column 3 .*empty\. Write a plain number\.$"),
         ("a,b,w\n0,0,1\n1,δ,1\n", "Row 2, column 2 .* is not a number"),
-        ("a,b\n0,0\n", "--weight-column: There is no column 'w'"),
+        ("a,b\n0,0\n", "weights: There is no column 'w'"),
         ("a,c,w\n0,0,1\n", "The columns are 'a, c', but the factors are 'a, b'"),
         ("a;b;w\n1;2;1,500\n", "ambiguous"),
         ("a;b;w\n0,5;0,5;0.5\n", "one decimal mark"),

@@ -60,7 +60,7 @@ def test_other_text_is_refused_with_its_place(cell):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("a,b\n1,2\n", {}, "--response: There is no column 'y'"),
+        ("a,b\n1,2\n", {}, "response: There is no column 'y'"),
         ("y\n1\n2\n", {}, "no column but the response"),
         ("a,y\n1,2\n", {"columns": "a,y"}, "both a factor and the response"),
     ],

@@ -1,5 +1,8 @@
 """Run sheets as other programs lay them out, and the advice in the messages about them."""
 
+import json
+import re
+
 import pytest
 
 import imspe_sym as im
@@ -171,5 +174,5 @@ def test_the_columns_that_a_message_offers_work(read):
     text = "\n".join(f"{i},ok" + ",0.5" * 8 for i in (1, 2, 3))
     with pytest.raises(im.InputError, match="run numbers") as caught:
         read(text)
-    offers = [part.split()[0] for part in str(caught.value).split("--columns ")[1:]]
+    offers = map(json.loads, re.findall(r"columns=(\[.*?])", str(caught.value)))
     assert [read(text, columns=offer).dim for offer in offers] == [8, 9]

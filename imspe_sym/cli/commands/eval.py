@@ -1,7 +1,6 @@
 """``imspe eval``."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, nullcontext
 from typing import Annotated
 
 from typer import Argument, Option
@@ -13,7 +12,7 @@ from imspe_sym.cli.reading import Reader
 from imspe_sym.problem.captions import imspe_line, measure_lines
 from imspe_sym.problem.display import Table
 from imspe_sym.problem.documents import attributes, document
-from imspe_sym.problem.errors import ImspeError
+from imspe_sym.problem.errors import about
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.numbers import exact
 
@@ -48,14 +47,16 @@ def command(
     sheets, models, balls = [], [], []
     with collect_notices(notice) as notes:
         for file in files:
-            with _about(file, files):
+            with _noting(file, files):
                 sheets.append(read.sheet(file))
         designs = [sheet.design for sheet in sheets]
         model = model_for_all(designs, source.model(source.shared_features(sheets)))
         for file, sheet in zip(files, sheets, strict=True):
-            with _about(file, files):
-                models.append(model.replace(**source.noise(sheet)))
-                balls.append(evaluate(sheet.design, models[-1], separation, digits))
+            with _noting(file, files):
+                noise = source.noise(sheet)  # Errors in reading name their file already.
+                with about(file) if len(files) > 1 else nullcontext():
+                    models.append(model.replace(**noise))
+                    balls.append(evaluate(sheet.design, models[-1], separation, digits))
     ranking = standings(designs, balls)
     best = ranking[0]
     model = models[best.index].for_factors(best.design.dim, best.design.names)
@@ -96,15 +97,7 @@ def command(
             say("", f"For {files[best.index]}:", *floors)
 
 
-@contextmanager
-def _about(file: str, files: list[str]) -> Iterator[None]:
-    """Among several files, every notice and error says which it is about."""
-
-    def placed(text: str) -> str:
-        return text if len(files) == 1 or text.startswith(f"{file}: ") else f"{file}: {text}"
-
-    try:
-        with collect_notices(lambda text: notice(placed(text))):
-            yield
-    except ImspeError as error:
-        raise type(error)(placed(str(error))) from None
+def _noting(file: str, files: list[str]) -> AbstractContextManager[object]:
+    """Among several files, every notice names the one that it is about, once."""
+    place = f"{file}: " if len(files) > 1 else ""
+    return collect_notices(lambda text: notice(place + text.removeprefix(place)))

@@ -11,6 +11,8 @@ from imspe_sym.cli.options import AsJson, Digits, File
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.reading import Reader
 from imspe_sym.files.run_sheet import RunSheet
+from imspe_sym.files.source import advised
+from imspe_sym.files.tables.values import FreeNameError
 from imspe_sym.problem import limits
 from imspe_sym.problem.coverage import require_covered
 from imspe_sym.problem.display import as_text
@@ -86,7 +88,5 @@ def command(
 def _sheet(read: Reader, file: str, free_names: bool) -> RunSheet:
     try:
         return read.sheet(file, free_names=free_names)
-    except InputError as error:
-        if free_names or "is not a number" not in str(error):
-            raise
-        raise InputError(f"{error} For formulas in free names, add --symbolic.") from None
+    except FreeNameError as error:
+        raise advised(error, " For formulas in free names, add --symbolic.") from None

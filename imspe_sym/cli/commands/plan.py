@@ -15,6 +15,8 @@ from imspe_sym.cli.overwriting import rewrites
 from imspe_sym.cli.reading import DesignReader, Reader
 from imspe_sym.cli.runs import read_runs
 from imspe_sym.files.run_sheet import RunSheet
+from imspe_sym.files.source import advised
+from imspe_sym.files.tables.factors import NoResponseColumnError
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, excerpt
@@ -149,10 +151,10 @@ def command(
             )
         except (SearchInterrupted, SearchFailed) as early:
             stop, result = early, early.result
-    document, noise = result.to_json(), result.model.noise
+    design, noise = result.design, result.model.noise
     deliver(
-        lambda: say_json(document | {"notes": notes}) if as_json else say(result),
-        (output, lambda _: destination.save_plan(result.design, noise, column, document)),
+        lambda: say_json(result.to_json() | {"notes": notes}) if as_json else say(result),
+        (output, lambda _: destination.save_plan(design, noise, column, result.to_json)),
         (plot, lambda path: _plot(result, path)),
     )
     if stop:
@@ -175,10 +177,8 @@ def _read(
         return read.sheet(file), None
     try:
         sheet, runs = read_runs(read, file, _RESPONSE if response is None else response)
-    except InputError as error:
-        if "--response: There is no" in str(error):
-            raise InputError(f"{error} If there are no responses, give only --columns.") from None
-        raise
+    except NoResponseColumnError as error:
+        raise advised(error, " If there are no responses, give only --columns.") from None
     return sheet, runs.responses
 
 

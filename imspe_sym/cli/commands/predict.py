@@ -18,7 +18,7 @@ from imspe_sym.cli.runs import ResponseName, read_runs, response_name
 from imspe_sym.files.models import StoredModel, stored_model
 from imspe_sym.files.points import read_points
 from imspe_sym.problem.coding import code
-from imspe_sym.problem.errors import InputError, counted, excerpt
+from imspe_sym.problem.errors import TooManyRowsError, counted, excerpt
 from imspe_sym.problem.limits import digits_of
 from imspe_sym.problem.model import Model, model_for
 from imspe_sym.problem.names import located
@@ -72,8 +72,8 @@ def command(
         names = source.factor_names(sheet, further)
         try:
             at = read_points(at_file, names, read.options)
-        except InputError as error:
-            raise type(error)(with_way_out(error)) from None
+        except TooManyRowsError as error:
+            raise TooManyRowsError(with_way_out(error)) from None
         as_read, runs = runs, runs.at(separation) if separation else runs
         name = response_name(sheet)
         if model is None:

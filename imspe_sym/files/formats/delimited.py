@@ -25,7 +25,7 @@ from imspe_sym.files.formats.spaced import with_corner, with_whole_names
 from imspe_sym.files.grid import Contents, Grid, Line, Table, gathered
 from imspe_sym.files.options import ReadOptions
 from imspe_sym.problem import limits
-from imspe_sym.problem.errors import InputError, LimitError
+from imspe_sym.problem.errors import InputError, TooManyRowsError
 
 _ENDINGS = "\r\n\x85\u2028"
 _BREAK = re.compile(rf"\r{{1,2}}\n|[{_ENDINGS}]")
@@ -65,7 +65,7 @@ def _joined(cells: list[str], delimiter: str, is_framed: bool) -> str:
 def _grid(text: str, options: ReadOptions) -> Grid:
     room = options.room
     if max(map(text.count, _ENDINGS)) > room.lines:
-        raise LimitError(
+        raise TooManyRowsError(
             f"There are more rows than the limits of {room.points:,} points and "
             f"{room.lines:,} lines."
         )

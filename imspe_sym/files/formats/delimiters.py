@@ -8,6 +8,7 @@ from imspe_sym.files.column_names import is_coordinate_name, is_phrase
 from imspe_sym.files.options import ReadOptions
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.spelling import option
 
 SAMPLE = 2_000
 """So many characters of a line show its form."""
@@ -94,10 +95,11 @@ def _is_one_column(points: list[tuple[int, str]], above: str, options: ReadOptio
         return True
     if options.factors == 2:
         return False
+    comma, point = option("decimal", "comma"), option("decimal", "point")
     if len(rows) > 1 and all(re.fullmatch(r"(-?1|0),[01]", row) for row in rows):
-        notice(f"{example} was read as two columns. For one number, use --decimal comma.")
+        notice(f"{example} was read as two columns. For one number, use {comma}.")
         return False
     raise InputError(
         f"Line {number}: {example} is ambiguous: one number with a decimal comma, or two columns. "
-        "Say which with --decimal comma or --decimal point, or add a header."
+        f"Say which with {comma} or {point}, or add a header."
     )

@@ -23,7 +23,7 @@ def contents_of(data: bytes, options: ReadOptions) -> Contents:
     if data.startswith(b"PK\x03\x04"):
         from imspe_sym.files.formats.xlsx import workbook_contents
 
-        return workbook_contents(data, options.sheet, options.room)
+        return workbook_contents(data, options)
     if data.startswith(b"\x93NUMPY"):
         from imspe_sym.files.formats.npy import array_table
 

@@ -2,7 +2,6 @@
 
 import io
 import math
-import warnings
 
 import numpy as np
 from numpy.lib import format as npy
@@ -10,6 +9,7 @@ from numpy.lib import format as npy
 from imspe_sym.files.formats.matrices import factor_table
 from imspe_sym.files.grid import Line, Stored, Table
 from imspe_sym.files.limits import Room
+from imspe_sym.files.quiet import ignoring_warnings
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError
 
@@ -20,7 +20,7 @@ def array_table(data: bytes, room: Room) -> Table:
     """A float stands for its shortest decimal form in its own precision."""
     stream = io.BytesIO(data)
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with ignoring_warnings():
             version, _ = npy.read_magic(stream)
             read_header = npy.read_array_header_1_0 if version == 1 else npy.read_array_header_2_0
             shape, fortran, dtype = read_header(stream)

@@ -1,7 +1,6 @@
 """Excel workbooks, through openpyxl, once their unpacked size is known to be harmless."""
 
 import io
-import warnings
 import zipfile
 from collections.abc import Iterator
 from functools import partial
@@ -12,19 +11,21 @@ from imspe_sym.files.cell_text import looks_numeric
 from imspe_sym.files.formats.xlsx_editing import with_rows
 from imspe_sym.files.grid import Contents, Grid, Line, Stored, UnsavedFormula, gathered
 from imspe_sym.files.limits import Room
+from imspe_sym.files.options import ReadOptions
+from imspe_sym.files.quiet import ignoring_warnings
 from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError, LimitError, excerpt
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.spelling import option
 
 _ADVICE = "Save the design as .xlsx or CSV."
 _STRICT = b'="http://purl.oclc.org/ooxml/'
 
 
-def workbook_contents(data: bytes, sheet: str | int | None, room: Room) -> Contents:
+def workbook_contents(data: bytes, options: ReadOptions) -> Contents:
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            lines, part = _read(_unpacked(data, room), sheet, room)
+        with ignoring_warnings("openpyxl"):
+            lines, part = _read(_unpacked(data, options.room), options)
             return Contents(Grid(lines), partial(with_rows, data, part), has_more=True)
     except (InputError, MemoryError, Warning):
         raise
@@ -67,12 +68,12 @@ def _unpacked(data: bytes, room: Room) -> io.BytesIO:
     return plain
 
 
-def _read(archive: io.BytesIO, sheet: str | int | None, room: Room) -> tuple[list[Line], str]:
+def _read(archive: io.BytesIO, options: ReadOptions) -> tuple[list[Line], str]:
     """The sheet's lines, and the name of its part in the archive."""
     from openpyxl import load_workbook
 
     book = load_workbook(archive, read_only=True, keep_links=False)
-    chosen = _chosen(book.worksheets, sheet)
+    chosen, room = _chosen(book.worksheets, options), options.room
     percent: set[int] = set()
     lines = gathered(_computed_lines(archive, chosen, percent), room)
     for column in sorted(percent):
@@ -113,8 +114,8 @@ def _with_values(line: Line, saved: Line) -> Line:
     return Line(line.number, cells)
 
 
-def _chosen(sheets: list[Any], wanted: str | int | None) -> Any:
-    if wanted is not None:
+def _chosen(sheets: list[Any], options: ReadOptions) -> Any:
+    if (wanted := options.sheet) is not None:
         by_key = {str(k): s for k, s in enumerate(sheets, 1)}
         if isinstance(wanted, str):
             by_key |= {s.title.casefold(): s for s in sheets}
@@ -126,7 +127,12 @@ def _chosen(sheets: list[Any], wanted: str | int | None) -> Any:
         return visible[0]
     filled = [s for s in visible if _has_numbers(s)]
     if len(filled) > 1:
-        raise InputError(f"Several sheets hold numbers: {_titles(filled)}. Choose with --sheet.")
+        advice = (
+            f"Choose with {option('sheet')}."
+            if options.can_choose
+            else "Save the one with the points as a file of its own."
+        )
+        raise InputError(f"Several sheets hold numbers: {_titles(filled)}. {advice}")
     if filled:
         notice(f"Sheet {_titles(filled)} was read, as the only one with numbers.")
     return (filled or visible)[0]

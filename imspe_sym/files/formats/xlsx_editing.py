@@ -20,6 +20,7 @@ from imspe_sym.files.column_names import NEW, is_run_name
 from imspe_sym.files.grid import Table, commonest
 from imspe_sym.problem.errors import InputError, counted
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.spelling import option
 
 # The children of a workbook that its schema puts before calcPr.
 _BEFORE_CALCULATION = ("sheets", "functionGroups", "externalReferences", "definedNames")
@@ -41,7 +42,7 @@ def with_rows(data: bytes, part: str, table: Table, rows: list[list[str]]) -> by
     if not all(_fits_float(text) for row in rows for text in row if text not in ("", NEW)):
         notice(
             "Values that a spreadsheet's numbers cannot hold exactly were stored as text. "
-            "--digits 8 gives shorter ones."
+            f"{option('digits', 8)} gives shorter ones."
         )
     return edited.getvalue()
 

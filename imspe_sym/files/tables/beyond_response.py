@@ -2,9 +2,11 @@
 
 from imspe_sym.files.grid import Table
 from imspe_sym.files.options import ReadOptions
+from imspe_sym.files.tables.columns import columns_option
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.names import default_names
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.spelling import option
 
 
 def without_results(
@@ -23,21 +25,17 @@ def without_results(
         for k in right:
             notice(
                 f"{table.title(k)} was left out: it is to the right of the response, and the "
-                "factors are counted without it. --columns chooses otherwise."
+                f"factors are counted without it. {option('columns')} chooses otherwise."
             )
         return left
     named = ", ".join(excerpt(table.names[k]) if table.names[k] else str(k + 1) for k in right)
     doubt = f"The numbers to the right of the response ({named}) may be factors or other results."
-    without = f"--columns {_positions(left)} leaves them out, and " if left else ""
+    without = f"{columns_option(left)} leaves them out, and " if left else ""
     advice = (
-        f"Name the factors, or give a range for each: {without}--columns {_positions(columns)} "
+        f"Name the factors, or give a range for each: {without}{columns_option(columns)} "
         "makes them factors."
     )
     if options.adds_runs:
         raise InputError(f"{doubt} {advice}")
     notice(f"{doubt} They were read as factors. {advice}")
     return columns
-
-
-def _positions(columns: list[int]) -> str:
-    return ",".join(str(k + 1) for k in columns)

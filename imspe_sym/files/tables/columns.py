@@ -10,6 +10,7 @@ from imspe_sym.files.name_lists import listed
 from imspe_sym.files.options import Columns, ReadOptions
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.spelling import option, option_name
 
 
 def asked_columns(table: Table, wanted: Columns) -> list[int]:
@@ -19,10 +20,14 @@ def asked_columns(table: Table, wanted: Columns) -> list[int]:
     for item in _items(wanted, known):
         column = column_index(item, known)
         if column in chosen:
-            raise InputError(f"--columns names column {column + 1} twice. Name each factor once.")
+            raise InputError(
+                f"{option_name('columns')} names column {column + 1} twice. Name each factor once."
+            )
         chosen.append(column)
     if not chosen:
-        raise InputError("--columns is empty. Give the factors' names or positions.")
+        raise InputError(
+            f"{option_name('columns')} is empty. Give the factors' names or positions."
+        )
     return chosen
 
 
@@ -45,8 +50,13 @@ def holds_asked_names(cells: Sequence[str], options: ReadOptions) -> bool:
     return any(wanted and holds_names(cells, wanted) for wanted in asked)
 
 
-def column_index(item: object, known: list[str]) -> int:
-    """The column with this name or, failing that, at this position from 1."""
+def columns_option(columns: Sequence[int]) -> str:
+    """The option that chooses the columns with these indices, as the user would type it."""
+    return option("columns", [k + 1 for k in columns])
+
+
+def column_index(item: object, known: list[str], missing: type[InputError] = InputError) -> int:
+    """The column with this name or else at this position from 1. Raises ``missing`` if none is."""
     found, position = _named(item, known), _position(item)
     if len(found) > 1:
         raise InputError(f"Several columns are named {excerpt(item)}. Choose by position.")
@@ -57,7 +67,7 @@ def column_index(item: object, known: list[str]) -> int:
     choices = f", or one of {listed_names(known)}" if any(known) else ""
     is_part = any(item in listed(name) for name in known if "," in name)
     quoting = " In a list, put a name that holds a comma in double quotes." if is_part else ""
-    raise InputError(
+    raise missing(
         f"There is no column {excerpt(item)}. Give a position from 1 to {len(known)}{choices}."
         + quoting
     )

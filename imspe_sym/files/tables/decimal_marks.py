@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from imspe_sym.files.cell_text import cleaned
 from imspe_sym.files.grid import Stored, Table
 from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.spelling import option
 
 Place = tuple[int, int]
 
@@ -28,7 +29,8 @@ def with_points(
         if _OTHER[mark] in figures and not _is_grouped(figures, mark):
             raise InputError(
                 f"{table.place(*key)}: {excerpt(cells[key])} is not a number with a decimal "
-                f"{_WORD[mark]}. Use one decimal mark throughout, and name it with --decimal."
+                f"{_WORD[mark]}. Use one decimal mark throughout, and name it with "
+                f"{option('decimal')}."
             )
     plain = str.maketrans(mark, ".", _OTHER[mark])
     return {key: _FIGURES.sub(lambda m: m[0].translate(plain), text) for key, text in cells.items()}
@@ -69,7 +71,7 @@ def with_mark(text: str, mark: str, semicolons: bool) -> str:
     """A cell with this decimal mark. A further 0 keeps 1,234 from reading as thousands."""
     if mark == "." and not semicolons:
         return text
-    padded = _FIGURES.sub(lambda m: m[0] + "0" * bool(_DOUBTFUL.fullmatch(m[0])), text)
+    padded = _FIGURES.sub(lambda m: f"{m[0]}0" if _DOUBTFUL.fullmatch(m[0]) else m[0], text)
     return padded.replace(".", mark)
 
 
@@ -105,6 +107,7 @@ def _decimal_mark(cells: dict[Place, str], semicolons: bool, table: Table) -> st
         if doubt != mark or (semicolons and not votes[mark]):
             raise InputError(
                 f"{table.place(*key)}: {excerpt(cells[key])} is ambiguous: its {_WORD[doubt]} "
-                "may mark decimals or thousands. Use --decimal point or --decimal comma."
+                f"may mark decimals or thousands. Use {option('decimal', 'point')} or "
+                f"{option('decimal', 'comma')}."
             )
     return mark

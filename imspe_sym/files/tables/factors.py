@@ -21,15 +21,21 @@ from imspe_sym.files.tables.beyond_response import without_results
 from imspe_sym.files.tables.columns import (
     asked_columns,
     column_index,
+    columns_option,
     note_names_like_positions,
     optional_column,
 )
-from imspe_sym.problem.errors import InputError, counted
+from imspe_sym.problem.errors import InputError, about, counted
 from imspe_sym.problem.names import named_columns, names_text
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.spelling import option, option_name
 
 _GROUP_NUMBER = re.compile(r"([-−]1|\d\d?)([.,]0+)?")
 _GROUPS = "it says how the runs are grouped"
+
+
+class NoResponseColumnError(InputError):
+    """The table lacks the column that was named as the response."""
 
 
 def factor_columns(table: Table, options: ReadOptions) -> list[int]:
@@ -38,48 +44,46 @@ def factor_columns(table: Table, options: ReadOptions) -> list[int]:
     for i, point in enumerate(table.points):
         # One number too many may be a decimal comma, which has moved the cells after it.
         if point.width > width and (options.columns is None or looks_numeric(point.at(width))):
-            raise _ragged(table, i)
+            raise _ragged(table, i, options)
     if options.columns is None:
         chosen = _by_name(table, options) or _guessed(table, options)
     else:
         chosen = asked_columns(table, options.columns)
         note_names_like_positions(table, options.columns)
-    for k, (role, option) in other_columns(table, options).items():
+    for k, (role, keyword) in other_columns(table, options).items():
         if k in chosen:
             raise InputError(
-                f"{table.title(k)} cannot be both a factor and {role}. Check {option} and "
-                "--columns."
+                f"{table.title(k)} cannot be both a factor and {role}. Check "
+                f"{option(keyword)} and {option('columns')}."
             )
     last = max(chosen)
     for i, point in enumerate(table.points):
         if len(point.cells) <= last:
-            raise _ragged(table, i)
+            raise _ragged(table, i, options)
     return chosen
 
 
 def response_column(table: Table, options: ReadOptions) -> int | None:
     if options.response is None:
         return None
-    try:
-        return column_index(options.response, table.names)
-    except InputError as error:
-        raise InputError(f"--response: {error}") from None
+    with about(option_name("response")):
+        return column_index(options.response, table.names, NoResponseColumnError)
 
 
 def other_columns(table: Table, options: ReadOptions) -> dict[int, tuple[str, str]]:
-    """The columns that an option sets apart from the factors: what each holds, and that option."""
+    """The columns that options set apart: what each holds, and the option's keyword."""
     found: dict[int, tuple[str, str]] = {}
-    for k, role, option in (
-        (response_column(table, options), "the response", "--response"),
-        (optional_column(options.weights, table.names), "the weights", "--weight-column"),
-        (optional_column(options.noise, table.names), "the noise", "--noise-column"),
+    for k, role, keyword in (
+        (response_column(table, options), "the response", "response"),
+        (optional_column(options.weights, table.names), "the weights", "weights"),
+        (optional_column(options.noise, table.names), "the noise", "noise"),
     ):
         if k in found:
             raise InputError(
-                f"{table.title(k)} cannot be both {found[k][0]} and {role}. Check {option}."
+                f"{table.title(k)} cannot be both {found[k][0]} and {role}. Check {option(keyword)}."
             )
         if k is not None:
-            found[k] = role, option
+            found[k] = role, keyword
     return found
 
 
@@ -95,7 +99,7 @@ def holds_markers(table: Table, column: int) -> bool:
     return is_named and set(map(str.strip, table.column(column))) <= {names.NEW, names.FIXED}
 
 
-def _ragged(table: Table, row: int) -> InputError:
+def _ragged(table: Table, row: int, options: ReadOptions) -> InputError:
     point, width = table.points[row], table.width
     fitting = next((i for i, p in enumerate(table.points, 1) if len(p.cells) == width), 1)
     is_headed = table.header and point.number
@@ -103,7 +107,9 @@ def _ragged(table: Table, row: int) -> InputError:
     if point.number and not any(map(looks_numeric, point.cells)):
         advice = "If the line is a remark, start it with #."
     elif point.width > width and not looks_numeric(point.at(width)):
-        advice += " If the further cells are no factors, choose the factors with --columns."
+        advice += options.if_choosable(
+            f"If the further cells are no factors, choose the factors with {option('columns')}."
+        )
     return InputError(
         f"{table.place(row)} has {counted(len(point.cells), 'column')}, but "
         f"{'the header' if is_headed else f'row {fitting}'} has {width}. {advice}"
@@ -141,20 +147,25 @@ def _guessed(table: Table, options: ReadOptions) -> list[int]:
     # With nothing else to read, a column is a factor whatever it looks like.
     chosen = [k for k in present if not reasons[k]] or present
     if not chosen:
-        raise InputError("The design is empty. Give at least one point, one point a row.")
+        raise InputError(
+            f"The {options.content} is empty. Give at least one point, one point a row."
+        )
     for k in present:
         if k not in chosen:
-            notice(f"{table.title(k)} was left out: {reasons[k]}. --columns chooses otherwise.")
+            advice = options.if_choosable(f"{option('columns')} chooses otherwise.")
+            notice(f"{table.title(k)} was left out: {reasons[k]}.{advice}")
     if (response := response_column(table, options)) is not None:
         chosen = without_results(table, chosen, response, options)
     for k in chosen:
         if table.header and not table.heading(k).strip():
+            choose = (
+                f", or choose the factors with {option('columns')}" if options.can_choose else ""
+            )
             raise InputError(
-                f"Column {k + 1} has values but no name in the header. Name it, or choose the "
-                "factors with --columns."
+                f"Column {k + 1} has values but no name in the header. Name it{choose}."
             )
     if len(chosen) > 1 and options.factors != len(chosen):
-        _question(table, chosen, [cells[k] for k in chosen])
+        _question(table, chosen, [cells[k] for k in chosen], options)
     return chosen
 
 
@@ -211,20 +222,24 @@ def _are_free_names(words: list[str], name: str, first: bool, options: ReadOptio
     return is_open and any(re.fullmatch(r"[a-hx-z]\d?|[^\W\dA-Z]", word) for word in words)
 
 
-def _question(table: Table, chosen: list[int], cells: list[list[str]]) -> None:
+def _question(
+    table: Table, chosen: list[int], cells: list[list[str]], options: ReadOptions
+) -> None:
     """Speak up about factors that could be run numbers or a response."""
     first, last = table.heading(chosen[0]), table.heading(chosen[-1])
     is_named = names.is_protected(first) or names.is_coordinate_name(first)
     if len(table.points) > 1 and not is_named and counts_rows(cells[0]):
         counts = f"{table.title(chosen[0])} counts from {cells[0][0]} to {cells[0][-1]}"
-        others = ",".join(str(k + 1) for k in chosen[1:])
+        without, within = columns_option(chosen[1:]), columns_option(chosen)
         is_latin = all(counts_rows(column, shuffled=True) for column in cells)
         if not table.header and not is_latin and len(table.points) > 2:
             raise InputError(
-                f"{counts}, which is ambiguous: run numbers, or a factor's levels. Use --columns "
-                f"{others} to leave it out, or --columns {chosen[0] + 1},{others} to keep it."
+                f"{counts}, which is ambiguous: run numbers, or a factor's levels."
+                + options.if_choosable(f"Use {without} to leave it out, or {within} to keep it.")
             )
-        notice(f"{counts} and was read as a factor. For run numbers, use --columns {others}.")
+        advice = options.if_choosable(f"For run numbers, use {without}.")
+        notice(f"{counts} and was read as a factor.{advice}")
     is_axis = (first.strip().lower(), last.strip().lower()) == ("x", "y")
     if names.is_response_name(last) and not is_axis and not names.is_protected(last):
-        notice(f"{table.title(chosen[-1])} was read as a factor. --columns can leave it out.")
+        advice = options.if_choosable(f"{option('columns')} can leave it out.")
+        notice(f"{table.title(chosen[-1])} was read as a factor.{advice}")

@@ -25,6 +25,7 @@ from imspe_sym.files.options import ReadOptions
 from imspe_sym.files.tables.columns import asked_columns, asked_positions
 from imspe_sym.problem.errors import excerpt
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.spelling import option
 
 _DELTAS = ("δ", "delta")
 
@@ -46,13 +47,18 @@ def is_units(line: Line) -> bool:
     return all(map(is_unit, units)) and any(len(unit) > 1 or unit == "%" for unit in units)
 
 
+def note_header(number: int, cells: Sequence[str]) -> None:
+    """Tell the user that a line which could be a point was read as the header."""
+    shown, no_header = excerpt(",".join(cells)), option("header", False)
+    notice(f"Line {number}, {shown}, was read as the header. If not, use {no_header}.")
+
+
 def headed_table(header: Line, below: list[Line], options: ReadOptions) -> Table:
     """The table under a row of names. Units join the names."""
     if options.header is None and any(
         re.match(r"\s*(\d+[^\W\d]|δ$|delta$)", n) for n in header.cells
     ):
-        shown = excerpt(",".join(header.cells))
-        notice(f"Line {header.number}, {shown}, was read as the header. If not, use --no-header.")
+        note_header(header.number, header.cells)
     if not options.header and is_names(header.only(asked_positions(options.columns))):
         # Numbers beside the chosen names belong to another table, and must not win as names.
         header = Line(

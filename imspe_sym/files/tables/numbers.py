@@ -10,7 +10,7 @@ from imspe_sym.files.grid import Line, Table
 from imspe_sym.files.options import ReadOptions
 from imspe_sym.files.tables.decimal_marks import are_plain
 from imspe_sym.files.tables.values import number_texts, parsed_cells
-from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.errors import InputError, NotANumberError, about, excerpt
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.responses import rows_text
 
@@ -28,13 +28,12 @@ def numbers_in(
         # As a program writes them. The general way takes several times the time and the memory.
         return [tuple(map(_plain_number, table.column(k))) for k in wanted]
     texts = number_texts(table, columns, options, semicolons)
-    try:
-        cells = parsed_cells({key: x for key, x in texts.items() if key[1] in wanted}, table)
-    except InputError as error:
-        cause, advice, _ = str(error).partition("Write a number, or")
-        raise type(error)(cause + _ADVICE * bool(advice)) from None
-    for key in (key for key, cell in cells.items() if cell.free or cell.has_delta):
-        raise InputError(f"{table.place(*key)}: {excerpt(texts[key])} is not a number. {_ADVICE}")
+    texts = {key: text for key, text in texts.items() if key[1] in wanted}
+    cells = parsed_cells(texts, table, options, _ADVICE)
+    for key, cell in cells.items():
+        if cell.free or cell.has_delta:
+            with about(table.place(*key)):
+                raise NotANumberError(f"{excerpt(texts[key])} is not a number.", _ADVICE)
     return [tuple(cells[i, k].constant for i in range(len(table.points))) for k in wanted]
 
 
@@ -51,11 +50,12 @@ def with_zero_noise(table: Table, column: int, unmade: Collection[int] = ()) -> 
 
 
 def nonnegative(numbers: Numbers, table: Table, column: int, noun: str) -> Numbers:
-    for i in (i for i, x in enumerate(numbers) if x.numerator < 0):
-        typed = excerpt(table.points[i].at(column).strip())
-        raise InputError(
-            f"{table.place(i, column)}: The {noun} is negative ({typed}). Give 0 or more."
-        )
+    for i, number in enumerate(numbers):
+        if number.numerator < 0:
+            typed = excerpt(table.points[i].at(column).strip())
+            raise InputError(
+                f"{table.place(i, column)}: The {noun} is negative ({typed}). Give 0 or more."
+            )
     return numbers
 
 

@@ -33,14 +33,15 @@ from imspe_sym.files.tables.header import (
     is_prose,
     is_units,
     lacks_corner,
+    note_header,
 )
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.spelling import option
 
 _FLOAT = re.compile(r"-?\d++([.,]\d++(e[+-]\d++)?|e[+-]\d++)")
 # Such as -dP, and the x.1 by which pandas and R tell two columns of one name apart.
 _ODD_NAME = re.compile(r"(?i)-(?!(delta|inf|infinity|nan)\b)[^\W\dδ][\w/]*|[^\W\dol]\.\d")
-_ASK = "Say which with --header or --no-header."
 
 
 def table_start(grid: Grid, options: ReadOptions) -> tuple[int, bool]:
@@ -95,13 +96,12 @@ def _has_odd_names(line: Line, below: list[Line], options: ReadOptions) -> bool:
     is_algebra = options.free_names or all(map(is_symbol, names)) or names & free_names_in(below)
     if is_algebra and all(map(may_be_algebra, line.filled)):
         return False
-    _note_header(line)
+    note_header(line.number, line.filled)
     return True
 
 
-def _note_header(line: Line) -> None:
-    shown = excerpt(",".join(line.filled))
-    notice(f"Line {line.number}, {shown}, was read as the header. If not, use --no-header.")
+def _ask() -> str:
+    return f"Say which with {option('header', True)} or {option('header', False)}."
 
 
 def _start_in(
@@ -120,7 +120,7 @@ def _start_in(
         return start, False
     if _is_family_point(Line(first.number, first.filled), below, options):
         return start, False
-    _note_header(first)
+    note_header(first.number, first.filled)
     return start, True
 
 
@@ -138,9 +138,10 @@ def _is_count_line(lines: list[Line], options: ReadOptions) -> bool:
     shown = f"Line {lines[0].number}: {excerpt(' '.join(counts))}"
     if len(counts) == 2 and not any(all(map(str.isdigit, point.filled)) for point in points):
         raise InputError(
-            f"{shown} is ambiguous: a header that counts the rows and columns, or a point. {_ASK}"
+            f"{shown} is ambiguous: a header that counts the rows and columns, or a point. "
+            + _ask()
         )
-    notice(f"{shown} was read as a point. If it counts the rows, use --header.")
+    notice(f"{shown} was read as a point. If it counts the rows, use {option('header', True)}.")
     return False
 
 
@@ -221,7 +222,9 @@ def _is_family_point(line: Line, below: list[Line], options: ReadOptions) -> boo
         return True
     if parameters and options.free_names:
         shown = excerpt(",".join(line.filled))
-        raise InputError(f"Line {line.number}: {shown} is ambiguous: a header, or a point. {_ASK}")
+        raise InputError(
+            f"Line {line.number}: {shown} is ambiguous: a header, or a point. {_ask()}"
+        )
     return False
 
 
@@ -263,7 +266,10 @@ def _is_numbered_header(lines: list[Line]) -> bool:
     if all(map(_FLOAT.fullmatch, typed)) and (typed or not all(map(is_whole, rest))):
         shown = f"Line {line.number}: {excerpt(','.join(cells))}"
         if len(cells) > 1:
-            raise InputError(f"{shown} is ambiguous: pandas' column numbers, or a point. {_ASK}")
+            raise InputError(f"{shown} is ambiguous: pandas' column numbers, or a point. {_ask()}")
         if len(points) > 2:
-            notice(f"{shown} was read as a point. If pandas wrote it as a header, use --header.")
+            notice(
+                f"{shown} was read as a point. If pandas wrote it as a header, use "
+                f"{option('header', True)}."
+            )
     return False

@@ -6,14 +6,16 @@ from collections import Counter
 from imspe_sym.files.cell_text import cleaned, is_date, is_missing, is_symbol, looks_numeric
 from imspe_sym.files.grid import Stored, Table, UnsavedFormula
 from imspe_sym.files.options import ReadOptions
+from imspe_sym.files.source import advised
 from imspe_sym.files.tables.decimal_marks import Place, with_points
 from imspe_sym.files.tables.factors import other_columns
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, Cell, bits
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.errors import InputError, LimitError, excerpt
+from imspe_sym.problem.errors import InputError, LimitError, NotANumberError, about, excerpt
 from imspe_sym.problem.names import default_names
 from imspe_sym.problem.parser import parse_cell
+from imspe_sym.problem.spelling import option
 
 _SIZE = "The size of the design's numbers, in bits,"
 _LARGE_EXPONENT = re.compile(r"[eEdD^][+-]?([0-9]{4,6})(?![0-9])")
@@ -22,16 +24,22 @@ _BRACKETED = re.compile(r"\(\s*+[\d.]++\s*+\)")
 _TWO_NUMBERS = re.compile(r"[+-]?[\d.]+([eEdD][+-]?\d+)?(\s+[+-][\d.]+([eEdD][+-]?\d+)?)+")
 
 
+class FreeNameError(NotANumberError):
+    """A cell holds a name, which only a family of designs may."""
+
+
 def design_of(table: Table, columns: list[int], options: ReadOptions, semicolons: bool) -> Design:
     texts = number_texts(table, columns, options, semicolons)
     texts = {key: text for key, text in texts.items() if key[1] in columns}
-    cells = parsed_cells(texts, table)
+    cells = parsed_cells(texts, table, options)
     if key := _stray_text(cells, texts, options):
         family = "" if options.free_names is False else " For free names, pass free_names=True."
-        raise InputError(
-            f"{table.place(*key)}: {excerpt(texts[key])} is not a number. Write a number, or a "
-            f"polynomial in δ such as 0.5+2*δ.{_other_advice(table, key) or family}"
-        )
+        advice = _other_advice(table, key, options) or family
+        with about(table.place(*key)):
+            raise FreeNameError(
+                f"{excerpt(texts[key])} is not a number.",
+                f"Write a number, or a polynomial in δ such as 0.5+2*δ.{advice}",
+            )
     rows = [[cells[i, k] for k in columns] for i in range(len(table.points))]
     return Design(rows, factor_names(table, columns))
 
@@ -54,7 +62,10 @@ def number_texts(
     return raw | with_points(typed, options.decimal, semicolons, table)
 
 
-def parsed_cells(texts: dict[Place, str], table: Table) -> dict[Place, Cell]:
+def parsed_cells(
+    texts: dict[Place, str], table: Table, options: ReadOptions, advice: str = ""
+) -> dict[Place, Cell]:
+    """Any ``advice`` replaces the parser's, for cells in which δ may not stand."""
     # Large exponents show the size before any time goes into building the numbers.
     exponents = _LARGE_EXPONENT.findall(" ".join(texts.values()))
     limits.check(3 * sum(map(int, exponents)), limits.DESIGN_BITS, _SIZE)
@@ -64,8 +75,12 @@ def parsed_cells(texts: dict[Place, str], table: Table) -> dict[Place, Cell]:
         try:
             cell = cells[key] = read_cell(text, table.points[key[0]].at(key[1]))
         except InputError as error:
-            advice = "" if isinstance(error, LimitError) else _other_advice(table, key)
-            raise type(error)(f"{table.place(*key)}: {error}{advice}") from None
+            with about(table.place(*key)):
+                if isinstance(error, LimitError):
+                    raise
+                if advice and isinstance(error, NotANumberError):
+                    raise NotANumberError(error.cause, advice) from None
+                raise advised(error, _other_advice(table, key, options)) from None
         size += sum(map(bits, cell.coefficients)) + sum(bits(value) for _, value in cell.free)
         limits.check(size, limits.DESIGN_BITS, _SIZE)
     return cells
@@ -116,20 +131,22 @@ def _stray_text(
     return None
 
 
-def _other_advice(table: Table, key: Place) -> str:
+def _other_advice(table: Table, key: Place, options: ReadOptions) -> str:
     """If a whole column or a whole row is not numbers, it may be no part of the design."""
     row, column = key
     cells, line = table.column(column), table.points[row]
+    leave_out = options.if_choosable(f"If the column is not a factor, use {option('columns')}.")
     is_words = not any(map(looks_numeric, line.filled))
     if not any(map(looks_numeric, cells)) and not is_words:
-        return " If the column is not a factor, use --columns."
+        return leave_out
     if not line.number or all(map(is_missing, line.cells)) or len(cells) == 1:
         return ""
     if not row and not table.header:
-        return "" if is_missing(cells[0]) else " If the line is a header, use --header."
+        header = option("header", True)
+        return "" if is_missing(cells[0]) else f" If the line is a header, use {header}."
     if is_words:
         has_twins = any(DELTA in cell for cell in line.cells)
         return "" if has_twins else " If the line holds units or a remark, start it with #."
     # A column that is given in some rows only is a response, or part of another table.
     is_partial = is_missing(cells[row]) and is_missing(cells[-1]) and table.width > 2
-    return " If the column is not a factor, use --columns." if is_partial else ""
+    return leave_out if is_partial else ""
