@@ -118,7 +118,7 @@ def run(arguments: Sequence[str]) -> int:
         if (failure := output.failure) is None:
             return status
         lost = report_failure(OSError(failure.errno, failure.strerror, "output"))
-    # A verdict that nobody could read is not passed on, but an earlier failure is.
+    # The output was lost. That error replaces a verdict's status, but not an earlier failure's.
     return lost if status in STATUS_OF_VERDICT.values() else status
 
 

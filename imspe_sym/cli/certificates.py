@@ -1,4 +1,4 @@
-"""Reading a proof's certificate, and saving one, perhaps in the place of the one that ran again."""
+"""Reading and saving a proof's certificate. A proof that runs again may replace its own."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -33,7 +33,10 @@ CertificateFile = Annotated[
 def read_certificate(
     file: str, proof: str, keys: Sequence[str], options: str
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The document, and the arguments of the prover that it holds. A design needs ``options``."""
+    """The certificate, and the prover's arguments in it.
+
+    ``options`` are the flags that a message asks for if the file turns out to be a design.
+    """
     advice = f"For a design file, give {options}."
     try:
         document = read_json(file)
@@ -77,7 +80,7 @@ def deliver_proof(
     source: str,
     recorded: Mapping[str, Any],
 ) -> None:
-    """``recorded`` is the certificate that was read from ``source``, if there was one."""
+    """Show and save a proof. ``recorded`` is the certificate read from ``source``, or empty."""
     # Only the work can tell whether a run is cut short, so this cannot be refused before it.
     if is_input(output, source) and _shows_less(document, recorded):
         notice(f"{output} is left as it is, because this run shows less than it records.")

@@ -14,7 +14,7 @@ Save = tuple[str | os.PathLike[str] | None, Callable[[str], object]]
 
 
 def deliver(show: Callable[[], object], *saves: Save) -> None:
-    """Save and show. Every step is tried, and every failure is told before the command ends."""
+    """Save and show a result. Every step is tried, and every failure is reported."""
     steps: list[Callable[[], object]] = [show]
     for path, write in saves:
         if path is not None:

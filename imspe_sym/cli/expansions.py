@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def expansion_blocks(expansion: Expansion) -> Iterator[Block]:
-    """The series, and what it computes only on request."""
+    """The series, the measure, and the directions of each pair of twins."""
     from imspe_sym.analysis.directions.twins import EFFECTS
 
     yield expansion
@@ -49,13 +49,13 @@ def expansion_latex(expansion: Expansion) -> str:
 
 
 def over_pages(latex: str) -> str:
-    """TeX keeps an ``align*`` on one page, and what does not fit there is lost."""
+    """Let a long ``align*`` break across pages. TeX would otherwise lose what does not fit."""
     is_long = latex.count("\n") > 12
     return f"\\begingroup\\allowdisplaybreaks\n{latex}\n\\endgroup" if is_long else latex
 
 
 def _signed_latex(ball: Ball) -> str:
-    """With at most 40 digits on a line."""
+    """The ball with its sign, and with at most 40 digits on a line."""
     text = _number(re.sub(r"(\d{40})(?=\d)", r"\1 \\\\\n&\\qquad ", str(ball)))
     return f"- {text[1:]}" if text.startswith("-") else f"+ {text}"
 

@@ -1,6 +1,6 @@
 """The options that say where prediction matters, how noisy each run is, and where runs may go.
 
-A command that does not cover them has them all the same, hidden, to refuse them with the reason.
+A command that cannot use them still accepts them, hidden from its help, so that it can say why.
 """
 
 from dataclasses import dataclass, replace

@@ -15,7 +15,7 @@ from typing import Annotated, Any, get_args
 
 @dataclass(frozen=True)
 class Group:
-    """``hidden`` keeps the options out of the help."""
+    """Marks a parameter as the options of ``build``. ``hidden`` keeps them out of the help."""
 
     build: Callable[..., Any]
     hidden: bool = False

@@ -58,7 +58,7 @@ ModelFileOption = Annotated[
         help="The model in a JSON file that imspe wrote, in place of the model's options.",
     ),
 ]
-"""Its parameter must be called ``model_file``, since the reader of designs looks for that."""
+"""A parameter of this type must be called ``model_file``, the name that ``Reader`` looks for."""
 
 
 def require_alone(file: ModelFile | None, **options: object) -> None:
@@ -186,7 +186,7 @@ def _optional_model(_: NoFeatures, choice: AnyModelOptions) -> Model | None:
 
 
 OptionalModel = Annotated[Model | None, Group(_optional_model)]
-"""None when no option of the model is given."""
+"""The model, or None when no option of the model is given."""
 
 
 def require_model(model: OptionalModel) -> Model:

@@ -47,7 +47,7 @@ def rewrites(*inputs: str) -> Callable[[Command], Command]:
 
 
 def guarded(command: Command) -> Command:
-    """The command, with its files checked first."""
+    """Wrap a command so that ``require_apart`` checks its files before it runs."""
 
     @wraps(command)
     def run(**values: Any) -> None:
@@ -80,7 +80,7 @@ def require_apart(values: Mapping[str, Any], rewritten: tuple[str, ...] = ()) ->
 
 
 def _uses(values: Mapping[str, Any]) -> Iterator[_Use]:
-    """Inputs first."""
+    """Each file that a parameter names, with the inputs first."""
     for parameter, label in (READ | WRITTEN).items():
         given = values.get(parameter)
         for path in filter(None, given if isinstance(given, list | tuple) else [given]):

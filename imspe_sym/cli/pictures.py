@@ -46,7 +46,7 @@ def _target(
     ] = None,
     dpi: Annotated[int, Option(metavar="N", help="Dots an inch, from 10 to 1200.")] = 200,
 ) -> _Target:
-    """Checked before the work."""
+    """The files to write, checked before the work."""
     from imspe_sym.files.writing import require_writable
     from imspe_sym.plots.saving import dpi_of, require_format
 
@@ -95,7 +95,7 @@ def _around(
     factors: Factors = None,
     steps: Steps = None,
 ) -> Callable[[str | None], Any]:
-    """IMSPE around the pair, as a function of the radius."""
+    """A function that takes a radius, and computes IMSPE as the pair moves within it."""
 
     def compute(radius: str | None) -> Any:
         from imspe_sym.studies.landscapes.surface import twin_surface

@@ -20,7 +20,7 @@ _SD_DIGITS = Context(prec=6, Emin=MIN_EMIN, Emax=MAX_EMAX)
 
 @dataclass(frozen=True)
 class Predictions(Shown):
-    """``delta`` is None for runs that have no δ, and 0 for the limit."""
+    """The means and MSPEs at some points. ``delta`` is None if no run has δ, 0 for the limit."""
 
     stored: StoredModel
     delta: Fraction | None

@@ -22,7 +22,7 @@ from imspe_sym.problem.notices import notice
 
 @dataclass(frozen=True)
 class DesignReader:
-    """``read(file)``. A command that takes a family adds ``free_names=True``, or the names."""
+    """Call it to read a design. For a family, pass ``free_names=True`` or the names to expect."""
 
     options: ReadOptions
 
@@ -39,7 +39,7 @@ class DesignReader:
         return sheet
 
     def note_factors(self, names: Sequence[str]) -> None:
-        """Nothing else would show that a response or a label has been taken for a factor."""
+        """List the columns read as factors, in case a response or a label is among them."""
         is_unchecked = self.options.columns is None and self.options.factors != len(names)
         if is_unchecked and not all(map(is_default_name, names)):
             notice(

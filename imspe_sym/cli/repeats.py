@@ -13,7 +13,7 @@ _OVERRIDDEN = "imspe.overridden"
 
 
 class NotingRepeats(TyperCommand):
-    """A command that tells which values a repeated option has lost."""
+    """A command that gives a note when a repeated option loses its earlier values."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         typed = list(args)  # the parser empties its list

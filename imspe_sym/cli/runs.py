@@ -23,5 +23,5 @@ def read_runs(read: DesignReader, path: PathLike, response: str) -> tuple[RunShe
 
 
 def response_name(sheet: RunSheet) -> str:
-    """As the header has it, with any unit. It is empty if there is no header."""
+    """The response's name as the header has it, with any unit. Empty if there is no header."""
     return sheet.table.names[column_index(sheet.options.response, sheet.table.names)]

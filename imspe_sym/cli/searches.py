@@ -30,7 +30,7 @@ class Opened(Shown):
     imspe: Ball
 
     def to_json(self) -> dict[str, Any]:
-        """It replaces the search's ``design``, ``imspe`` and efficiency with the saved file's."""
+        """The keys that replace the search's, so that its JSON describes the saved design."""
         limit, bound = attributes(self.limit, "imspe design"), replace(self.limit, imspe=self.imspe)
         return attributes(self, "delta imspe design", limit=limit, bound=bound.efficiency)
 
@@ -44,7 +44,7 @@ class Opened(Shown):
 
 
 def at_delta(result: BestFound, delta: Fraction) -> Opened | None:
-    """The result in plain numbers, if it is not so already and a δ was given."""
+    """The result with ``delta`` in place of δ. None if ``delta`` is 0 or the design has no δ."""
     from imspe_sym.certified.evaluate import evaluate
 
     if not delta or not result.design.has_delta:

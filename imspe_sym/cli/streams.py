@@ -36,7 +36,7 @@ def tolerant(stream: TextIO) -> Tolerant:
 
 
 def secure_streams() -> None:
-    """Call this before any file is opened: it would take the number of a closed descriptor."""
+    """Replace closed standard streams. Call this first, or a file would take their descriptor."""
     for descriptor in range(3):
         try:
             os.fstat(descriptor)
@@ -44,7 +44,7 @@ def secure_streams() -> None:
             os.set_inheritable(_stand_in(descriptor), True)
     for descriptor, name in (1, "stdout"), (2, "stderr"):
         stream = getattr(sys, name) or os.fdopen(descriptor, "w", encoding="utf-8", closefd=False)
-        # For good, because the interpreter exits with 120 if its own last flush fails.
+        # Never undone, because the interpreter exits with 120 if its own last flush fails.
         setattr(sys, name, tolerant(stream))
 
 

@@ -28,7 +28,7 @@ def require_writable(path: PathLike) -> None:
 
 
 def require_replaceable(name: str) -> None:
-    """As ``require_writable``, for content that is known to suit the name."""
+    """Refuse a path that cannot be written. Unlike ``require_writable``, allow any suffix."""
     if _own_stream(name):
         return
     target = os.path.realpath(name)

@@ -44,12 +44,12 @@ _UNIT = re.compile(
 
 
 def plainer(text: str) -> str:
-    """With the ASCII forms of minus signs, spaces and wide digits, and no invisible marks."""
+    """The text with ASCII minus signs, spaces and digits, and no invisible marks."""
     return text if text.isascii() else text.translate(_PLAINER)
 
 
 def cleaned(text: str) -> str:
-    """Without the spaces, invisible marks and markup that come with pasting."""
+    """The text without the spaces, invisible marks and markup that come with pasting."""
     if len(text) > limits.CELL_LENGTH:
         return text[: limits.CELL_LENGTH + 1]  # still too long, but cheap to look at
     text = plainer(text).strip()

@@ -26,17 +26,17 @@ is_run_name = _one_of(
     rf"|(standard|point|sample|case|trial|test|exp|experiment|versuchs?|lauf){_NUMBER}"
     rf"|(eval|evaluation|sim|simulation|design|job)(id|no|nr)"
 )
-"""Whole numbers under such a name are run numbers."""
+"""Whether a name such as ``run`` or ``id`` shows that whole numbers below it are run numbers."""
 
 may_be_run_name = _one_of(
     rf"{_NUMBER}|i|idx|pt|point|sample|case|trial|test|exp|experiment|versuch|lauf|essai"
 )
-"""Under such a name only 1 … N are: ``order`` or ``index`` may be a factor."""
+"""Whether a name such as ``order`` heads run numbers if they count the rows, and else a factor."""
 
 is_bookkeeping_name = _one_of(
     r"(block|blk|rep|replicate|replication|wholeplot)s?|cent(er|re)(pt|point)s?|(pt|point)type"
 )
-"""Small whole numbers under such a name say how the runs are grouped."""
+"""Whether a name such as ``block`` shows that small whole numbers below it group the runs."""
 
 is_remark_name = _one_of(r"(note|comment|remark|label|name|pattern|description)s?")
 is_summary_name = _one_of(r"(grand|sub)?(total|sum)s?|mean|average|avg|median|sd|stdd?ev")

@@ -62,7 +62,7 @@ def add_runs(sheet: RunSheet, design: Design, noise: Sequence[Fraction] = ()) ->
 
 
 def _require_closed(path: str) -> None:
-    """A spreadsheet program that has the sheet open would drop the new runs at its next save."""
+    """Refuse a sheet that is open in a program, whose next save would drop the new runs."""
     if lock := lock_file(path):
         raise InputError(
             f"It is open in {lock.program}. Save and close it there. If no program has it open, "

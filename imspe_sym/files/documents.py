@@ -62,7 +62,7 @@ def checked_document(value: object) -> dict[str, Any]:
 
 
 def _integer(text: str) -> int | str:
-    """No count is this long, and ``int`` refuses very long text."""
+    """A JSON integer. A very long one stays text, since ``int`` may refuse it."""
     return int(text) if len(text) < 100 else text
 
 

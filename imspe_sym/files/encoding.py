@@ -23,7 +23,7 @@ _SAMPLE_BYTES = 2**16
 
 @dataclass(frozen=True)
 class TextFile:
-    """``text`` has no byte-order mark and no end-of-file mark."""
+    """A file's bytes and their text, which has no byte-order mark and no end-of-file mark."""
 
     data: bytes
     encoding: str
@@ -43,7 +43,7 @@ class TextFile:
 
 
 def decoded(data: bytes, encoding: str | None = None) -> TextFile:
-    """A byte-order mark decides; failing that the caller, and failing that the content."""
+    """Decode by the byte-order mark, or else by ``encoding``, or else by a guess."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _wide(data)
     try:
@@ -68,7 +68,7 @@ def decoded(data: bytes, encoding: str | None = None) -> TextFile:
 
 
 def _wide(data: bytes) -> str | None:
-    """UTF-16 without a mark, in which every digit comes with a zero byte."""
+    """Detect UTF-16 that has no byte-order mark, by the zero byte beside every digit."""
     sample = data[:_SAMPLE_BYTES].rstrip(b"\0")
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if abs(even - odd) * 5 <= len(sample):

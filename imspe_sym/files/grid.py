@@ -21,7 +21,7 @@ class UnsavedFormula(str):
 
 @dataclass(frozen=True)
 class Line:
-    """``number`` counts the file's lines from 1, and is 0 in a format that has none."""
+    """A row of cells. ``number`` is its line in the file, from 1, or 0 in a format with none."""
 
     number: int
     cells: Sequence[str]
@@ -47,7 +47,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Grid:
-    """The lines that are not empty. ``comment`` is the comment just above them, split alike."""
+    """The lines that are not empty. ``comment`` is the comment just above them, as cells."""
 
     lines: list[Line]
     delimiter: str = ""
@@ -83,7 +83,7 @@ class Table:
         return f"Column {column + 1}" + (f" ({excerpt(name)})" if name else "")
 
     def place(self, row: int, column: int | None = None) -> str:
-        """Rows count the points, as every later message does; lines count as an editor does."""
+        """A row or a cell for a message. Rows count the points, and lines those of the file."""
         number = self.points[row].number
         line = 0 if number == row + 1 else number
         if column is not None:

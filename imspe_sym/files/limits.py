@@ -7,7 +7,7 @@ from imspe_sym.problem.errors import TooManyRowsError
 
 
 class Room(NamedTuple):
-    """The size of a table. Empty lines, comments and the columns that are left out count too."""
+    """The largest size of a table. Empty lines, comments and columns left out count too."""
 
     points: int
     lines: int

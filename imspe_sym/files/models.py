@@ -18,9 +18,10 @@ _AGAIN = "Write the file again, as with imspe fit -o."
 
 @dataclass(frozen=True)
 class StoredModel:
-    """``names`` are the factors', if known. A fit adds the ``variance`` of its ``response``.
+    """A model from a file, with the factors' ``names`` if they are known.
 
-    It also tells how many ``runs`` it had and, unless the file is old, their ``Runs.digest``.
+    The file of a fit also has the ``variance`` of its ``response``, the number of ``runs`` and,
+    unless the file is old, their ``Runs.digest``.
     """
 
     model: Model

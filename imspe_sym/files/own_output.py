@@ -28,7 +28,7 @@ _OWN_COLUMNS = re.compile(
     )(?![^,])""",
     re.VERBOSE,
 )
-# These hold words, or may be empty.
+# Columns of ours that hold words, or may be empty.
 _FREE_COLUMNS = {"phase", "below", "above", "kind", "side", "decades_at_imspe"}
 _INTERVAL = re.compile(r"\[[\d.e+-]+, [\d.e+-]+\]")
 _OWN_KEYS = re.compile(
@@ -44,7 +44,7 @@ _PNG_DEFAULT_RESOLUTION = (7874).to_bytes(4)  # 200 dots an inch, in dots a metr
 
 
 def is_own_output(old: bytes, new: bytes = b"") -> bool:
-    """Whether ``old`` is only output. ``new``, its successor, tells the factors' names."""
+    """Whether ``old`` is only output. Its replacement ``new`` gives the factors' names."""
     if old == new or not old.strip():
         return True
     if old.startswith(b"\x89PNG"):
@@ -75,7 +75,7 @@ def _is_own_png(old: bytes, new: bytes) -> bool:
 
 
 def _is_own_drawing(old: bytes) -> bool:
-    """Our PDF and SVG have no date, unlike Matplotlib's usual ones and those of an editor."""
+    """Whether we drew this PDF or SVG. Ours have no date, unlike those of other programs."""
     if old.startswith(b"%PDF-"):
         is_untouched = old.count(b"%%EOF") == 1 and b"/CreationDate" not in old
         return is_untouched and b"/Producer (Matplotlib" in old

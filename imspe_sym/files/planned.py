@@ -36,7 +36,7 @@ def require_expendable(
 ) -> None:
     """Refuse an output that cannot be written, or is plainly this experiment's sheet of results.
 
-    That only spares the user a search. What protects a file is the test at the moment of writing.
+    This check only saves a wasted search. ``write_output`` protects the file when it is written.
     """
     if source and _stays_a_workbook(source, path):
         require_replaceable(path)

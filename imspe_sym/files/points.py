@@ -89,10 +89,9 @@ def _own_options(factors: tuple[str, ...], stated: ReadOptions) -> ReadOptions:
 def _read(
     path: PathLike, parse: Callable[[bytes, ReadOptions], T], own: ReadOptions, stated: ReadOptions
 ) -> T:
-    """``stated`` are the run sheet's options.
+    """Parse the file with its ``own`` options, and only if that fails with the run sheet's too.
 
-    Another program may have written this file, so they apply to it only if it cannot be read
-    without them.
+    Those are ``stated``. They come second because another program may have written this file.
     """
     own = replace(own, content="list of points")
     keys = "header", "decimal", "delimiter", "encoding"

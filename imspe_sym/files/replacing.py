@@ -82,7 +82,7 @@ def _write_to_disk(file: BinaryIO, content: bytes) -> None:
 
 
 def _replace_and_keep(target: Path, staged: Path) -> Path:
-    """Renaming needs no room on the disk, and no permission to read the old file."""
+    """Keep the old file by renaming it, which needs neither disk space nor leave to read it."""
     kept = next(x for x in _old_names(target) if not os.path.lexists(x) or _is_copy(x, target))
     os.replace(target, kept)
     try:
@@ -95,7 +95,7 @@ def _replace_and_keep(target: Path, staged: Path) -> Path:
 
 
 def _write_in_place(target: Path, content: bytes) -> None:
-    """For a file that a new one cannot stand in for. A copy of it outlasts a crash meanwhile."""
+    """Overwrite a file whose links or owner a new one would lose. A backup covers a crash."""
     old = target.read_bytes()
     backup = next(name for name in _old_names(target) if not os.path.lexists(name))
 

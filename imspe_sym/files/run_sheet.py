@@ -126,7 +126,7 @@ class RunSheet:
         return design if column is None else with_noise(design, self.table.names[column], noise)
 
     def _is_as_written(self, noise: Sequence[Fraction]) -> bool:
-        """Whether a search wrote the file and nobody has touched it. Its marks can then move on."""
+        """Whether the file is just as a search wrote it, so that it can be written afresh."""
         marks = self.table.column(self.table.width - 1)
         new = [i for i, mark in enumerate(marks) if mark == NEW]
         written = self._with_noise(self.design, noise[: self.design.n])

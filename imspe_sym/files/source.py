@@ -49,7 +49,7 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def _within_limit(stream: IO[bytes]) -> bytes:
-    """A document that we wrote may be larger than the files that went into it."""
+    """Read up to the size limit, which is higher for a JSON document that we wrote."""
     most = limits.FILE_BYTES
     data = stream.read(most + 1)
     if len(data) > most and b'"schema":' in data[:64].replace(b"\0", b""):

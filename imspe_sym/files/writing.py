@@ -30,7 +30,8 @@ __all__ = [
     "write_table",
 ]
 
-# These may start with a sign and must read back. None can name a cell or call a function.
+# Values that may start with a sign but are written unmarked, so that they read back. In a
+# spreadsheet, none of them can refer to a cell or call a function.
 _SIGNED_VALUE = re.compile(
     r"[+-] ?[\d.,]++(?:[eEdD][+-]?\d+|/\d+)?"  # a number
     r"|(?=.*(?:δ|delta))(?:[\d .,+*/^()²³-]|(?<=[\d.])[eE](?=[+-]?\d)|(?:δ|delta)(?![\d(]))++"
@@ -90,7 +91,7 @@ def design_csv(design: Design, new_rows: Container[int] | None) -> bytes:
 
 
 def with_noise(design: Design, column: str | None, noise: Sequence[Fraction]) -> Design:
-    """What is saved of a design whose rows may each have a noise: that is one more column."""
+    """The design as it is saved: with one more column if its rows have a noise of their own."""
     if not noise:
         return design
     name = noise_heading(column, design.names)
@@ -98,7 +99,7 @@ def with_noise(design: Design, column: str | None, noise: Sequence[Fraction]) ->
 
 
 def noise_heading(column: str | None, taken: Sequence[str]) -> str:
-    """The name that ``--noise-column`` gave, unless it gave none, or a position."""
+    """The heading of the noise: ``column`` if that is a name, and otherwise a default."""
     return as_name(column) or ("noise variance" if "noise" in taken else "noise")
 
 

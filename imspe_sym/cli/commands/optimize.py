@@ -160,7 +160,7 @@ def command(
 
 
 def _checked(delta: str, plot: str | None) -> Fraction:
-    """Refuse now what would otherwise fail after a long search."""
+    """The value of ``--delta``. Refuses now a δ or a picture that would fail after the search."""
     separation = exact(delta, "--delta")
     if separation < 0:
         raise InputError(f"--delta is {excerpt(delta)}. Give a value of 0 or more.")

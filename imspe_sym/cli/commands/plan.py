@@ -171,7 +171,7 @@ def _plausible(lengthscale: str | None) -> list[str | tuple[str, str]] | None:
 def _read(
     read: DesignReader, file: str, response: str | None
 ) -> tuple[RunSheet, tuple[Response, ...] | None]:
-    """Factors that are chosen by --columns need no responses."""
+    """The sheet and its responses. With ``--columns`` and no ``--response``, none are read."""
     if response is None and read.options.columns is not None:
         notice("No responses were read. --response names their column.")
         return read.sheet(file), None

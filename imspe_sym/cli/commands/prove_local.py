@@ -84,7 +84,7 @@ def command(
 
 
 def _certificate(file: str) -> dict[str, Any]:
-    """The document in the file, or nothing for a design file, which then lacks its model."""
+    """The certificate in the file, or an empty dict if the file is no JSON document of ours."""
     from imspe_sym.files.writing import read_json
 
     try:

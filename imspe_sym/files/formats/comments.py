@@ -34,7 +34,7 @@ def without_remark(number: int, text: str, delimiter: str, width: int) -> str:
             before, after = [*text[:start].split(), ""], rest.split()
         else:
             before, after = text[:start].split(delimiter), rest.split(delimiter)
-        # If the mark is inside a cell, that cell is the last of these and the first of those.
+        # If the # is inside a cell, that cell is the last of ``before`` and the first of ``after``.
         is_text = not _is_value(before[-1]) and not all(map(is_symbol, names_in(before[-1])))
         is_glued = after[0][1:2] not in ("", " ", "#")
         cells = len(before) + len(after) - 1
@@ -101,7 +101,7 @@ def _is_label_name(name: str) -> bool:
 
 
 def _form(label: str) -> str:
-    """What ``r1`` and ``r12`` have in common."""
+    """The label's pattern of letters and digits, which is the same for ``r1`` and ``r12``."""
     return re.sub(r"\d+", "0", re.sub(r"[^\W\d]+", "a", label.strip()))
 
 

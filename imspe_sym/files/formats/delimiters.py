@@ -11,7 +11,7 @@ from imspe_sym.problem.notices import notice
 from imspe_sym.problem.spelling import option
 
 SAMPLE = 2_000
-"""So many characters of a line show its form."""
+"""The number of characters at the start of a line from which its form is judged."""
 
 QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"')
 BETWEEN_NAMES = r"\s++(?![(\[])"  # but not before a unit
@@ -34,7 +34,7 @@ def spaced_fields(text: str) -> Iterator[re.Match[str]]:
 
 
 def delimiter_of(lines: list[tuple[int, str]], options: ReadOptions) -> str:
-    """The points decide, since a title may hold any punctuation. Lines come with their numbers."""
+    """The delimiter of these numbered lines, judged by the points, as a title may hold any."""
     filled = [(n, text) for n, text in lines if text.strip(",;| \t")][:_SAMPLE_LINES]
     shapes = [(n, _shape(text)) for n, text in filled]
     points = [(n, shape) for n, shape in shapes if re.match(r"[\s|,;]*+[+-]?[\d.δ]", shape)]

@@ -73,7 +73,7 @@ def _json_table(value: Any, room: Room) -> Table:
 
 
 def factor_table(rows: list[list[str]], room: Room, names: list[str] | None = None) -> Table:
-    """A matrix has no run numbers or responses: each column is a factor, and is marked as one."""
+    """A matrix as a table. Each name gets the apostrophe that marks its column as a factor."""
     names = names or [f"x{k + 1}" for k in range(len(rows[0]) if rows else 0)]
     return Table([protected(name, always=True) for name in names], _lines(rows, room))
 

@@ -17,7 +17,7 @@ _DAMAGED = "The .npy file is damaged or cut short. Save it again."
 
 
 def array_table(data: bytes, room: Room) -> Table:
-    """A float stands for its shortest decimal form in its own precision."""
+    """The array as a table. A float becomes its shortest decimal in its own precision."""
     stream = io.BytesIO(data)
     try:
         with ignoring_warnings():

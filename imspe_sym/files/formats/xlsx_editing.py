@@ -70,7 +70,7 @@ def _recalculating(xml: bytes) -> bytes:
 
 
 def _serialised(document: Any) -> bytes:
-    """minidom writes line breaks and tabs in attributes as they are, and they read as spaces."""
+    """The XML, with line breaks and tabs in attributes escaped, or they would read as spaces."""
 
     def escaped(markup: re.Match[bytes]) -> bytes:
         if markup[1] is None:
@@ -116,7 +116,7 @@ def _sheet_with_rows(xml: bytes, table: Table, rows: list[list[str]]) -> bytes:
 
 
 def _column_styles(sheet: Any, body: Any, table: Table) -> defaultdict[int, str]:
-    """By column from 1: the style that most runs have there, or else that of the whole column."""
+    """Each column's style, keyed from 1: that of most of its runs, or else the column's own."""
     styles: defaultdict[int, str] = defaultdict(str)
     for span in _named(sheet, "col"):
         first, last = int(span.getAttribute("min")), int(span.getAttribute("max"))

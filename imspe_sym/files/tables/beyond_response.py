@@ -12,9 +12,9 @@ from imspe_sym.problem.spelling import option
 def without_results(
     table: Table, columns: list[int], response: int, options: ReadOptions
 ) -> list[int]:
-    """Those of the ``columns`` that are factors, as far as the number of factors tells.
+    """The ``columns`` without further results, if the number of factors shows which those are.
 
-    If it does not tell, all are kept with a note. A command that adds runs is refused instead,
+    Otherwise all are kept with a note. A command that adds runs is refused instead,
     because it would invent values for a column of results.
     """
     left, right = [k for k in columns if k < response], [k for k in columns if k > response]

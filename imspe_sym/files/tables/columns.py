@@ -74,13 +74,13 @@ def column_index(item: object, known: list[str], missing: type[InputError] = Inp
 
 
 def optional_column(item: str | None, known: list[str]) -> int | None:
-    """The same, for a column that a file need not have."""
+    """The column with this name or position, or None if the file has no such column."""
     is_there = item is not None and (_named(item, known) or 1 <= _position(item) <= len(known))
     return column_index(item, known) if is_there else None
 
 
 def as_name(item: str | None) -> str | None:
-    """None for a position, which says nothing of another file's columns."""
+    """The item if it is a name. None for a position, which means nothing in another file."""
     return None if _position(item) else item
 
 

@@ -225,7 +225,7 @@ def _are_free_names(words: list[str], name: str, first: bool, options: ReadOptio
 def _question(
     table: Table, chosen: list[int], cells: list[list[str]], options: ReadOptions
 ) -> None:
-    """Speak up about factors that could be run numbers or a response."""
+    """Give a note, or refuse, if a chosen column could be run numbers or a response."""
     first, last = table.heading(chosen[0]), table.heading(chosen[-1])
     is_named = names.is_protected(first) or names.is_coordinate_name(first)
     if len(table.points) > 1 and not is_named and counts_rows(cells[0]):

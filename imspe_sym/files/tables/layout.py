@@ -89,7 +89,7 @@ def _without_surroundings(table: Table, options: ReadOptions) -> Table:
 
 
 def _is_comment(line: Line) -> bool:
-    """Words after a ``#`` that is not the line's first character, as in a workbook."""
+    """Whether the first filled cell starts with ``#`` and the line holds no number."""
     return line.filled[0].lstrip().startswith("#") and not any(map(looks_numeric, line.filled))
 
 
@@ -113,9 +113,9 @@ def _has_one_bad_cell(line: Line, point: Line) -> bool:
 
 
 def _is_below(line: Line, last: Line, rows: int, options: ReadOptions) -> bool:
-    """Whether the last line is no point: it is empty in the factors' columns, or a remark.
+    """Whether a closing line is no point: it is empty in the factors' columns, or a remark.
 
-    ``last`` is the last point, which is so many ``rows`` above it.
+    ``last`` is the last point. It stands ``rows`` rows above the line.
     """
     if not line.filled:
         return True
@@ -131,7 +131,7 @@ def _is_below(line: Line, last: Line, rows: int, options: ReadOptions) -> bool:
 
 
 def _note_summary_row(points: list[Line], columns: Sequence[int]) -> None:
-    """A word such as Max below the run numbers may mark a row that is no run."""
+    """Give a note if a word such as Max stands below the run numbers: its row may be no run."""
     labels = [point for point in points if is_names(point.only([0]))]
     if 0 not in columns and labels and is_whole(points[0].at(0)):
         notice(

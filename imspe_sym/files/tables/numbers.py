@@ -25,7 +25,7 @@ def numbers_in(
     """The ``wanted`` columns, which share their decimal mark with the ``factors``."""
     columns = list(dict.fromkeys([*factors, *wanted]))
     if are_plain([text for k in columns for text in table.column(k)], options.decimal, semicolons):
-        # As a program writes them. The general way takes several times the time and the memory.
+        # Numbers as a program writes them skip the parser, which is several times as costly.
         return [tuple(map(_plain_number, table.column(k))) for k in wanted]
     texts = number_texts(table, columns, options, semicolons)
     texts = {key: text for key, text in texts.items() if key[1] in wanted}
@@ -38,7 +38,7 @@ def numbers_in(
 
 
 def with_zero_noise(table: Table, column: int, unmade: Collection[int] = ()) -> Table:
-    """With 0 in the column's empty cells. Only runs that are ``unmade`` get it unremarked."""
+    """The table with 0 in the column's empty cells, and a note unless the run is ``unmade``."""
     empty = [i for i, text in enumerate(table.column(column)) if is_missing(text)]
     if remarked := [i for i in empty if i not in unmade]:
         notice(f"The noise is empty, and was taken as 0, in {rows_text(remarked)}.")

@@ -146,7 +146,7 @@ def _is_count_line(lines: list[Line], options: ReadOptions) -> bool:
 
 
 def _start(grid: Grid, options: ReadOptions) -> tuple[int, bool]:
-    """The start, as whole lines show it."""
+    """``table_start``, judged from whole lines and not from the chosen columns."""
     lines, top = grid.lines, grid.lines[: file_limits.TITLE_ROWS]
     sample = lines[: 2 * file_limits.TITLE_ROWS][::-1]
     body = [line for line in sample if any(map(looks_numeric, line.filled))] or sample

@@ -54,7 +54,7 @@ def factor_names(table: Table, columns: list[int]) -> tuple[str, ...]:
 def number_texts(
     table: Table, factors: list[int], options: ReadOptions, semicolons: bool
 ) -> dict[Place, str]:
-    """The factors' cells and any numbers among responses, noise or weights: all share a mark."""
+    """The factors' cells and any numeric responses, noise or weights, with decimal points."""
     raw = {(i, k): point.at(k) for i, point in enumerate(table.points) for k in factors}
     for k in other_columns(table, options).keys() - factors:
         raw |= {(i, k): text for i, text in enumerate(table.column(k)) if looks_numeric(text)}
@@ -65,7 +65,7 @@ def number_texts(
 def parsed_cells(
     texts: dict[Place, str], table: Table, options: ReadOptions, advice: str = ""
 ) -> dict[Place, Cell]:
-    """Any ``advice`` replaces the parser's, for cells in which δ may not stand."""
+    """Parse the cells. Any ``advice`` replaces the parser's for one that is not a number."""
     # Large exponents show the size before any time goes into building the numbers.
     exponents = _LARGE_EXPONENT.findall(" ".join(texts.values()))
     limits.check(3 * sum(map(int, exponents)), limits.DESIGN_BITS, _SIZE)
@@ -87,7 +87,7 @@ def parsed_cells(
 
 
 def read_cell(text: str, typed: str) -> Cell:
-    """``text`` is what was ``typed``, cleaned and with a decimal point."""
+    """Parse a cell. ``text`` is what was ``typed``, cleaned and with a decimal point."""
     if isinstance(typed, UnsavedFormula):
         raise InputError(
             f"The formula {excerpt(typed)} has no saved value. Open the workbook in a spreadsheet "
@@ -132,7 +132,7 @@ def _stray_text(
 
 
 def _other_advice(table: Table, key: Place, options: ReadOptions) -> str:
-    """If a whole column or a whole row is not numbers, it may be no part of the design."""
+    """Advice for a bad cell whose whole column or row may be no part of the design, or none."""
     row, column = key
     cells, line = table.column(column), table.points[row]
     leave_out = options.if_choosable(f"If the column is not a factor, use {option('columns')}.")
