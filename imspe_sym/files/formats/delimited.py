@@ -30,7 +30,7 @@ from imspe_sym.problem.errors import InputError, TooManyRowsError
 _ENDINGS = "\r\n\x85\u2028"
 _BREAK = re.compile(rf"\r{{1,2}}\n|[{_ENDINGS}]")
 _LINE = re.compile(rf"[^{_ENDINGS}]*+(?:{_BREAK.pattern}|\Z)")
-_RULE = re.compile(r"(?=.*(?:--|==))[-=+:| \t]++|\|(?:-\|| *+(?::-|-:))[-:| ]*+|```\w*")
+_DIVIDING_LINE = re.compile(r"(?=.*(?:--|==))[-=+:| \t]++|\|(?:-\|| *+(?::-|-:))[-:| ]*+|```\w*")
 
 
 def delimited_contents(file: TextFile, options: ReadOptions) -> Contents:
@@ -134,7 +134,7 @@ def _records(lines: list[str]) -> Iterator[tuple[int, str]]:
                 raise InputError(f"Line {number}: a quotation mark is never closed. Close it.")
             text = "".join(parts)
         text = text.rstrip(_ENDINGS)
-        if text.strip() and not _RULE.fullmatch(text[:SAMPLE].strip()):
+        if text.strip() and not _DIVIDING_LINE.fullmatch(text[:SAMPLE].strip()):
             yield number, text
 
 

@@ -80,7 +80,8 @@ def other_columns(table: Table, options: ReadOptions) -> dict[int, tuple[str, st
     ):
         if k in found:
             raise InputError(
-                f"{table.title(k)} cannot be both {found[k][0]} and {role}. Check {option(keyword)}."
+                f"{table.title(k)} cannot be both {found[k][0]} and {role}. "
+                f"Check {option(keyword)}."
             )
         if k is not None:
             found[k] = role, keyword
