@@ -91,7 +91,7 @@ def gain(n, dim, theta="0.5"):
 
 
 def gain_lines():
-    yield "| N | D | seconds | converged places | IMSPE | below a Latin hypercube | below Sobol |"
+    yield "| N | D | seconds | converged decimals | IMSPE | below a Latin hypercube | below Sobol |"
     yield "|---|---|---|---|---|---|---|"
     for n, dim in (20, 2), (50, 5), (100, 10):
         found = gain(n, dim)

@@ -2,11 +2,18 @@
 
 from imspe_sym.files.cell_text import cleaned
 from imspe_sym.files.run_sheet import RunSheet
-from imspe_sym.files.source import advised, naming
+from imspe_sym.files.source import naming
 from imspe_sym.files.tables.factors import response_column
 from imspe_sym.files.tables.numbers import Numbers, nonnegative, numbers_in, with_zero_noise
 from imspe_sym.files.tables.values import number_texts, read_cell
-from imspe_sym.problem.errors import InputError, LimitError, NotANumberError, about, excerpt
+from imspe_sym.problem.errors import (
+    InputError,
+    LimitError,
+    NotANumberError,
+    about,
+    advised,
+    excerpt,
+)
 from imspe_sym.problem.responses import Absent, Response, Runs, absence
 
 _ADVICE = "For a run in progress leave the cell empty, and for a failed run write failed."

@@ -28,12 +28,6 @@ def naming(path: PathLike) -> AbstractContextManager[None]:
     return about("standard input" if name == STANDARD_STREAM else name)
 
 
-def advised(error: InputError, advice: str) -> InputError:
-    """The same error, with advice that starts with a space put after its message."""
-    error.args = (f"{error}{advice}",)
-    return error
-
-
 def read_bytes(path: PathLike) -> bytes:
     """The whole file, or standard input for ``-``. An endless stream is cut off at the limit."""
     try:

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from imspe_sym.files.own_output import PNG_SOFTWARE
+from imspe_sym.files.quiet import FILTERS_LOCK
 from imspe_sym.files.source import PathLike, naming, path_text
 from imspe_sym.files.writing import require_writable, write_atomically
 from imspe_sym.problem.errors import InputError, excerpt
@@ -80,7 +81,11 @@ def rendered(axes: Axes | Figure, suffix: str, dpi: int = DPI) -> bytes:
     dpi = dpi_of(dpi)
     figure: Any = axes.figure.figure  # The second step leads out of a subfigure.
     buffer = io.BytesIO()
-    with matplotlib.rc_context(_WHILE_SAVING), warnings.catch_warnings(record=True) as caught:
+    with (
+        FILTERS_LOCK,
+        matplotlib.rc_context(_WHILE_SAVING),
+        warnings.catch_warnings(record=True) as caught,
+    ):
         warnings.simplefilter("always", UserWarning)
         figure.savefig(
             buffer, format=suffix, dpi=dpi, metadata=_METADATA[suffix], bbox_inches="tight"

@@ -80,8 +80,14 @@ def about(place: str) -> Iterator[None]:
     try:
         yield
     except ImspeError as error:
-        error.args = (f"{place}: {error}",)
+        error.args = (f"{place}: {error}", *error.args[1:])
         raise error from None
+
+
+def advised(error: InputError, advice: str) -> InputError:
+    """The same error, with advice that starts with a space put after its message."""
+    error.args = (f"{error}{advice}",)
+    return error
 
 
 def excerpt(value: object, length: int = 40) -> str:

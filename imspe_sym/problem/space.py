@@ -203,7 +203,9 @@ def factor_names(spec: SpaceSpec, dim: int, columns: tuple[str, ...]) -> tuple[s
     Refuses columns that stand in another order than the spec's names.
     """
     default = default_names(dim)
-    if spec.names and (len(spec.names) != dim or not is_in_order(spec.names, columns)):
+    # x1, x2, … stand for the factors too, unless those names are the factors' own.
+    known = [spec.names] if set(spec.names) & set(default) else [spec.names, default]
+    if spec.names and (len(spec.names) != dim or not all(is_in_order(x, columns) for x in known)):
         raise InputError(
             f"The columns are {names_text(columns or default)}, but the model's factors "
             f"are {names_text(spec.names)}. Choose them in the model's order{with_columns()}."

@@ -76,6 +76,11 @@ def test_two_orders_in_one_call_are_refused(call):
         call()
 
 
+def test_numbered_columns_in_another_order_are_refused():
+    with pytest.raises(im.InputError, match="The columns are 'x2, x1'"):
+        im.evaluate(im.Design(FRAME, ["x2", "x1"]), MODEL)
+
+
 def test_rows_with_names_count_as_a_frame():
     rows = [row for _, row in SWAPPED.iterrows()]
     for source in rows, list(SWAPPED.itertuples(index=False)):

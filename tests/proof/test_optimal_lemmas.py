@@ -1,4 +1,4 @@
-"""Each step of docs/optimality-proof.md on random cases, against ``evaluate`` or exact numbers."""
+"""Each step of derivations/optimality_proof.md, against ``evaluate`` or exact numbers."""
 
 from dataclasses import replace
 from fractions import Fraction

@@ -11,13 +11,12 @@ from imspe_sym.cli.options import AsJson, Digits, File
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.reading import Reader
 from imspe_sym.files.run_sheet import RunSheet
-from imspe_sym.files.source import advised
 from imspe_sym.files.tables.values import FreeNameError
 from imspe_sym.problem import limits
 from imspe_sym.problem.coverage import require_covered
 from imspe_sym.problem.display import as_text
 from imspe_sym.problem.documents import document
-from imspe_sym.problem.errors import InputError
+from imspe_sym.problem.errors import InputError, advised
 
 
 def command(

@@ -15,11 +15,10 @@ from imspe_sym.cli.overwriting import rewrites
 from imspe_sym.cli.reading import DesignReader, Reader
 from imspe_sym.cli.runs import read_runs
 from imspe_sym.files.run_sheet import RunSheet
-from imspe_sym.files.source import advised
 from imspe_sym.files.tables.factors import NoResponseColumnError
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.errors import InputError, excerpt
+from imspe_sym.problem.errors import InputError, advised, excerpt
 from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.names import default_names
 from imspe_sym.problem.notices import collect_notices, notice

@@ -6,13 +6,19 @@ from collections import Counter
 from imspe_sym.files.cell_text import cleaned, is_date, is_missing, is_symbol, looks_numeric
 from imspe_sym.files.grid import Stored, Table, UnsavedFormula
 from imspe_sym.files.options import ReadOptions
-from imspe_sym.files.source import advised
 from imspe_sym.files.tables.decimal_marks import Place, with_points
 from imspe_sym.files.tables.factors import other_columns
 from imspe_sym.problem import limits
 from imspe_sym.problem.cells import DELTA, Cell, bits
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.errors import InputError, LimitError, NotANumberError, about, excerpt
+from imspe_sym.problem.errors import (
+    InputError,
+    LimitError,
+    NotANumberError,
+    about,
+    advised,
+    excerpt,
+)
 from imspe_sym.problem.names import default_names
 from imspe_sym.problem.parser import parse_cell
 from imspe_sym.problem.spelling import option

@@ -1,4 +1,4 @@
-"""Is a design the best of all designs of its size? docs/optimality-proof.md has the argument.
+"""Is a design the best of all of its size? derivations/optimality_proof.md has the argument.
 
 Read in this order:
 
