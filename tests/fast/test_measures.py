@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import imspe_sym as im
-from imspe_sym.fast.arrays import rules
+from imspe_sym.fast.arrays import quadrature
 from imspe_sym.fast.arrays.arithmetic import DOUBLE_DOUBLE, FLOAT
 from imspe_sym.fast.arrays.swaps import Swaps
 from imspe_sym.problem.coding import code_model
@@ -89,6 +89,6 @@ def test_a_thinned_list_keeps_its_moments():
     points = np.random.default_rng(3).uniform(-1, 1, (3000, 2)).round(4)
     weights = (1 + points[:, 0]).round(4)
     measure = code_model(im.Model(1, over=points, weights=weights), 2).measure
-    _, nodes, shares = rules.point_quadrature(rules.thinned(measure, 256))
+    _, nodes, shares = quadrature.point_quadrature(quadrature.thinned(measure, 256))
     assert len(shares) <= 256
     assert nodes @ shares == pytest.approx(weights @ points / weights.sum(), abs=0.01)
