@@ -81,7 +81,7 @@ def _without(runs: CodedRuns, rows: Array) -> CodedRuns:
     terms = trend_terms(runs.trend, floats(runs.points)[kept], FLOAT)
     size = len(terms.T)
     if len(kept) <= size or (size and np.linalg.matrix_rank(terms, rtol=1e-6) < size):
-        kept = np.union1d(kept, _sampling_order(runs)[: size + 1])
+        kept = np.union1d(kept, sampling_order(runs)[: size + 1])
     return runs[kept]
 
 
@@ -93,24 +93,23 @@ def _score_on(runs: CodedRuns, found: Estimate) -> float:
 def _race(
     runs: CodedRuns, kernels: Sequence[str], nugget: float | None, progress: Progress | None
 ) -> list[Estimate]:
-    order = _sampling_order(runs)
+    order = sampling_order(runs)
 
     def likelihood(kernel: str, size: int, arithmetic: Arithmetic = FLOAT) -> Likelihood:
         if progress:
             progress(f"Fitting {kernel} in {arithmetic.digits} digits, runs", size, runs.n)
         return Likelihood(runs[np.sort(order[:size])], kernel, arithmetic)
 
-    size = trend_size(runs.trend, runs.dim) + max(_SAMPLE, 5 * runs.dim)
-    size = runs.n if runs.n < 1.5 * size else size
+    size, *larger = sample_sizes(runs)
     found = _ranked([_from_scratch(likelihood(kernel, size), nugget) for kernel in kernels])
-    while size < runs.n:
+    for next_size in larger:
         # A rival is worth its cost only while runs are few, or while it is close.
         found = [e for e in found if found[0].score - e.score < 1e4 / size]
-        size = runs.n if runs.n < 4 * size else 3 * size
+        size = next_size
         found = _ranked([_resumed(likelihood(e.kernel, size), e, nugget) for e in found])
-    if _FEWEST_STEPS * DOUBLE_DOUBLE.cost(size, runs.dim) <= 2 * _CLIMB_SECONDS:
+    if _FEWEST_STEPS * runs.cost(DOUBLE_DOUBLE) <= 2 * _CLIMB_SECONDS:
         for k, rival in enumerate(found):
-            if rival.blurred and rival.score > max(e.score for e in found) - size / 2:
+            if rival.blurred and rival.score > max(e.score for e in found) - runs.size / 2:
                 found[k] = _resumed(likelihood(rival.kernel, size, DOUBLE_DOUBLE), rival, nugget)
     return _ranked(found)
 
@@ -154,11 +153,21 @@ def _resolution(solution: Solution) -> float:
 
 
 def _is_blurred(likelihood: Likelihood, logs: Floats, resolution: float) -> bool:
-    least = likelihood.arithmetic.least_nugget(likelihood.runs.n)
-    return bool(logs[-1] < log(10 * least) and least * likelihood.runs.n > resolution / 10)
+    least = likelihood.arithmetic.least_nugget(likelihood.runs.size)
+    return bool(logs[-1] < log(10 * least) and least * likelihood.runs.size > resolution / 10)
 
 
-def _sampling_order(runs: CodedRuns) -> Array:
+def sample_sizes(runs: CodedRuns) -> list[int]:
+    """The rising numbers of runs on which a search works. The last is all of them."""
+    observations = max(_SAMPLE, 5 * runs.dim) * runs.n // runs.size
+    size = trend_size(runs.trend, runs.dim) + max(observations, 2 * runs.dim)
+    sizes = [runs.n if runs.n < 1.5 * size else size]
+    while sizes[-1] < runs.n:
+        sizes.append(runs.n if runs.n < 4 * sizes[-1] else 3 * sizes[-1])
+    return sizes
+
+
+def sampling_order(runs: CodedRuns) -> Array:
     """A fixed shuffle, which starts with runs that determine the trend."""
     order = np.random.default_rng(0).permutation(runs.n)
     terms = trend_terms(runs.trend, floats(runs.points)[order], FLOAT)
@@ -194,18 +203,18 @@ def _resumed(likelihood: Likelihood, start: Estimate, nugget: float | None) -> E
 def _climb(likelihood: Likelihood, lengthscales: Floats, nugget: float, noisy: bool) -> Estimate:
     """L-BFGS-B from these log lengthscales and this nugget, which moves only if ``noisy``."""
     runs, arithmetic = likelihood.runs, likelihood.arithmetic
-    least = arithmetic.least_nugget(runs.n)
+    least = arithmetic.least_nugget(runs.size)
     start = np.append(lengthscales, log(max(nugget, least)))
     # Past the longest lengthscale, a factor's effect on the correlations is lost in rounding.
     bounds = [(r - log(max(50, runs.n)), r - log(least) / 2) for r in _log_reach(runs)]
     bounds.append((log(least), log(_LARGEST_NUGGET)) if noisy else (start[-1], start[-1]))
-    affordable = int(_CLIMB_SECONDS / arithmetic.cost(runs.n, runs.dim))
+    affordable = int(_CLIMB_SECONDS / runs.cost(arithmetic))
     steps = min(max(affordable, _FEWEST_STEPS), _MOST_STEPS)
 
     def loss(logs: Floats) -> tuple[float, Floats]:
-        # For each run, which makes the first step about 1 long.
+        # Dividing by the number of observations makes the first step about 1 long.
         value, gradient = likelihood(logs)
-        return -value / runs.n, -gradient / runs.n
+        return -value / runs.size, -gradient / runs.size
 
     options = {"ftol": 1e-5, "maxfun": steps, "maxcor": 20, "maxls": 8}
     result = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)

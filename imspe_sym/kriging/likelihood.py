@@ -1,23 +1,25 @@
-"""The restricted likelihood (REML) of a kernel's lengthscales and nugget, with its gradient.
+"""The restricted likelihood (REML) of a kernel's parameters, with its gradient.
 
-The responses are y ~ N(F·β, σ²·K), where K is the runs' correlation matrix plus their noise. β is
-integrated out, and σ² is always at its best value.
+The observations are the runs' responses and then any slopes. They are y ~ N(F·β, σ²·K), where K is
+their correlation matrix plus the noise. β is integrated out, and σ² is at its best value unless it
+is given.
 """
 
-from collections.abc import Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from math import log, pi
+from typing import NamedTuple
 
 import numpy as np
 
 from imspe_sym.fast.arrays.arithmetic import FLOAT, Arithmetic, Array, floats
-from imspe_sym.fast.arrays.correlation import BLOCK, correlation_of
-from imspe_sym.fast.arrays.functions import monomials
+from imspe_sym.fast.arrays.functions import monomial_slopes, monomials
 from imspe_sym.fast.floats import Floats
+from imspe_sym.kriging.covariance import PLAIN, Gradient, Kernel, RunPairs, Shape, ValueCovariance
+from imspe_sym.kriging.slopes import SlopeCovariance, Slopes
 from imspe_sym.problem.trends import trend_powers
 
-_KEPT_DISTANCES = 2**23
 _REFINEMENTS = 3
 
 
@@ -33,6 +35,7 @@ class CodedRuns:
     trend: str = "constant"
     repeats: Floats | None = None
     own_noise: Floats | None = None
+    slopes: Slopes | None = None
 
     @property
     def n(self) -> int:
@@ -42,17 +45,54 @@ class CodedRuns:
     def dim(self) -> int:
         return len(self.points.T)
 
+    @property
+    def size(self) -> int:
+        """The number of observations."""
+        return self.n + (0 if self.slopes is None else int(self.slopes.observed.sum()))
+
     def __getitem__(self, rows: Array) -> "CodedRuns":
         repeats, own = (None if x is None else x[rows] for x in (self.repeats, self.own_noise))
-        return CodedRuns(self.points[rows], self.responses[rows], self.trend, repeats, own)
+        slopes = None if self.slopes is None else self.slopes[rows]
+        return CodedRuns(self.points[rows], self.responses[rows], self.trend, repeats, own, slopes)
+
+    def observations(self, arithmetic: Arithmetic) -> Array:
+        """The responses, followed by the slopes."""
+        values = arithmetic.array(np.empty(self.size))
+        values[: self.n] = arithmetic.array(self.responses)
+        if self.slopes is not None:
+            values[self.n :] = arithmetic.array(self.slopes.values)[self.slopes.observed]
+        return values
+
+    def terms(self, arithmetic: Arithmetic) -> Array:
+        """F: what each observation gives for the trend's terms."""
+        points, powers = arithmetic.array(self.points), trend_powers(self.trend, self.dim)
+        terms = arithmetic.array(np.zeros((self.size, len(powers))))
+        terms[: self.n] = trend_terms(self.trend, points, arithmetic)
+        if self.slopes is not None and len(powers) > 1:
+            observed = self.slopes.observed
+            directions = arithmetic.array(self.slopes.directions)[observed]
+            for k in range(self.dim):
+                along = monomial_slopes(powers, points[observed.nonzero()[0]], k, arithmetic)
+                terms[self.n :] += along * directions[:, k, None]
+        return terms
+
+    def cost(self, arithmetic: Arithmetic) -> float:
+        """Nominal seconds for one likelihood."""
+        return arithmetic.cost(self.size, self.dim) * (1 if self.slopes is None else 3)
 
     def nuggets(self, nugget: float) -> Floats:
-        """The part of each run's noise that is the nugget's."""
-        return nugget / (np.ones(self.n) if self.repeats is None else self.repeats)
+        """The part of each observation's noise that is the nugget's."""
+        return nugget / self._padded(self.repeats, 1.0)
 
     def noise(self, nugget: float) -> Floats:
-        """Each run's noise variance, as a share of σ²."""
-        return self.nuggets(nugget) + (0 if self.own_noise is None else self.own_noise)
+        """Each observation's noise variance, as a share of its variance without noise."""
+        return self.nuggets(nugget) + self._padded(self.own_noise, 0.0)
+
+    def _padded(self, by_run: Floats | None, default: float) -> Floats:
+        values = np.full(self.size, default)
+        if by_run is not None:
+            values[: self.n] = by_run
+        return values
 
 
 def trend_terms(trend: str, points: Array, arithmetic: Arithmetic) -> Array:
@@ -61,11 +101,28 @@ def trend_terms(trend: str, points: Array, arithmetic: Arithmetic) -> Array:
 
 
 class Solution:
-    """Generalised least squares. ``weights`` is α = K⁻¹(y − F·β), and ``coefficients`` is β."""
+    """Generalised least squares. ``weights`` is α = K⁻¹(y − F·β), and ``coefficients`` is β.
 
-    def __init__(self, matrix: Array, terms: Array, responses: Array, arithmetic: Arithmetic):
+    Each observation is multiplied by its entry of ``scales``, which ``matrix`` has been already.
+    """
+
+    # An older pickle has neither, and finds these in the class.
+    scales: Floats | None = None
+    _surplus = 0.0
+
+    def __init__(
+        self,
+        matrix: Array,
+        terms: Array,
+        responses: Array,
+        arithmetic: Arithmetic,
+        scales: Floats | None = None,
+        variance: float | None = None,
+    ) -> None:
+        if scales is not None:
+            terms, responses = terms * scales[:, None], responses * scales
         self.matrix, self.terms, self.responses = matrix, terms, responses
-        self.arithmetic = arithmetic
+        self.arithmetic, self.scales = arithmetic, scales
         self.whitener = arithmetic.whitener(matrix)
         whitened = self.whitener @ terms
         self.trend_whitener = arithmetic.whitener(whitened.T @ whitened)
@@ -73,7 +130,9 @@ class Solution:
         self.weights, self.coefficients, residuals = self._solved(responses)
         self.freedom = len(terms) - len(terms.T)
         squares = float(floats(residuals) @ floats(residuals))
-        self.variance = max(squares / self.freedom, arithmetic.epsilon**2)
+        self.variance = variance or max(squares / self.freedom, arithmetic.epsilon**2)
+        if variance:
+            self._surplus = squares / variance - self.freedom
 
     def _solved(self, responses: Array) -> tuple[Array, Array, Array]:
         """α, β and the whitened residuals."""
@@ -104,7 +163,9 @@ class Solution:
     def log_likelihood(self) -> float:
         """The logarithm of the density of y, at β and σ²."""
         normaliser = len(self.matrix) * log(2 * pi * self.variance)
-        return _log_determinant(self.whitener) - (normaliser + self.freedom) / 2
+        jacobian = 0.0 if self.scales is None else float(np.log(self.scales).sum())
+        squares = self.freedom + self._surplus
+        return _log_determinant(self.whitener) + jacobian - (normaliser + squares) / 2
 
     @property
     def restricted_log_likelihood(self) -> float:
@@ -118,7 +179,7 @@ class Solution:
         return self.whitener.T @ self.whitener - trend.T @ trend
 
     def leave_one_out(self) -> tuple[Floats, Floats]:
-        """Each response less its prediction from the others, and that error's variance over σ².
+        """Each observation less its prediction from the others, and that error's variance over σ².
 
         A run without which the trend is not determined has an infinite variance.
         """
@@ -128,56 +189,94 @@ class Solution:
         variances = np.divide(1, diagonal, out=np.full(len(known), np.inf), where=known)
         return floats(self.weights) * np.where(known, variances, np.nan), variances
 
+    def leave_runs_out(self, runs: CodedRuns) -> tuple[Floats, Floats]:
+        """``leave_one_out`` for the runs' responses, where a run's slopes are left out with it."""
+        errors, variances = (x[: runs.n] for x in self.leave_one_out())
+        if runs.slopes is None:
+            return errors, variances
+        owners = np.append(np.arange(runs.n), runs.slopes.observed.nonzero()[0])
+        for i in np.unique(owners[runs.n :]):
+            rows = np.flatnonzero(owners == i)
+            try:
+                whitener = self.arithmetic.whitener(self.precision[rows][:, rows])
+            except np.linalg.LinAlgError:
+                errors[i], variances[i] = np.nan, np.inf
+            else:
+                inverse = whitener.T @ whitener
+                errors[i] = floats(inverse @ self.weights[rows])[0]
+                variances[i] = floats(inverse)[0, 0]
+        return errors, variances
+
 
 def _log_determinant(triangle: Array) -> float:
     return float(np.log(floats(triangle).diagonal()).sum())
 
 
+class Evaluation(NamedTuple):
+    """A solution, with the restricted log likelihood's derivatives.
+
+    ``by_noise`` has those in each observation's noise, and ``by_nugget`` that in the log nugget.
+    """
+
+    solution: Solution
+    gradient: Gradient
+    by_noise: Floats
+    by_nugget: float
+
+
 class Likelihood:
-    """``likelihood(logs)`` gives the log likelihood and its gradient.
+    """``likelihood(logs)`` gives the log likelihood of a plain kernel, and its gradient.
 
     ``logs`` holds the logarithms of the D lengthscales, in coded units, and last of the nugget,
-    which may be −inf. With a nugget of ``arithmetic.least_nugget(n)`` or more, the value is right
-    to about 0.01. Below that a ``LinAlgError`` may be raised; nothing is ever added to K.
+    which may be −inf. With a nugget of ``arithmetic.least_nugget(size)`` or more, the value is
+    right to about 0.01. Below that a ``LinAlgError`` may be raised; nothing is ever added to K.
     """
 
     def __init__(self, runs: CodedRuns, kernel: str, arithmetic: Arithmetic = FLOAT) -> None:
         self.runs, self.kernel, self.arithmetic = runs, kernel, arithmetic
-        self._correlation = correlation_of(kernel, arithmetic)
-        self._points = arithmetic.array(runs.points)
-        self._responses = arithmetic.array(runs.responses)
-        self._terms = trend_terms(runs.trend, self._points, arithmetic)
-        self._kept = list(self._pairs()) if runs.n**2 * runs.dim <= 2 * _KEPT_DISTANCES else None
+        self._terms = runs.terms(arithmetic)
+        self._pairs = RunPairs(runs.points, arithmetic) if runs.slopes is None else None
 
-    def _pairs(self) -> Iterator[tuple[Array, Array, Array]]:
-        rows, columns = np.triu_indices(self.runs.n, 1)
-        factors, step = self._points.T, BLOCK // self.runs.dim
-        for start in range(0, len(rows), step):
-            i, j = rows[start : start + step], columns[start : start + step]
-            distances = self.arithmetic.array(np.empty((self.runs.dim, len(i))))
-            distances[:] = abs(factors[:, i] - factors[:, j])  # with each factor's row contiguous
-            yield i, j, distances
+    def with_responses(self, runs: CodedRuns) -> "Likelihood":
+        """The likelihood of other responses, slopes or noise at the same points."""
+        other = copy(self)
+        other.runs = runs
+        return other
 
-    def _scaled_pairs(self, logs: Floats) -> Iterable[tuple[Array, Array, Array]]:
-        """Blocks of pairs of runs, and their distances in lengthscales."""
-        rates = np.exp(-logs[:-1, None])
-        return ((i, j, distances * rates) for i, j, distances in self._kept or self._pairs())
+    def covariance(self, logs: Floats, shape: Shape = PLAIN) -> ValueCovariance | SlopeCovariance:
+        """The observations' correlations, without noise."""
+        kernel = Kernel(self.kernel, self.arithmetic, logs[:-1], shape)
+        if self._pairs is not None:
+            return ValueCovariance(self._pairs, kernel)
+        assert self.runs.slopes is not None
+        return SlopeCovariance(self.runs.points, self.runs.slopes, kernel)
 
-    def solve(self, logs: Floats) -> Solution:
-        matrix = self.arithmetic.array(np.diag(self.runs.noise(np.exp(logs[-1]))))
-        matrix = matrix + np.eye(self.runs.n)
-        for i, j, distances in self._scaled_pairs(logs):
-            matrix[i, j] = matrix[j, i] = self._correlation(distances)
-        return Solution(matrix, self._terms, self._responses, self.arithmetic)
+    def solve(self, logs: Floats, shape: Shape = PLAIN, variance: float | None = None) -> Solution:
+        return self._solve(self.covariance(logs, shape), logs, variance)
+
+    def evaluate(
+        self, logs: Floats, shape: Shape = PLAIN, variance: float | None = None
+    ) -> Evaluation:
+        covariance = self.covariance(logs, shape)
+        solution = self._solve(covariance, logs, variance)
+        weights, nuggets = solution.weights, self.runs.nuggets(np.exp(logs[-1]))
+        # Twice the derivative with respect to K.
+        adjoint = weights[:, None] * (weights * (1 / solution.variance)) - solution.precision
+        by_noise = floats(adjoint).diagonal() / 2
+        if self.runs.slopes is not None:  # A slope's noise moves with its variance.
+            adjoint = adjoint + np.diag(2 * by_noise * nuggets)
+        by_nugget = float(by_noise @ nuggets)
+        return Evaluation(solution, covariance.gradient(adjoint), by_noise, by_nugget)
 
     def __call__(self, logs: Floats) -> tuple[float, Floats]:
-        solution = self.solve(logs)
-        weights = solution.weights
-        # Twice the derivative with respect to K.
-        slopes = weights[:, None] * (weights * (1 / solution.variance)) - solution.precision
-        gradient = self.arithmetic.array(np.zeros(self.runs.dim))
-        shares = slopes * solution.matrix
-        for i, j, distances in self._scaled_pairs(logs):
-            gradient = gradient + self._correlation.log_slopes(distances) @ shares[i, j]
-        by_nugget = floats(slopes).diagonal() @ self.runs.nuggets(np.exp(logs[-1])) / 2
-        return solution.restricted_log_likelihood, np.append(floats(gradient), by_nugget)
+        solution, gradient, _, by_nugget = self.evaluate(logs)
+        return solution.restricted_log_likelihood, np.append(gradient.lengths, by_nugget)
+
+    def _solve(
+        self, covariance: ValueCovariance | SlopeCovariance, logs: Floats, variance: float | None
+    ) -> Solution:
+        matrix = covariance.matrix + np.diag(self.runs.noise(np.exp(logs[-1])))
+        observations = self.runs.observations(self.arithmetic)
+        return Solution(
+            matrix, self._terms, observations, self.arithmetic, covariance.scales, variance
+        )

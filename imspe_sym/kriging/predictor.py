@@ -6,14 +6,15 @@ that cancel, and floats are used only where that is small.
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from imspe_sym.fast.arrays.arithmetic import DOUBLE_DOUBLE, FLOAT, Arithmetic, Array, floats
-from imspe_sym.fast.arrays.correlation import BLOCK, correlation_of
 from imspe_sym.fast.floats import Floats
+from imspe_sym.kriging.covariance import PLAIN, Kernel, Shape
 from imspe_sym.kriging.likelihood import CodedRuns, Likelihood, Solution, trend_terms
+from imspe_sym.kriging.slopes import Observed
 from imspe_sym.problem.notices import notice
 
 _VARIANCE_TOLERANCE = 1e-4  # relative
@@ -24,18 +25,22 @@ _SOLVE_SECONDS = 30.0
 class Predictor:
     """``logs`` is as ``Likelihood`` takes it. Points are in coded units."""
 
-    def __init__(self, runs: CodedRuns, kernel: str, logs: Floats) -> None:
-        self.runs, self.kernel, self.logs = runs, kernel, logs
-        self._can_rise = DOUBLE_DOUBLE.cost(runs.n, runs.dim) <= _SOLVE_SECONDS
+    shape = PLAIN  # An older pickle has none, and finds this in the class.
+
+    def __init__(self, runs: CodedRuns, kernel: str, logs: Floats, shape: Shape = PLAIN) -> None:
+        self.runs, self.kernel, self.logs, self.shape = runs, kernel, logs, shape
+        self._can_rise = runs.cost(DOUBLE_DOUBLE) <= _SOLVE_SECONDS
 
     @cached_property
     def _precise(self) -> Solution:
-        return Likelihood(self.runs, self.kernel, DOUBLE_DOUBLE).solve(self.logs).refined()
+        return (
+            Likelihood(self.runs, self.kernel, DOUBLE_DOUBLE).solve(self.logs, self.shape).refined()
+        )
 
     @cached_property
     def solution(self) -> Solution:
         with suppress(np.linalg.LinAlgError):
-            rough = Likelihood(self.runs, self.kernel).solve(self.logs).refined()
+            rough = Likelihood(self.runs, self.kernel).solve(self.logs, self.shape).refined()
             if not self._can_rise or _solving_error(rough) <= _tolerance(rough):
                 return rough
         return self._precise
@@ -95,20 +100,18 @@ class Predictor:
     def _blocks(
         self, points: Array, arithmetic: Arithmetic
     ) -> Iterator[tuple[slice, Array, Array]]:
-        """A few points at a time: their rows, correlations with the runs, and trend terms."""
-        correlation, rates = correlation_of(self.kernel, arithmetic), np.exp(-self.logs[:-1, None])
-        runs = arithmetic.array(np.empty((self.runs.dim, self.runs.n)))
-        runs[:] = arithmetic.array(self.runs.points).T
-        runs = (runs * rates)[:, None, :]
-        step = max(1, 2 * BLOCK // (self.runs.n * self.runs.dim))
+        """A few points at a time: their rows, correlations with the observations, and terms."""
+        runs, kernel = self.runs, Kernel(self.kernel, arithmetic, self.logs[:-1], self.shape)
+        if runs.slopes is None:
+            correlations = partial(kernel.between, kernel.scaled(runs.points))
+        else:
+            observed = Observed(runs.points, runs.slopes, kernel)
+            correlations = partial(observed.with_values_at)
         for start in range(0, len(points), 256):
             rows = slice(start, start + 256)
             block = arithmetic.array(points[rows])
-            scaled = (block.T * rates)[:, :, None]
-            correlations = arithmetic.array(np.empty((len(block), self.runs.n)))
-            for k in range(0, len(block), step):
-                correlations[k : k + step] = correlation(abs(scaled[:, k : k + step] - runs))
-            yield rows, correlations, trend_terms(self.runs.trend, block, arithmetic)
+            terms = trend_terms(runs.trend, block, arithmetic)
+            yield rows, correlations(kernel.scaled(block)), terms
 
 
 def _tolerance(solution: Solution) -> float:

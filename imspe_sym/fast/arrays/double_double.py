@@ -107,7 +107,7 @@ class DoubleDouble:
         return self._fold(axis, DoubleDouble.__mul__, 1.0)
 
     def _fold(self, axis: int, operation: Callable[..., DoubleDouble], unit: float) -> DoubleDouble:
-        terms = self.map(lambda word: word.swapaxes(0, axis))
+        terms = self.map(lambda word: np.moveaxis(word, axis, 0) if axis else word)
         if not len(terms):
             return DoubleDouble(np.full(terms.high.shape[1:], unit))
         while half := len(terms) // 2:

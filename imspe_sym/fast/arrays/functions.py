@@ -22,6 +22,14 @@ def monomials(powers: Sequence[Sequence[int]], points: Array, arithmetic: Arithm
     return terms
 
 
+def monomial_slopes(
+    powers: Sequence[Sequence[int]], points: Array, k: int, arithmetic: Arithmetic
+) -> Array:
+    """The derivatives of ``monomials`` in factor k."""
+    lowered = [[max(n - (j == k), 0) for j, n in enumerate(term)] for term in powers]
+    return monomials(lowered, points, arithmetic) * np.array([term[k] for term in powers], float)
+
+
 class Functions:
     """The correlations with some points, and then the trend's terms, in any of the factors."""
 
@@ -53,10 +61,7 @@ class Functions:
 
     def trend_slopes(self, k: int) -> Array:
         """The derivatives of the trend's terms at the points."""
-        lowered = np.maximum(self.powers - np.eye(len(self.rates), dtype=int)[k], 0)
-        return monomials(lowered.tolist(), self.points, self.arithmetic) * self.powers[:, k].astype(
-            float
-        )
+        return monomial_slopes(self.powers.tolist(), self.points, k, self.arithmetic)
 
     def weighted(self, quadrature: Quadrature) -> Array:
         """``at`` times the roots of the weights, so that products of two rows are means."""
