@@ -13,11 +13,12 @@ from imspe_sym.bounds.floor import TOLERANCE, floor_of
 from imspe_sym.certified.ball import Ball
 from imspe_sym.problem import limits
 from imspe_sym.problem.coding import code_model
+from imspe_sym.problem.coverage import require_covered
 from imspe_sym.problem.decimals import decimal_text, exact_text, rounded
 from imspe_sym.problem.display import Block, Shown
 from imspe_sym.problem.documents import Record
 from imspe_sym.problem.errors import InputError, counted
-from imspe_sym.problem.model import Model, as_model
+from imspe_sym.problem.model import PLAIN, Model, as_model
 from imspe_sym.problem.space import factor_count
 from imspe_sym.problem.spelling import option_name
 from imspe_sym.problem.trends import trend_size
@@ -118,6 +119,7 @@ def with_factors(model: Model, dim: int | None) -> Model:
 
 def bound_of(model: Model, n: int, effort: float = 1.0) -> Bound:
     """The floor under all designs of ``n`` points. Less ``effort`` gives a looser one sooner."""
+    require_covered(model.features.keys() & PLAIN, "The floor")
     n, dim = limits.whole_number(n, "n", 1, limits.POINTS), model.dim or 1
     if n < (terms := trend_size(model.trend, dim)):
         raise InputError(

@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import arb
 
-from imspe_sym.certified.factors import Coordinate, Factor, factors, logarithm, mean_of_power
+from imspe_sym.certified.factors import Coordinate, Factor, factors, logged, mean_of_power
 from imspe_sym.certified.precision import to_arb
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.trends import TRENDS, trend_powers
@@ -31,18 +31,25 @@ class Entries:
         return factors(self.model)
 
     @cached_property
+    def _integrable(self) -> dict[int, Factor]:
+        self.model.require_integrals()
+        return self._factors
+
+    @cached_property
     def _mean(self) -> Callable[[int, int], arb]:
         return cache(partial(mean_of_power, self.model))
 
     def located(self, p: Point) -> Point:
-        """The point in the form that the other methods take: each log factor as its logarithm."""
-        if not self.model.log_scales:
+        """The point in the form that the other methods take: after logarithms, and then bends."""
+        if self.model.is_plain and not self.model.log_scales:
             return p
-        pairs = zip(p, self.model.log_scales, strict=True)
-        assert not any(
-            scale and any(x.key[1:]) for x, scale in zip(p, self.model.log_scales, strict=True)
-        )
-        return [x._replace(value=logarithm(s, x.key[0])) if s else x for x, s in pairs]
+        return [self.located_in(k, x) for k, x in enumerate(p)]
+
+    def located_in(self, k: int, x: Coordinate) -> Coordinate:
+        """``located`` for one coordinate, in factor k."""
+        if scale := self.model.factors[k].log:
+            x = logged(scale, x)
+        return self._factors[k].located(x) if k in self._factors else x
 
     def correlation(self, p: Point, q: Point) -> Any:
         """V between two different observations."""
@@ -56,12 +63,12 @@ class Entries:
 
     def overlap(self, p: Point, q: Point) -> Any:
         """The mean of v_p·v_q over the domain."""
-        return prod((f.overlap(p[k], q[k]) for k, f in self._factors.items()), start=self._one)
+        return prod((f.overlap(p[k], q[k]) for k, f in self._integrable.items()), start=self._one)
 
     def trend(self, p: Point) -> list[Any]:
         """The trend's terms at a point: its border in L."""
         return [
-            prod((p[k].value for k, n in enumerate(term) for _ in range(n)), start=self._one)
+            prod((p[k].for_trend for k, n in enumerate(term) for _ in range(n)), start=self._one)
             for term in self.powers
         ]
 
@@ -69,7 +76,7 @@ class Entries:
         """The mean of v_p times each of the trend's terms: the point's border in R."""
         table = [
             [
-                self._factors[k].moment(n, x) if k in self._factors else self._mean(k, n)
+                self._factors[k].moment(n, x) if k in self._integrable else self._mean(k, n)
                 for n in range(TRENDS[self.model.trend] + 1)
             ]
             for k, x in enumerate(p)

@@ -86,6 +86,8 @@ class TaylorEntries:
 
 def windows(model: CodedModel, points: Sequence[Sequence[Fraction]]) -> TaylorEntries | None:
     """Taylor entries for these points, or None if the kernel or θ has no short polynomials."""
+    if not model.is_plain:
+        return None
     grid = _FINE_GRID if len(points) >= _MANY_POINTS else _COARSE_GRID
     factors = []
     for k in model.active:

@@ -6,12 +6,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from imspe_sym.certified.factors import order_key
+from imspe_sym.certified.factors import coordinate, order_key
 from imspe_sym.problem.cells import DELTA, Cell
 from imspe_sym.problem.design import Row
 from imspe_sym.problem.errors import ImspeError
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.symbolic.kernels import kernel_named
+from imspe_sym.symbolic.kernels.base import Side
 from imspe_sym.symbolic.reduction import System, reduce_design
 
 _COARSE_BITS = 24
@@ -31,7 +32,10 @@ class NearLimit:
         """Roughly how many bits each further term of a series in δ gains."""
         cells = [cell for i in self.system.moving for cell in self.system.rows[i]]
         speed = max(_log2(c) / k for x in cells for k, c in enumerate(x.coefficients) if k and c)
-        return -_log2(self.delta) - speed - _log2(max(Fraction(1), *self.system.model.theta)) - 2
+        # A bend's logarithm has its singularity this many bits from an end of the range.
+        model = self.system.model
+        speed += max((abs(_log2(1 + model.bends[k])) for k in model.bent), default=0)
+        return -_log2(self.delta) - speed - _log2(max(Fraction(1), *model.theta)) - 2
 
     @property
     def bits_lost(self) -> int:
@@ -87,6 +91,10 @@ def negligible_gaps(
 
 def same_branches(system: System, rows: tuple[Row, ...]) -> bool:
     """Whether the formulas that the system takes as δ → 0+ are also those of ``rows``."""
+    for k in system.model.bent:  # A bend has one formula inside the range, and one on each side.
+        for i in system.still + system.moving:
+            if _side(system.rows[i][k]) is not _side(rows[i][k]):
+                return False
     if kernel_named(system.model.kernel).smoothness is None:
         return True
 
@@ -98,6 +106,10 @@ def same_branches(system: System, rows: tuple[Row, ...]) -> bool:
         return [position[key] for key in keys]
 
     return all(ranks(system.rows, k) == ranks(rows, k) for k in system.model.active)
+
+
+def _side(cell: Cell) -> Side:
+    return coordinate(None, order_key(cell)).side
 
 
 def _reduced(actual: System, rows: tuple[Row, ...]) -> System | None:

@@ -59,6 +59,7 @@ class Partials:
     """One factor, at the precision in force when it was made."""
 
     def __init__(self, factor: CodedFactor) -> None:
+        assert factor.is_plain, "the derivatives do not cover shares and bends"
         self._active = bool(factor.theta)
         self._smoothness = kernel_named(factor.kernel).smoothness
         self._bound = Bound(factor)

@@ -9,11 +9,10 @@ from typing import Any
 from flint import arb, arb_mat, arb_series, ctx
 
 from imspe_sym.certified.entries import Entries, Point
-from imspe_sym.certified.factors import Coordinate, coordinate, factors, logarithm, order_key
+from imspe_sym.certified.factors import Coordinate, coordinate, factors, order_key
 from imspe_sym.certified.precision import coefficients, to_arb
 from imspe_sym.jobs.progress import report
 from imspe_sym.problem.cells import Cell
-from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.measure import PointMeasure
 
 _ENTRIES_AT_ONCE = 50_000
@@ -56,11 +55,11 @@ def _values(
 ) -> Iterator[list[arb]]:
     """v(x) at the measure's nodes: a list for each entry of v, or each coefficient of an entry."""
     model, ones = entries.model, [arb(1)] * len(nodes)
-    columns = {k: _Column(model, k, [node[k] for node in nodes]) for k in model.seen}
+    columns = {k: _Column(entries, k, [node[k] for node in nodes]) for k in model.seen}
     for term in entries.powers:
         product = ones
         for k in (k for k, power in enumerate(term) for _ in range(power)):
-            product = columns[k].times(product, [x.value for x in columns[k].distinct])
+            product = columns[k].times(product, [x.for_trend for x in columns[k].distinct])
         yield product
     kernels = factors(model)
     for p in points:
@@ -76,12 +75,12 @@ def _values(
 class _Column:
     """One factor's coordinates of some nodes. On a map or a mesh, few of them are distinct."""
 
-    def __init__(self, model: CodedModel, k: int, values: list[Fraction]) -> None:
+    def __init__(self, entries: Entries, k: int, values: list[Fraction]) -> None:
         numbers: dict[tuple[int, int], int] = {}
         self._indices = [numbers.setdefault(x.as_integer_ratio(), len(numbers)) for x in values]
-        scale, distinct = model.factors[k].log, dict(zip(self._indices, values, strict=True))
+        distinct = dict(zip(self._indices, values, strict=True))
         self.distinct: list[Coordinate] = [
-            coordinate(logarithm(scale, x) if scale else to_arb(x), order_key(Cell((x,))))
+            entries.located_in(k, coordinate(to_arb(x), order_key(Cell((x,)))))
             for x in distinct.values()
         ]
 

@@ -82,6 +82,8 @@ class ModelChoice:
     allow_outside: bool = False
     theta: list[str] | None = None
     lengthscale: list[str] | None = None
+    share: list[str] | None = None
+    bend: list[str] | None = None
 
     @cached_property
     def stored(self) -> Model | None:
@@ -117,7 +119,13 @@ class ModelChoice:
             return self.stored
         if self.theta is not None and self.lengthscale is not None:
             raise InputError(_ONE_OF)
-        return Model(self.theta, lengthscale=self.lengthscale, **self.settings)
+        return Model(
+            self.theta,
+            lengthscale=self.lengthscale,
+            share=self.share,
+            bend=self.bend,
+            **self.settings,
+        )
 
 
 def _without_theta(
@@ -159,13 +167,25 @@ def _with_theta(
         str | None,
         Option(metavar="LIST", help="In place of --theta: distances, in the factors' units."),
     ] = None,
+    share: Annotated[
+        str | None,
+        Option(metavar="LIST", help="w in each factor's correlation 1 − w + w·k. By default 1."),
+    ] = None,
+    bend: Annotated[
+        str | None,
+        Option(metavar="LIST", help="b to let a factor act like log(1 + b·u). By default 0."),
+    ] = None,
     rest: Annotated[ModelChoice, Group(_without_theta)],
 ) -> ModelChoice:
-    require_alone(rest.file, theta=theta, lengthscale=lengthscale)
+    require_alone(rest.file, theta=theta, lengthscale=lengthscale, share=share, bend=bend)
+    if theta is None and lengthscale is None and (share is not None or bend is not None):
+        raise InputError(f"--share and --bend need θ. {_ONE_OF}")
     return replace(
         rest,
         theta=None if theta is None else listed(theta),
         lengthscale=None if lengthscale is None else listed(lengthscale),
+        share=None if share is None else listed(share),
+        bend=None if bend is None else listed(bend),
     )
 
 

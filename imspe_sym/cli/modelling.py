@@ -19,9 +19,10 @@ from imspe_sym.files.run_sheet import RunSheet
 from imspe_sym.files.tables.columns import listed_names
 from imspe_sym.problem.arguments import Domain, Interval, Number
 from imspe_sym.problem.cells import ZERO
+from imspe_sym.problem.coverage import require_covered
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.features import Features, own_noise, space_spec
-from imspe_sym.problem.model import Model, kernel_name, model_for, nugget_of, trend_name
+from imspe_sym.problem.model import PLAIN, Model, kernel_name, model_for, nugget_of, trend_name
 from imspe_sym.problem.names import default_names, names_text
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.points import Points
@@ -99,11 +100,13 @@ class ModelSource:
         return bind(spec, sheet.design.dim, sheet.design.names), own_noise(features)
 
     def fit_arguments(self, features: Features) -> FitArguments:
-        """The arguments of ``fit``. A stored model gives all but θ and the nugget."""
+        """The arguments of ``fit``. A stored model gives no θ, share, bend or nugget."""
         choice, settings = self.choice, self.choice.settings
         stored = self.model(features) if choice.file else None
+        if stored:
+            features = cast(Features, stored.replace(share=None, bend=None).features)
         return {
-            **(stored.features if stored else features),
+            **features,
             "domain": stored.domain if stored else choice.domain,
             "kernel": stored.kernel if stored else choice.kernel,
             "trend": settings["trend"],
@@ -120,6 +123,7 @@ class ModelSource:
         choice = self.choice
         if choice.domain is None:
             model = self.model(features)
+            require_covered(model.features.keys() & PLAIN, "A plan for one model")
             notice(
                 "With --model the plan is for that one model. --domain in its place allows for "
                 "doubt."

@@ -8,11 +8,11 @@ from imspe_sym.files.documents import read_json
 from imspe_sym.files.source import PathLike, naming
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.features import Features
-from imspe_sym.problem.model import Model
+from imspe_sym.problem.model import PLAIN, Model
 from imspe_sym.problem.numbers import exact
 
 _KEYS = {"kernel", "theta", "trend", "nugget", "domain"}
-_OPTIONAL = {"allow_outside", "names", *Features.__annotations__}
+_OPTIONAL = {"allow_outside", "names", *PLAIN, *Features.__annotations__}
 _AGAIN = "Write the file again, as with imspe fit -o."
 
 

@@ -15,6 +15,8 @@ _ASSUMED = {
     "noise": "the same noise in every run",
     "step": "a box in which a run may go anywhere",
     "candidates": "a box in which a run may go anywhere",
+    "share": "a correlation that is the kernel itself in each factor",
+    "bend": "a correlation that depends on the distance alone",
 }
 
 

@@ -13,6 +13,7 @@ LISTED_CELLS = 2_000_000
 CONSTRAINTS = 100
 DEVIATIONS = 30  # from a normal's mean to its factor's range
 WIDTH_RATIO = 10**6  # between a normal's deviation and its factor's range, either way
+BEND_RATIO = 10**9  # between a bend's slopes at the two ends of its range, which is 1 + b
 DIGITS = 10_000
 CELL_LENGTH = 25_000
 EXPONENT = 100_000

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.points import Point, Points
 
-_ENDS = (Cell((Fraction(-1),)), Cell((Fraction(1),)))
+ENDS = (Cell((Fraction(-1),)), Cell((Fraction(1),)))
 
 
 class Normal(NamedTuple):
@@ -77,7 +77,7 @@ class ProductMeasure(_Measure):
         return "normal" if self.normal(factor) else "uniform"
 
     def breakpoints(self, factor: int) -> tuple[Cell, ...]:
-        return _ENDS
+        return ENDS
 
     def reflects(self, factors: Iterable[int]) -> bool:
         return not any(normal and normal.mean for normal in map(self.normal, factors))

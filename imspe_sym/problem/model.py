@@ -6,14 +6,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Unpack
+from typing import Any, TypeVar, Unpack
 
 from imspe_sym.problem import limits
 from imspe_sym.problem.arguments import Domain, Number, Numbers
 from imspe_sym.problem.cells import DELTA
 from imspe_sym.problem.decimals import exact_text
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.errors import InputError, NotANumberError, excerpt
+from imspe_sym.problem.errors import InputError, LimitError, NotANumberError, counted, excerpt
 from imspe_sym.problem.features import Features, Range, SpaceSpec, own_noise, space_spec
 from imspe_sym.problem.kernels import KERNELS
 from imspe_sym.problem.measure import Normal
@@ -23,7 +23,10 @@ from imspe_sym.problem.numbers import exact, is_sequence, squeezed, symbols_in
 from imspe_sym.problem.parser import parse_cell
 from imspe_sym.problem.points import Points
 from imspe_sym.problem.space import Space, bind, require_one_each
+from imspe_sym.problem.spelling import option_name
 from imspe_sym.problem.trends import TRENDS
+
+_T = TypeVar("_T")
 
 
 class ModelArguments(Features, total=False):
@@ -37,6 +40,8 @@ class ModelArguments(Features, total=False):
     lengthscale: Numbers | None
     allow_outside: bool
     names: Iterable[str] | None
+    share: Numbers | None
+    bend: Numbers | None
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -69,6 +74,13 @@ class Model:
     names : list of str, optional
         The factors' names. By default those of the design's columns. A design that has them in
         another order is refused. In the arguments below, ``x1``, ``x2``, … always serve too.
+    share : number or list, optional
+        w for each factor, or one for all, above 0 and at most 1. The factor's correlation is
+        1 − w + w·k, where k is the kernel. Small shares suit effects that add up. By default 1.
+    bend : number or list, optional
+        b for each factor, or one for all, with 1 + b from 1e-9 to 1e9. At the position u from 0 to
+        1 in the range, the kernel sees the position log(1 + b·u)/log(1 + b). So the response
+        changes faster at the low end if b > 0, and at the high end if b < 0. By default 0.
     **further
         The keywords below.
 
@@ -97,6 +109,8 @@ class Model:
     ----------
     theta, domain, nugget
         As above, in exact fractions. A lengthscale is kept as its θ.
+    share, bend
+        As above, in exact fractions. They are empty if every share is 1, or every bend 0.
     kernel, trend, allow_outside, names, normal, log, noise, constraint, step
         As above, with tuples for lists and dicts.
     over, rule, candidates
@@ -133,6 +147,8 @@ class Model:
     rule: Points | None = None
     step: tuple[Fraction, ...] = ()
     candidates: Points | None = None
+    share: tuple[Fraction, ...] = ()
+    bend: tuple[Fraction, ...] = ()
 
     def __init__(
         self,
@@ -145,6 +161,8 @@ class Model:
         lengthscale: Numbers | None = None,
         allow_outside: bool = False,
         names: Iterable[str] | None = None,
+        share: Numbers | None = None,
+        bend: Numbers | None = None,
         **further: Unpack[Features],
     ) -> None:
         kernel, trend = kernel_name(kernel), trend_name(trend)
@@ -168,18 +186,27 @@ class Model:
                 f"There are {len(self.theta)} values of theta but {len(self.domain)} ranges in the "
                 "domain. Give one for each factor, or one for all."
             )
+        shares, bends = _shares(share), _bends(bend)
+        for key, values in ("share", shares), ("bend", bends):
+            if len(values) > 1 and self.dim not in (None, len(values)):
+                raise InputError(
+                    f"{option_name(key)} has {len(values)} values but the rest of the model has "
+                    f"{counted(self.dim or 1, 'factor')}. Give one for each factor, or one for all."
+                )
+            if any(value != PLAIN[key] for value in values):
+                vars(self)[key] = values
 
     @property
     def dim(self) -> int | None:
         """The number of factors, or None if the model fits any number."""
-        count = max(len(self.theta), len(self.domain), len(self.step))
+        count = max(map(len, (self.theta, self.domain, self.step, self.share, self.bend)))
         return len(self.names) or (count if count > 1 else self._spec.dim)
 
     @cached_property
-    def features(self) -> Features:
-        """The keywords from ``over`` on that were given, as a dict."""
-        given: Any = {key: value for key in _FEATURES if (value := getattr(self, key))}
-        return given | {"normal": dict(self.normal)} if self.normal else given  # type: ignore[no-any-return]
+    def features(self) -> dict[str, Any]:
+        """``share``, ``bend`` and the keywords from ``over`` on, if they were given, as a dict."""
+        given = {key: value for key in _FEATURES if (value := getattr(self, key))}
+        return given | {"normal": dict(self.normal)} if self.normal else given
 
     def for_factors(self, dim: int, names: Sequence[str] = ()) -> Model:
         """Give the same model with one θ and one range for each factor.
@@ -224,9 +251,9 @@ class Model:
         ----------
         **changes
             Any of ``theta``, ``lengthscale``, ``kernel``, ``trend``, ``nugget``, ``domain``,
-            ``allow_outside``, ``names``, ``over``, ``weights``, ``normal``, ``log``, ``noise``,
-            ``constraint``, ``rule``, ``step``, ``candidates`` and ``candidate_noise``, as for
-            ``Model``. A new kernel keeps θ, and not the lengthscale.
+            ``allow_outside``, ``names``, ``share``, ``bend``, ``over``, ``weights``, ``normal``,
+            ``log``, ``noise``, ``constraint``, ``rule``, ``step``, ``candidates`` and
+            ``candidate_noise``, as for ``Model``. A new kernel keeps θ, and not the lengthscale.
 
         Returns
         -------
@@ -273,6 +300,7 @@ class Model:
             "trend": self.trend,
             "nugget": exact_text(self.nugget),
         }
+        process |= {key: list(map(exact_text, x)) for key in PLAIN if (x := getattr(self, key))}
         return process | self._spec.to_json() | noise_json(self.noise)
 
     def __repr__(self) -> str:
@@ -289,13 +317,18 @@ class Model:
         return SpaceSpec(*(getattr(self, name) for name in _SPACE_FIELDS))
 
 
-_FEATURES = ("over", "normal", "log", "noise", "constraint", "rule", "step", "candidates")
+PLAIN = {"share": Fraction(1), "bend": Fraction(0)}
+"""The keywords that reshape a factor's correlation, each with the value that changes nothing."""
+
+_FEATURES = ("over", "normal", "log", "noise", "constraint", "rule", "step", "candidates", *PLAIN)
 _SPACE_FIELDS = tuple(own.name for own in fields(SpaceSpec))
 
 
 def space_of(model: Model, dim: int, columns: Sequence[str] = ()) -> Space:
     """The model's space in ``dim`` factors, checked against the names of a design's columns."""
     require_one_each(len(as_model(model).theta), dim, "theta value")
+    for key in PLAIN:
+        require_one_each(len(getattr(model, key)) or 1, dim, key)
     return bind(model._spec, dim, tuple(columns))
 
 
@@ -311,10 +344,16 @@ def model_for(design: Design, model: Model) -> Model:
 
 
 def placed_on(space: Space, process: Model) -> Model:
-    """The model with the θ, kernel, trend and noise of ``process``, on this space."""
-    theta, model = process.theta * (space.dim // len(process.theta)), object.__new__(Model)
-    vars(model).update(process.__getstate__(), **vars(space.spec), theta=theta, _spec=space.spec)
+    """The model with the correlation, trend and noise of ``process``, on this space."""
+    model = object.__new__(Model)
+    each = {key: for_each(getattr(process, key), space.dim) for key in ("theta", *PLAIN)}
+    vars(model).update(process.__getstate__(), **vars(space.spec), **each, _spec=space.spec)
     return model
+
+
+def for_each(values: tuple[_T, ...], dim: int) -> tuple[_T, ...]:
+    """The values, with a single one repeated for each factor."""
+    return values * dim if len(values) == 1 else values
 
 
 def as_model(model: object) -> Model:
@@ -347,15 +386,47 @@ def _choice(value: object, choices: Mapping[str, object], what: str) -> str:
     return value
 
 
-def _listed(value: Any) -> list[Any]:
+def _listed(value: Any, what: str = "theta") -> list[Any]:
     value = squeezed(value, 1)
     values = list(value) if is_sequence(value) else [value]
     if len(values) == 1 and is_sequence(values[0]):
         values = list(values[0])  # a (1, D) array after tolist()
     if not values:
-        raise InputError("theta is empty. Give one value for each factor, or one for all.")
+        raise InputError(f"{what} is empty. Give one value for each factor, or one for all.")
     limits.check(len(values), limits.FACTORS, "The number of factors")
     return values
+
+
+def _numbers(value: object, key: str) -> tuple[Fraction, ...]:
+    """The shares or the bends. None and a model's own empty tuple both mean that there are none."""
+    if value is None or (isinstance(value, tuple) and not value):
+        return ()
+    name = option_name(key)
+    return tuple(exact(x, f"{name} {k}") for k, x in enumerate(_listed(value, name), 1))
+
+
+def _shares(value: object) -> tuple[Fraction, ...]:
+    shares = _numbers(value, "share")
+    for k, share in enumerate(shares, 1):
+        if not 0 < share <= 1:
+            raise InputError(
+                f"{option_name('share')} {k} is {excerpt(exact_text(share))}. Give a value above 0 "
+                "and at most 1. A factor with no effect has θ = 0."
+            )
+    return shares
+
+
+def _bends(value: object) -> tuple[Fraction, ...]:
+    bends = _numbers(value, "bend")
+    for k, bend in enumerate(bends, 1):
+        said = f"{option_name('bend')} {k} is {excerpt(exact_text(bend))}"
+        if bend <= -1:
+            raise InputError(f"{said}. Give a value above -1, or 0 for no bend.")
+        if max(1 + bend, 1 / (1 + bend)) > limits.BEND_RATIO:
+            raise LimitError(
+                f"{said}. 1 plus a bend must be within a factor of {limits.BEND_RATIO:,} of 1."
+            )
+    return bends
 
 
 def _theta(value: object, k: int) -> Fraction | str:

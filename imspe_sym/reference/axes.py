@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Any
 
 # rate(θ), and the coefficients of P in k = P(r)·exp(−r) with r = rate·|h|
-_MATERN: dict[str, tuple[Callable[[Any], Any], list[Fraction]]] = {
+MATERN: dict[str, tuple[Callable[[Any], Any], list[Fraction]]] = {
     "exponential": (lambda t: t, [Fraction(1)]),
     "matern32": (lambda t: (3 * t) ** 0.5, [Fraction(1), Fraction(1)]),
     "matern52": (lambda t: (5 * t) ** 0.5, [Fraction(1), Fraction(1), Fraction(1, 3)]),
@@ -33,11 +33,18 @@ class Axis:
         self.low, self.high = low, high
         self.mean = cache(self._mean)
 
+    def weight(self, x: Any) -> Any:
+        """The density, up to a constant."""
+        return 1
+
+    def between(self, x: Fraction, centre: Fraction) -> Any:
+        return self.correlation(x - centre)
+
     def correlation(self, h: Fraction) -> Any:
         mp = self.mp
         if self.kernel == "gaussian":
             return mp.exp(-self.theta * number(mp, h * h))
-        rate, polynomial = _MATERN[self.kernel]
+        rate, polynomial = MATERN[self.kernel]
         r = rate(self.theta) * number(mp, abs(h))
         return mp.fsum(number(mp, c) * r**n for n, c in enumerate(polynomial)) * mp.exp(-r)
 
@@ -59,7 +66,7 @@ class Axis:
         mp, middle = self.mp, sum(centres) / Fraction(len(centres))
         rate, sign = len(centres) * self.theta, 1 if start >= middle else -1
         near, far = sorted(rate * number(mp, (x - middle) ** 2) for x in (start, end))
-        polynomial = _product([[number(mp, middle), sign]] * power)
+        polynomial = polynomial_product([[number(mp, middle), sign]] * power)
         peak = mp.fprod(self.correlation(middle - c) for c in centres)
         orders = (mp.mpf(n + 1) / 2 for n in range(power + 1))
         return peak * mp.fsum(
@@ -72,18 +79,18 @@ class Axis:
     ) -> Any:
         """A piece's integral, in x = origin + sign·u from where the exponential is largest."""
         mp = self.mp
-        rate, length = _MATERN[self.kernel][0](self.theta), number(mp, end - start)
+        rate, length = MATERN[self.kernel][0](self.theta), number(mp, end - start)
         slopes = [1 if c <= start else -1 for c in centres]
         origin, sign = (start, 1) if sum(slopes) >= 0 else (end, -1)
         factors, height = [[number(mp, origin), sign]] * power, 1
         for centre, slope in zip(centres, slopes, strict=True):
             r = [rate * number(mp, abs(origin - centre)), rate * slope * sign]
-            factors.append(_shape(mp, self.kernel, r))
+            factors.append(matern_shape(mp, self.kernel, r))
             height *= mp.exp(-r[0])
         decay = rate * abs(sum(slopes))
         return height * mp.fsum(
             c * (_lower_gamma(mp, n, decay * length) / decay**n if decay else length**n / n)
-            for n, c in enumerate(_product(factors), 1)
+            for n, c in enumerate(polynomial_product(factors), 1)
         )
 
 
@@ -94,6 +101,10 @@ class NormalAxis(Axis):
         super().__init__(*uniform)
         self.centre, self.deviation = centre, deviation
         self._integral, self._tail = cache(self._weighted), cache(self._upper_gamma)
+
+    def weight(self, x: Any) -> Any:
+        mp = self.mp
+        return mp.exp(-(((x - number(mp, self.centre)) / number(mp, self.deviation)) ** 2) / 2)
 
     def _mean(self, power: int, centres: tuple[Fraction, ...]) -> Any:
         return self._integral(power, centres if self.theta else ()) / self._integral(0, ())
@@ -112,18 +123,18 @@ class NormalAxis(Axis):
             linear = 2 * self.theta * mp.fsum(offsets)
             constant = -self.theta * mp.fsum(offsets, squared=True)
         else:
-            rate = _MATERN[self.kernel][0](self.theta)
+            rate = MATERN[self.kernel][0](self.theta)
             slopes = [rate if c <= ends[0] else -rate for c in centres]
             linear, constant = -mp.fsum(slopes), mp.fdot(slopes, offsets)
         peak = linear / (2 * square)
         factors = [[number(mp, self.centre) + peak, 1]] * power
         for slope, offset in zip(slopes, offsets, strict=False):
-            factors.append(_shape(mp, self.kernel, [slope * (peak - offset), slope]))
+            factors.append(matern_shape(mp, self.kernel, [slope * (peak - offset), slope]))
         start, end = (number(mp, x - self.centre) - peak for x in ends)
         return mp.exp(constant + square * peak**2) * mp.fsum(
             c
             * (self._half(n, square, start, end) + (-1) ** n * self._half(n, square, -end, -start))
-            for n, c in enumerate(_product(factors))
+            for n, c in enumerate(polynomial_product(factors))
         )
 
     def _half(self, power: int, square: Any, start: Any, end: Any) -> Any:
@@ -141,10 +152,10 @@ class NormalAxis(Axis):
         return (order - 1) * self._tail(order - 1, x) + x ** (order - 1) * self._tail(1, x)
 
 
-def _shape(mp: Any, kernel: str, r: list[Any]) -> list[Any]:
+def matern_shape(mp: Any, kernel: str, r: list[Any]) -> list[Any]:
     """The Matérn polynomial of a linear function."""
-    shape = _MATERN[kernel][1]
-    powers = [_product([[number(mp, c)], *[r] * n]) for n, c in enumerate(shape)]
+    shape = MATERN[kernel][1]
+    powers = [polynomial_product([[number(mp, c)], *[r] * n]) for n, c in enumerate(shape)]
     return [mp.fsum(p[n] for p in powers[n:]) for n in range(len(shape))]
 
 
@@ -157,7 +168,7 @@ def _lower_gamma(mp: Any, order: Any, x: Any) -> Any:
     return (order - 1) * _lower_gamma(mp, order - 1, x) - x ** (order - 1) * mp.exp(-x)
 
 
-def _product(polynomials: list[list[Any]]) -> list[Any]:
+def polynomial_product(polynomials: list[list[Any]]) -> list[Any]:
     result: list[Any] = [1]
     for polynomial in polynomials:
         terms: list[Any] = [0] * (len(result) + len(polynomial) - 1)

@@ -16,6 +16,7 @@ from imspe_sym.problem.names import factor_index
 from imspe_sym.reference.appendix import one_minus_trace
 from imspe_sym.reference.axes import Axis, NormalAxis
 from imspe_sym.reference.axes import number as number
+from imspe_sym.reference.family import BentAxis, SharedAxis
 
 Point = Sequence[Fraction]
 Points = Sequence[Point]
@@ -72,12 +73,17 @@ class _Process:
         self.points = [self._entered(run) for run in runs]
         normals = {factor_index(name, names, "normal"): normal for name, normal in model.normal}
         lows, highs = map(self._entered, zip(*self.model.domain, strict=True))
-        self.axes = [
+        self.axes: list[Any] = [
             NormalAxis(mp, model.kernel, *own, centre=normals[k][0], deviation=normals[k][1])
             if k in normals
             else Axis(mp, model.kernel, *own)
             for k, own in enumerate(zip(self.model.numeric_theta(), lows, highs, strict=True))
         ]
+        for k, bend in enumerate(self.model.bend):
+            if bend:
+                self.axes[k] = BentAxis(self.axes[k], bend)
+        for k, share in enumerate(self.model.share):
+            self.axes[k] = SharedAxis(self.axes[k], share)
         # Each monomial of the trend, as the factors that it multiplies.
         degrees = range(["none", "constant", "linear", "quadratic"].index(model.trend))
         self.terms = [t for n in degrees for t in combinations_with_replacement(range(dim), n)]
@@ -89,7 +95,7 @@ class _Process:
             [
                 [mp.fprod(number(mp, x[k]) for k in term) for term in self.terms]
                 + [
-                    mp.fprod(axis.correlation(x[k] - p[k]) for k, axis in enumerate(self.axes))
+                    mp.fprod(axis.between(x[k], p[k]) for k, axis in enumerate(self.axes))
                     for p in self.points
                 ]
                 for x in map(self._entered, at)

@@ -18,6 +18,7 @@ ON_ARRAYS = 10
 """How many times dearer such a step is under a measure that the machine code does not cover."""
 
 _LARGE = 0.2
+_RESHAPED = 10  # how many times dearer a certified value is with shares or bends
 
 
 class _Prices(NamedTuple):
@@ -47,9 +48,13 @@ def _prices(setting: Setting) -> _Prices:
         # A large design with a small IMSPE has a nearly singular L, at least by a descent's end.
         slowness = DOUBLE_DOUBLE if plain > _LARGE else 1
         return _Prices(step, plain, min(plain, compiled), 1, 0.01, slowness)
+    step = dim * step_over(10 * n + 300, n, 1)
+    if not model.is_plain:
+        # Shares and bends have no certified derivatives either.
+        return _Prices(step, plain * _RESHAPED, plain * _RESHAPED, math.inf, 1e-4, ON_ARRAYS)
     # Under a normal density, a piecewise kernel's integrals have many error functions.
     integrals = 1 if model.kernel == "gaussian" else 6
-    step, value = dim * step_over(10 * n + 300, n, 1), plain * integrals
+    value = plain * integrals
     return _Prices(step, value, value, integrals, 1e-4, ON_ARRAYS)
 
 
@@ -92,7 +97,7 @@ def hessian(setting: Setting) -> float:
 def sweep(setting: Setting, clusters: Iterable[int] = ()) -> float:
     """One sweep, with clusters of these sizes in their limit.
 
-    The cost is infinite unless the measure is a product and every row has the same noise.
+    The cost is infinite unless there are certified derivatives and every row has the same noise.
     """
     if setting.model.noise.varies or math.isinf(integrals := _prices(setting).integrals):
         return math.inf

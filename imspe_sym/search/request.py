@@ -152,6 +152,7 @@ def request(
     noise = noise_for_search(noise, len(held), count, space.offers_noise, len(first))
     model = placed_on(space, model.replace(noise=noise) if noise else model)
     coded, old = coded_on(space, model), given["fixed"].rows if held else ()
+    coded.require_integrals()
     generic = space.decode(Design(coded_box.sample(count - len(held), dim, 0, 0).round(6).tolist()))
     with collect_notices():
         system = system_of(Design([*old, *generic.rows]), model)

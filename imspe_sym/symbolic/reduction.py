@@ -224,18 +224,32 @@ def _block(rows: tuple[Row, ...], indices: tuple[int, ...], model: CodedModel) -
     points = [tuple(rows[i][k] for k in model.active) for i in indices]
     extra = [trend_values(rows[i], model) for i in indices if model.trend_sees_more]
     basis = cluster_basis(points, list(zip(*extra, strict=True)))
+    members = ", ".join(str(i + 1) for i in indices)
+    if basis.approach and max(basis.poles) > basis.approach:
+        for k in model.bent:
+            if _straddles_an_end([rows[i][k] for i in indices]):
+                raise UndecidedError(
+                    f"The limit of the cluster in rows {members} is not covered: it lies on both "
+                    f"sides of an end of factor {k + 1}, where a bend has no second derivative. "
+                    f"{_finite_delta_advice()}, or keep the cluster inside the range."
+                )
     smoothness = kernel_named(model.kernel).smoothness
     # With s derivatives, Taylor's remainder is o(δ^(s·approach)), and survives no deeper pole.
     if smoothness is None or not basis.approach or max(basis.poles) <= smoothness * basis.approach:
         return Block(indices, basis, basis.poles)
     if len(indices) == 2 and not extra:
         return Block(indices, basis, (0, 0))
-    members = ", ".join(str(i + 1) for i in indices)
     raise UndecidedError(
         f"The limit of the cluster in rows {members} is not covered: "
         f"it needs more derivatives than a process with the {model.kernel} kernel has "
         f"({smoothness}). {_finite_delta_advice()}, or use a smoother kernel."
     )
+
+
+def _straddles_an_end(cells: Sequence[Cell]) -> bool:
+    """Whether coordinates that meet at an end of the range come to it from both sides."""
+    leading = [next(filter(None, cell.coefficients[1:]), 0) for cell in cells]
+    return abs(cells[0].constant) == 1 and min(leading) < 0 < max(leading)
 
 
 def _require_trend(system: System) -> None:

@@ -19,3 +19,6 @@ x = sp.Symbol("x")
 
 mu, s = sp.Symbol("mu"), sp.Symbol("s", positive=True)
 """A normal density is proportional to exp(−s·(x − μ)²), so s = 1/(2σ²)."""
+
+c, c_sign = sp.symbols("c c_sign", real=True)
+"""For a bend b, c = log(1 + b)/2, and its sign is 1 or −1. A plain factor has neither."""

@@ -170,6 +170,8 @@ def _analysed(pair: Pair, limit: Ball) -> TwinDirections:
         given = Direction(tuple(Ball.from_arb(x, digits) for x in unit), limit, False)
     if model.log_scales:
         raise UndecidedError(f"They would need δ in a {option_name('log')} factor.")
+    if not model.is_plain:
+        raise UndecidedError("They are not covered for a model with shares or bends.")
     if not model.noise.replicates and kernel_named(model.kernel).smoothness != 0:
         return _with_derivative(pair, given)
     if not model.noise.replicates and model.trend_sees_more:

@@ -12,6 +12,7 @@ from imspe_sym.certified.precision import to_fmpq, working
 from imspe_sym.problem.cells import Cell
 from imspe_sym.problem.decimals import decimal_text
 from imspe_sym.problem.errors import InputError, UndecidedError
+from imspe_sym.problem.measure import ENDS
 from imspe_sym.symbolic.kernels import kernel_named
 from imspe_sym.symbolic.reduction import System
 
@@ -36,18 +37,19 @@ def require_apart(system: System, reach: Fraction) -> None:
 
 def branch_changes(system: System, reach: Fraction) -> set[Fraction]:
     """The δ in (0, reach] at which a coordinate passes another, or an end of the domain."""
-    if kernel_named(system.model.kernel).smoothness is None:
-        return set()
-    changes = set()
-    for k in system.model.active:
-        everywhere = _polynomials(
-            [*{*system.model.measure.breakpoints(k), *(row[k] for row in system.rows)}]
-        )
-        for moving in (x for x in everywhere if x.degree() > 0):
+    model, changes = system.model, set()
+    is_piecewise = kernel_named(model.kernel).smoothness is not None
+    for k in model.active if is_piecewise else model.bent:
+        cells = {row[k] for row in system.rows}
+        kinks = {*model.measure.breakpoints(k), *cells} if is_piecewise else set()
+        if k in model.bent:
+            kinks |= set(ENDS)
+        everywhere = _polynomials([*kinks])
+        for moving in _polynomials([x for x in cells if x.has_delta]):
             for root, is_exact in (r for x in everywhere for r in _roots(moving - x, reach)):
                 if not is_exact:
                     raise UndecidedError(
-                        f"The {system.model.kernel} kernel changes its branch in column {k + 1} at "
+                        f"The {model.kernel} kernel changes its branch in column {k + 1} at "
                         f"an irrational δ ≈ {decimal_text(root, 6)}. Give the remainder a δ₀ below."
                     )
                 changes.add(root)

@@ -70,6 +70,9 @@ def _first_kink(system: System, step: int) -> float:
     With s derivatives, two branches of an entry differ by O(h^(2s+1)), where h is the distance
     between the two coordinates that pass each other. Each pole lowers that order by one.
     """
+    in_bent_factors = (row[k] for row in system.rows for k in system.model.bent)
+    if any(x.has_delta and abs(x.constant) == 1 for x in in_bent_factors):
+        return 0  # A bend changes its formula at an end of the range.
     smoothness = kernel_named(system.model.kernel).smoothness
     if smoothness is None:
         return math.inf

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from imspe_sym.fast.arrays.arithmetic import Arithmetic, Array, floats
+from imspe_sym.fast.arrays.bending import bent
 from imspe_sym.fast.arrays.correlation import BLOCK, correlation_of
 from imspe_sym.fast.arrays.quadrature import Quadrature, rates_of
 from imspe_sym.fast.floats import Floats
@@ -39,6 +40,9 @@ class Functions:
         self.powers = np.reshape(trend_powers(model.trend, model.dim), (-1, model.dim)).astype(int)
         self.n, self.size = len(points), len(points) + len(self.powers)
         self.everywhere = list(range(model.dim))
+        self._bends = {k: model.bends[k] for k in model.bent}
+        self._shares = np.array([f.share for f in model.factors], float)
+        self._seen = self._as_seen(self.everywhere, self.points.T)
 
     def zeros(self, *shape: int) -> Array:
         return self.arithmetic.array(np.zeros(shape))
@@ -47,17 +51,23 @@ class Functions:
         """The values in some ``factors``: a row for each function, and a column for each node."""
         values = self.zeros(self.size, len(nodes.T))
         step = max(1, 2 * BLOCK // (len(nodes) * len(nodes.T) or 1))
+        seen, shares = self._as_seen(factors, nodes), self._shares_in(factors)
         for start in range(0, self.n, step):
             rows = slice(start, min(start + step, self.n))
-            values[rows] = self._correlation(abs(self._gaps(factors, rows, nodes)))
+            values[rows] = self._correlation(abs(self._gaps(factors, rows, seen)), shares)
         powers = self.powers[:, factors].tolist()
         values[self.n :] = monomials(powers, self.arithmetic.array(nodes).T, self.arithmetic).T
         return values
 
     def log_slopes(self, k: int, nodes: Array) -> Array:
         """The slope of each log correlation with the nodes, as its point moves along factor k."""
-        gaps = self._gaps([k], slice(None), nodes[None])[0]
-        return self._correlation.slopes(abs(gaps)) * (np.sign(floats(gaps)) * self.rates[k])
+        gaps = self._gaps([k], slice(None), self._as_seen([k], nodes[None]))[0]
+        slopes = self._correlation.slopes(abs(gaps)) * (np.sign(floats(gaps)) * self.rates[k])
+        if (shares := self._shares_in([k])) is not None:
+            slopes = slopes * self._correlation.shared(abs(gaps), shares[0])[1]
+        if k in self._bends:
+            slopes = slopes * bent(self.points[:, k], self._bends[k], self.arithmetic)[1][:, None]
+        return slopes
 
     def trend_slopes(self, k: int) -> Array:
         """The derivatives of the trend's terms at the points."""
@@ -67,8 +77,24 @@ class Functions:
         """``at`` times the roots of the weights, so that products of two rows are means."""
         return self.at(quadrature.factors, quadrature.nodes) * np.sqrt(quadrature.weights)
 
+    def _shares_in(self, factors: list[int]) -> Floats | None:
+        """The shares, shaped to go with ``_gaps``, or None if they are all 1."""
+        shares = self._shares[factors, None, None]
+        return None if (shares == 1).all() else shares
+
+    def _as_seen(self, factors: list[int], nodes: Array) -> Array:
+        """The nodes as the kernel sees them, which is after any bends."""
+        if self._bends.keys().isdisjoint(factors):
+            return nodes
+        seen = self.zeros(len(nodes), len(nodes.T)) + nodes
+        for row, k in enumerate(factors):
+            if k in self._bends:
+                seen[row] = bent(nodes[row], self._bends[k], self.arithmetic)[0]
+        return seen
+
     def _gaps(self, factors: list[int], rows: slice, nodes: Array) -> Array:
-        own = self.points.T[factors][:, rows]
+        """The signed distances in lengthscales from the points to nodes from ``_as_seen``."""
+        own = self._seen[factors][:, rows]
         return (own[:, :, None] - nodes[:, None, :]) * self.rates[factors, None, None]
 
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from imspe_sym.fast.arrays.arithmetic import DOUBLE_DOUBLE, FLOAT, Arithmetic, Array, floats
+from imspe_sym.fast.arrays.bending import steepest_slope
 from imspe_sym.fast.arrays.correlation import BLOCK
 from imspe_sym.fast.arrays.functions import Functions, Inverse
 from imspe_sym.fast.arrays.quadrature import (
@@ -70,7 +71,8 @@ def _estimate(
 ) -> tuple[float, float, Any]:
     inverse, points = Inverse(functions, noises(model.noise, functions.n)), floats(functions.points)
     reach = max(1.0, abs(points).max(), abs(quadrature.nodes).max() if quadrature else 0)
-    steepness = (functions.rates.sum() + functions.powers.max(initial=0)) * reach
+    stretches = [steepest_slope(factor.bend) for factor in model.factors]
+    steepness = ((functions.rates * stretches).sum() + functions.powers.max(initial=0)) * reach
     rounding = functions.arithmetic.epsilon * (6 + 2 * model.dim + steepness)
     rounding *= reach ** (2 * functions.powers.sum(1).max(initial=0))
     if not rounding * (inverse.norms**2).max() < _FIRST_ORDER:

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from imspe_sym.fast.arrays.arithmetic import FLOAT
+from imspe_sym.fast.arrays.bending import bent, curvature_of, unbent
 from imspe_sym.fast.floats import Floats, capped
 from imspe_sym.problem.coding import CodedModel
 from imspe_sym.problem.float_box import quantiles
@@ -50,9 +52,10 @@ def product_quadrature(model: CodedModel, points: Floats) -> Iterator[Quadrature
     """For each factor, Gauss quadrature on panels that end at the points, where kinks may be."""
     for k, rate in enumerate(rates_of(model)):
         normal, cuts = model.measure.normal(k), [np.linspace(-1, 1, _PANELS + 1), points[:, k]]
-        if 2 * rate > _PANELS:
-            near = np.unique(np.rint(points[:, k] * rate))[:, None]
-            cuts.append((near + np.arange(-_LENGTHSCALES, _LENGTHSCALES + 1)).ravel() / rate)
+        if bend := model.factors[k].bend:
+            cuts.append(_bent_cuts(points[:, k], rate, bend))
+        else:
+            cuts.append(_kernel_cuts(points[:, k], rate))
         if normal:
             cuts.append(_normal_cuts(normal))
         ends = np.unique(np.clip(np.concatenate(cuts), -1, 1))
@@ -65,6 +68,22 @@ def product_quadrature(model: CodedModel, points: Floats) -> Iterator[Quadrature
             exponents = ((nodes - float(normal.mean)) / float(normal.deviation)) ** 2 / 2
             weights = weights * np.exp(exponents.min() - exponents)
         yield Quadrature([k], nodes[None], weights / weights.sum())
+
+
+def _kernel_cuts(coordinates: Floats, rate: float) -> Floats:
+    """Cuts one lengthscale apart around the coordinates, if even panels would be too long."""
+    if 2 * rate <= _PANELS:
+        return np.empty(0)
+    near = np.unique(np.rint(coordinates * rate))[:, None]
+    return np.asarray((near + np.arange(-_LENGTHSCALES, _LENGTHSCALES + 1)).ravel() / rate)
+
+
+def _bent_cuts(coordinates: Floats, rate: float, bend: Fraction) -> Floats:
+    """Cuts for panels that are short as the kernel sees them, and on which the bend is gentle."""
+    even = np.linspace(-1, 1, max(_PANELS, int(2 * abs(curvature_of(bend)))) + 1)
+    near = _kernel_cuts(bent(coordinates, bend, FLOAT)[0], rate)
+    seen = np.concatenate([even, near])
+    return unbent(seen[abs(seen) < 1], bend)
 
 
 def _normal_cuts(normal: Normal) -> Floats:

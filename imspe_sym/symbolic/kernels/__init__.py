@@ -1,6 +1,6 @@
 """One module for each kernel, named as in ``problem.kernels.KERNELS``, with one ``KERNEL`` in it.
 
-``normal`` has their integrals under a normal density.
+``normal`` has their integrals under a normal density, and ``bent`` those under a bend.
 """
 
 from functools import cache
@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from imspe_sym.symbolic.kernels.base import Kernel
-from imspe_sym.symbolic.symbols import mu, s, theta
+from imspe_sym.symbolic.symbols import c, c_sign, mu, s, theta
 
 
 def kernel_named(name: str) -> Kernel:
@@ -20,7 +20,7 @@ def kernel_named(name: str) -> Kernel:
 
 def parameters_of(density: str) -> list[sp.Symbol]:
     """The symbols of a factor's formulas, other than its coordinates."""
-    return [theta, mu, s] if density == "normal" else [theta]
+    return {"normal": [theta, mu, s], "bent": [theta, c, c_sign]}.get(density, [theta])
 
 
 @cache
@@ -28,8 +28,11 @@ def formula_of(kernel: str, density: str, name: str, *choices: int) -> sp.Expr:
     """A formula of ``Kernel`` by its name and arguments, under a factor's density."""
     chosen: Any = kernel_named(kernel)
     if name != "correlation" and density != "uniform":
-        if density != "normal":
+        if density == "normal":
+            chosen = import_module(f"{__name__}.normal").under_normal(chosen)
+        elif density == "bent":
+            chosen = import_module(f"{__name__}.bent").under_bend(chosen)
+        else:
             raise AssertionError(f"there is no formula in one factor for a mean over {density}")
-        chosen = import_module(f"{__name__}.normal").under_normal(chosen)
     formula = getattr(chosen, name)
     return formula(*choices) if name in ("moment", "overlap") else formula

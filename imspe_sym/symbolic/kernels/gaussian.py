@@ -48,7 +48,7 @@ class Gaussian(Kernel):
         return _correlation(theta / 2, b - a) * self._mean(0, 2 * theta, (a + b) / 2)
 
     @property
-    def window(self) -> sp.Expr:
+    def window(self) -> sp.Expr | None:
         # The bound holds because |exp(−2θ(x − a)²)| ≤ exp(2θ·(Im a)²) for every real x.
         return self._mean(0, 2 * theta, a)
 
