@@ -2,9 +2,9 @@
 
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import TextIO
+from typing import IO, TextIO
 
 from imspe_sym.files.limits import DOCUMENT_BYTES
 from imspe_sym.files.own_output import is_own_output
@@ -56,22 +56,33 @@ def write_atomically(path: PathLike, data: str | bytes) -> None:
 def write_output(name: str, content: bytes, is_expendable: Callable[[bytes, bytes], bool]) -> None:
     """Write the content. Unless ``is_expendable(old, content)``, the old file gets another name."""
 
+    def may_replace(file: IO[bytes]) -> bool:
+        old = file.read(DOCUMENT_BYTES + 1)
+        return len(old) <= DOCUMENT_BYTES and is_expendable(old, content)
+
+    write_chunks(name, [content], may_replace)
+
+
+def write_chunks(
+    name: str, content: Iterable[bytes], may_replace: Callable[[IO[bytes]], bool]
+) -> None:
+    """Write content that comes in parts. Unless ``may_replace`` the old file, it is renamed."""
+
     def must_keep() -> bool:
         try:
             with open(name, "rb") as file:
-                old = file.read(DOCUMENT_BYTES + 1)
+                return not may_replace(file)
         except OSError:
             return True
-        return len(old) > DOCUMENT_BYTES or not is_expendable(old, content)
 
     try:
         if stream := _own_stream(name):
             stream.flush()
-            stream.buffer.write(content)
+            stream.buffer.writelines(content)
             stream.buffer.flush()
         elif _is_special(name):
             with open(name, "wb") as file:
-                file.write(content)
+                file.writelines(content)
         else:
             kept = replace_file(name, content, must_keep)
             if kept:

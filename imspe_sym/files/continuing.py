@@ -51,7 +51,7 @@ def add_runs(sheet: RunSheet, design: Design, noise: Sequence[Fraction] = ()) ->
 
     try:
         current = _as_it_is_now(sheet)
-        replace_file(sheet.path, current.extended_to(design, noise), require_untouched)
+        replace_file(sheet.path, [current.extended_to(design, noise)], require_untouched)
     except (InputError, OSError) as error:
         cause = f"{error.strerror}." if isinstance(error, OSError) else error
         spare = _saved_elsewhere(sheet, with_noise(design, sheet.options.noise, noise))

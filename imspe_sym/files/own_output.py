@@ -7,13 +7,16 @@ import csv
 import io
 import json
 import re
-from typing import Any
+from collections.abc import Sequence
+from functools import partial
+from typing import IO, Any
 
 from imspe_sym.files.cell_text import is_symbol, may_be_algebra, names_in
 from imspe_sym.files.column_names import FIXED, MARKER, NEW, unprotected
 from imspe_sym.problem.version import SCHEMA
 
 PNG_SOFTWARE = "imspe, with Matplotlib"
+PREDICTIONS_FORMAT = "imspe-predictions"
 
 # A user may call a response "mean" or "phase", so such a name counts only beside its neighbours.
 _OWN_COLUMNS = re.compile(
@@ -39,6 +42,19 @@ _OWN_KEYS = re.compile(
     |regions(_left)?|clusters|witness|radius|moved|turned|least_eigenvalue|coordinates|is_unique""",
     re.VERBOSE,
 )
+_PREDICTED_COLUMNS = re.compile(
+    r"(?:predicted )?(.+)\0(?:predicted )?\1 low\0(?:predicted )?\1 high"
+    r"(\0\1 certified)?(\0(predicted )?outside)?",
+    re.DOTALL,
+)
+_PREDICTED_JSON_LINE = re.compile(
+    rb"""[{}]|\ \ (?:\]|"(?:schema|format|names|response|level|notes|predictions)":\ .*)
+    |\ {4}\{"point":\ \[[^\]]*+\],\ "value":\ "[^"]*+",\ "low":\ "[^"]*+",\ "high":\ "[^"]*+",
+    \ (?:"certified":\ \{[^}]*+\},\ )?"outside":\ (?:true|false)\},?""",
+    re.VERBOSE,
+)
+_PREDICTED_CSV_LINE = re.compile(rb"(?:[\d.,eE/+-]++|inf|nan)*+")
+_MOST_HELD = 2**22  # bytes of a file that may be long
 _PNG_HEAD = re.compile(rb"(?s)\x89PNG.{29}.{4}tEXtSoftware\0([ -~]+?).{8}pHYs(.{4}).{13}IDAT")
 _PNG_DEFAULT_RESOLUTION = (7874).to_bytes(4)  # 200 dots an inch, in dots a metre
 
@@ -60,6 +76,28 @@ def is_own_output(old: bytes, new: bytes = b"") -> bool:
         return _is_own_table(_rows(old), _rows(new))
     except (ValueError, TypeError, RecursionError, csv.Error):
         return False
+
+
+def holds_predictions(old: IO[bytes], names: Sequence[str]) -> bool:
+    """Whether a file is only output, such as an emulator's predictions in these factors.
+
+    Those may be very long, so the file is read line by line.
+    """
+    start = old.read(_MOST_HELD)
+    old.seek(0)
+    lines = (line.rstrip(b"\r\n") for line in iter(partial(old.readline, _MOST_HELD), b""))
+    if f'"format": "{PREDICTIONS_FORMAT}"'.encode() in start[:64]:
+        return all(map(_PREDICTED_JSON_LINE.fullmatch, lines))
+    try:
+        header = [unprotected(name) for row in _rows(next(lines, b""))[:1] for name in row]
+    except (ValueError, csv.Error):
+        header = []
+    own = "\0".join(header[len(names) :])
+    if header[: len(names)] == list(names) and _PREDICTED_COLUMNS.fullmatch(own):
+        return all(_PREDICTED_CSV_LINE.fullmatch(x) and x.count(b",") < len(header) for x in lines)
+    heading = io.StringIO()
+    csv.writer(heading).writerow(names)
+    return len(start) < _MOST_HELD and is_own_output(start, heading.getvalue().encode())
 
 
 def _is_own_png(old: bytes, new: bytes) -> bool:

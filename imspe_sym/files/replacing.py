@@ -5,11 +5,12 @@ import filecmp
 import os
 import secrets
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import IO, BinaryIO, NamedTuple
 
 from imspe_sym.problem.notices import notice
 
@@ -31,7 +32,13 @@ def lock_file(name: str) -> Lock | None:
     return None
 
 
-def replace_file(name: str, content: bytes, must_keep: Callable[[], bool | None]) -> Path | None:
+def chunks_of(file: IO[bytes]) -> Iterator[bytes]:
+    return iter(partial(file.read, 2**20), b"")
+
+
+def replace_file(
+    name: str, content: Iterable[bytes], must_keep: Callable[[], bool | None]
+) -> Path | None:
     """Write the file whole or not at all, and return the old one's new name if it was kept.
 
     ``must_keep`` is asked about an existing file at the last moment, after the slow write to disk.
@@ -43,14 +50,14 @@ def replace_file(name: str, content: bytes, must_keep: Callable[[], bool | None]
         if exists and must_keep():
             return _replace_and_keep(target, staged)
         if exists and (target.stat().st_nlink > 1 or _owners(target) != _owners(staged)):
-            _write_in_place(target, content)
+            _write_in_place(target, staged)
         else:
             os.replace(staged, str(target))
     return None
 
 
 @contextmanager
-def _staged(target: Path, content: bytes) -> Iterator[Path]:
+def _staged(target: Path, content: Iterable[bytes]) -> Iterator[Path]:
     """A hidden file on disk beside the target, with the content and the target's permissions."""
     # Not tempfile, whose files are private: a new file should get the user's usual permissions.
     staged = target.with_name(f".imspe-{secrets.token_hex(8)}.tmp")
@@ -74,8 +81,8 @@ def _owners(path: Path) -> tuple[int, int]:
     return status.st_uid, status.st_gid
 
 
-def _write_to_disk(file: BinaryIO, content: bytes) -> None:
-    file.write(content)
+def _write_to_disk(file: BinaryIO, content: Iterable[bytes]) -> None:
+    file.writelines(content)
     file.truncate()
     file.flush()
     os.fsync(file.fileno())
@@ -94,24 +101,23 @@ def _replace_and_keep(target: Path, staged: Path) -> Path:
     return kept
 
 
-def _write_in_place(target: Path, content: bytes) -> None:
+def _write_in_place(target: Path, staged: Path) -> None:
     """Overwrite a file whose links or owner a new one would lose. A backup covers a crash."""
-    old = target.read_bytes()
     backup = next(name for name in _old_names(target) if not os.path.lexists(name))
 
-    def write(data: bytes) -> None:
-        with open(target, "r+b") as file:
-            _write_to_disk(file, data)
+    def write(source: Path) -> None:
+        with open(source, "rb") as content, open(target, "r+b") as file:
+            _write_to_disk(file, chunks_of(content))
 
-    with _staged(target, old) as copy:
+    with open(target, "rb") as old, _staged(target, chunks_of(old)) as copy:
         if not _is_copy(copy, target):
             raise OSError(errno.EBUSY, "It is being changed")
         os.replace(copy, backup)
     try:
-        write(content)
+        write(staged)
     except BaseException:
         with suppress(OSError):
-            write(old)
+            write(backup)
         if _is_copy(backup, target):
             backup.unlink()
         else:
