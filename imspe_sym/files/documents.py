@@ -12,11 +12,24 @@ from imspe_sym.problem import limits
 from imspe_sym.problem.errors import InputError, LimitError, excerpt
 from imspe_sym.problem.version import SCHEMA
 
+EMULATOR_FORMAT = "imspe-emulator"
+
 
 def read_json(path: PathLike) -> dict[str, Any]:
     """A document that this package wrote."""
     with naming(path):
         return checked_document(parsed_json(decoded(read_bytes(path)).text))
+
+
+def is_document(data: bytes) -> bool:
+    """Whether a file begins as a JSON object does, in any of Unicode's encodings."""
+    return bool(re.match(rb'[\x80-\xff]{0,3}\s*\{\s*["}]', data[:400].replace(b"\0", b"")))
+
+
+def is_emulator(data: bytes) -> bool:
+    """Whether a file says that it is an emulator, even if it is damaged."""
+    mark = rb'"format"\s*:\s*"%s"' % EMULATOR_FORMAT.encode()
+    return is_document(data) and bool(re.search(mark, data.replace(b"\0", b"")))
 
 
 def json_text(document: Mapping[str, Any]) -> str:

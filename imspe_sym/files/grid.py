@@ -56,11 +56,15 @@ class Grid:
 
 @dataclass(frozen=True)
 class Table:
-    """The points, the header's cells as typed if there is a header, and any lines below them."""
+    """The points, the header's cells as typed if there is a header, and any lines below them.
+
+    In a long file that is read in parts, ``earlier`` counts the points before this part.
+    """
 
     header: Sequence[str] | None
     points: list[Line]
     below: Sequence[Line] = ()
+    earlier: int = 0
 
     def heading(self, column: int) -> str:
         return self.header[column] if self.header and column < len(self.header) else ""
@@ -84,11 +88,11 @@ class Table:
 
     def place(self, row: int, column: int | None = None) -> str:
         """A row or a cell for a message. Rows count the points, and lines those of the file."""
-        number = self.points[row].number
-        line = 0 if number == row + 1 else number
+        number, count = self.points[row].number, self.earlier + row + 1
+        line = 0 if number == count else number
         if column is not None:
-            return cell_place(row + 1, column + 1, self.names, line)
-        return f"Row {row + 1}" + (f" (line {line})" if line else "")
+            return cell_place(count, column + 1, self.names, line)
+        return f"Row {count}" + (f" (line {line})" if line else "")
 
 
 @dataclass(frozen=True)

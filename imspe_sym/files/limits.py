@@ -23,6 +23,7 @@ class Room(NamedTuple):
 
 DESIGN = Room(limits.POINTS, 50_000, 1_250_000)
 LIST = Room(limits.LISTED_POINTS, 250_000, 2_500_000)
+PREDICTED_POINTS = 10_000_000  # read in parts, for an emulator
 TITLE_ROWS = 100
 COLUMNS = 1_000  # those that are left out included
 JSON_DEPTH = 50

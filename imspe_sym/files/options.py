@@ -30,6 +30,8 @@ class ReadOptions:
     names: tuple[str, ...] = ()  # the factors' names, if known from elsewhere
     noise: str | None = None  # two more columns that are no factors, if the file has them
     weights: str | None = None
+    gradients: tuple[str, ...] = ()  # the columns of the response's slopes, one for each factor
+    noise_sd: str | None = None  # the column of the noise, in the response's units
     room: Room = DESIGN
     overridden: tuple[str, ...] = ()  # columns that a repeated option named before its last value
     adds_runs: bool = False  # whether values will be chosen for every column that is a factor

@@ -7,16 +7,16 @@ from typing import TypeVar
 from imspe_sym.files.grid import Table
 from imspe_sym.files.limits import LIST
 from imspe_sym.files.options import ReadOptions
-from imspe_sym.files.run_sheet import RunSheet, parts_of
+from imspe_sym.files.run_sheet import RunSheet, parts_of, table_of
 from imspe_sym.files.source import PathLike, naming, path_text, read_bytes
-from imspe_sym.files.tables.columns import as_name, column_index, optional_column
+from imspe_sym.files.tables.columns import as_name, column_index, listed_names, optional_column
 from imspe_sym.files.tables.factors import has_names
 from imspe_sym.files.tables.numbers import nonnegative, numbers_in, with_zero_noise
 from imspe_sym.files.tables.values import factor_names
 from imspe_sym.problem import limits
 from imspe_sym.problem.design import Design
-from imspe_sym.problem.errors import InputError, LimitError, about, counted
-from imspe_sym.problem.names import default_names, factor_order, names_text
+from imspe_sym.problem.errors import InputError, LimitError, about, counted, excerpt
+from imspe_sym.problem.names import default_names, factor_order, located, names_text
 from imspe_sym.problem.notices import collect_notices, notice
 from imspe_sym.problem.points import Points
 from imspe_sym.problem.spelling import option, option_name
@@ -29,8 +29,40 @@ def read_points(path: PathLike, factors: tuple[str, ...], stated: ReadOptions) -
 
     def parse(data: bytes, options: ReadOptions) -> Design:
         sheet = RunSheet.parse(path_text(path), options, data)
-        order = _order(sheet.table, sheet.factors, factors)
+        order = factor_positions(sheet.table, sheet.factors, factors)
         return Design([[row[k] for k in order] for row in sheet.design], factors)
+
+    return _read(path, parse, _own_options(factors, stated), stated)
+
+
+def read_test_runs(path: PathLike, runs: RunSheet) -> RunSheet:
+    """Runs kept aside, whose factors and response are found by the names that ``runs`` has.
+
+    If either file has no names, the two must have the same layout.
+    """
+    factors, stated = runs.design.names, runs.options
+    column = column_index(stated.response, runs.table.names)
+
+    def parse(data: bytes, options: ReadOptions) -> RunSheet:
+        with collect_notices():
+            _, table = table_of(data, options)
+        if runs.has_names and has_names(table, list(range(table.width))):
+            [found] = located([runs.table.names[column]], table.names)
+            if found is None:
+                raise InputError(
+                    f"It has no column {excerpt(runs.table.names[column])} for the response. Its "
+                    f"columns are {listed_names(table.names)}."
+                )
+            options = replace(options, response=table.names[found])
+        else:
+            options = replace(
+                options,
+                response=str(min(column + 1, table.width)),
+                columns=[k + 1 for k in runs.factors] if table.width == runs.table.width else None,
+            )
+        sheet = RunSheet.parse(path_text(path), options, data)
+        order = factor_positions(sheet.table, sheet.factors, factors)
+        return replace(sheet, design=Design([[x[k] for k in order] for x in sheet.design], factors))
 
     return _read(path, parse, _own_options(factors, stated), stated)
 
@@ -51,7 +83,7 @@ def read_list(
         elif (last := optional_column(options.noise, table.names)) is not None:
             table = with_zero_noise(table, last)
         if factors:
-            columns = [columns[k] for k in _order(table, columns, factors)]
+            columns = [columns[k] for k in factor_positions(table, columns, factors)]
         elif options.factors not in (None, len(columns)):
             raise InputError(
                 f"It has the columns {names_text(factor_names(table, columns))}, for "
@@ -111,7 +143,7 @@ def _read(
     return points
 
 
-def _order(table: Table, columns: list[int], factors: tuple[str, ...]) -> list[int]:
+def factor_positions(table: Table, columns: list[int], factors: tuple[str, ...]) -> list[int]:
     """Where each factor is among the columns."""
     names, default = factor_names(table, columns), default_names(len(columns))
     order = factor_order(factors, names) if has_names(table, columns) else range(len(columns))

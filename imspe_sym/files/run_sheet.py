@@ -30,8 +30,8 @@ def no_noise_column() -> InputError:
     )
 
 
-def parts_of(data: bytes, options: ReadOptions) -> tuple[Contents, Table, list[int]]:
-    """What a file holds, the table in that, and the factors' columns in the table."""
+def table_of(data: bytes, options: ReadOptions) -> tuple[Contents, Table]:
+    """What a file holds, and the table in that."""
     contents = contents_of(data, options)
     cells = contents.cells
     table = locate_table(cells, options) if isinstance(cells, Grid) else cells
@@ -41,6 +41,12 @@ def parts_of(data: bytes, options: ReadOptions) -> tuple[Contents, Table, list[i
             f"The {options.content} is empty{below}. Give at least one point, one a row."
         )
     options.room.check_rows(len(table.points))
+    return contents, table
+
+
+def parts_of(data: bytes, options: ReadOptions) -> tuple[Contents, Table, list[int]]:
+    """What a file holds, the table in that, and the factors' columns in the table."""
+    contents, table = table_of(data, options)
     factors = factor_columns(table, options)
     limits.check(len(factors), limits.FACTORS, "The number of columns")
     return contents, table, factors

@@ -62,7 +62,17 @@ def _joined(cells: list[str], delimiter: str, is_framed: bool) -> str:
     return delimiter.join(f'"{cell}"' if delimiter in cell else cell for cell in cells)
 
 
-def _grid(text: str, options: ReadOptions) -> Grid:
+def later_lines(text: str, first: int, delimiter: str, options: ReadOptions) -> list[Line]:
+    """The rows in a later part of a long file. The text begins at line ``first``."""
+    return _grid(text, options, delimiter, first).lines
+
+
+def count_lines(text: str) -> int:
+    """The number of line ends in a text that has no carriage returns."""
+    return sum(map(text.count, _ENDINGS))
+
+
+def _grid(text: str, options: ReadOptions, delimiter: str = "", first: int = 1) -> Grid:
     room = options.room
     if max(map(text.count, _ENDINGS)) > room.lines:
         raise TooManyRowsError(
@@ -73,11 +83,12 @@ def _grid(text: str, options: ReadOptions) -> Grid:
     declared = re.fullmatch(r'(?i)"?sep=([,;\t| ])"?[,;\t]*\s*', "".join(lines[:1]))
     if declared:
         lines[0] = "\n"
-    records = list(_records(lines))
+    records = list(_records(lines, first))
     content = [(number, text) for number, text in records if not COMMENT.match(text)]
     room.check_rows(sum(bool(text.strip(",;| \t")) for _, text in content), file_limits.TITLE_ROWS)
     bare = [(n, text[: min(remark_starts(text), default=None)]) for n, text in content]
-    delimiter = options.delimiter or (declared[1] if declared else delimiter_of(bare, options))
+    delimiter = delimiter or options.delimiter or ""
+    delimiter = delimiter or (declared[1] if declared else delimiter_of(bare, options))
     if bare != content:
         plain = [text for (_, text), (_, cut) in zip(content, bare, strict=True) if text == cut]
         widths = (len(_split(0, text, delimiter).cells) for text in plain[: file_limits.TITLE_ROWS])
@@ -118,9 +129,9 @@ def _with_marked_lines(
     return sorted(lines + found, key=lambda line: line.number)
 
 
-def _records(lines: list[str]) -> Iterator[tuple[int, str]]:
+def _records(lines: list[str], first: int) -> Iterator[tuple[int, str]]:
     """Each line with its number, joined to the next while a quoted cell is open."""
-    numbered = enumerate(lines, 1)
+    numbered = enumerate(lines, first)
     for number, text in numbered:
         marks = sum(map(text.count, ",;\t|"))
         limits.check(marks, 20 * file_limits.COLUMNS, f"The number of delimiters in line {number}")

@@ -9,6 +9,8 @@ from imspe_sym.files.grid import Contents
 from imspe_sym.files.options import ReadOptions
 from imspe_sym.problem.errors import InputError, LimitError
 
+NPY_START = b"\x93NUMPY"
+_WORKBOOK_START = b"PK\x03\x04"
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"\x1f\x8b": "compressed",
@@ -18,13 +20,18 @@ _FOREIGN = {
 }
 
 
+def is_binary(head: bytes) -> bool:
+    """Whether a file's first bytes show a format that is not plain text."""
+    return head.startswith((NPY_START, _WORKBOOK_START, *_FOREIGN))
+
+
 def contents_of(data: bytes, options: ReadOptions) -> Contents:
     # NumPy and openpyxl take longer to import than a small design takes to certify.
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(_WORKBOOK_START):
         from imspe_sym.files.formats.xlsx import workbook_contents
 
         return workbook_contents(data, options)
-    if data.startswith(b"\x93NUMPY"):
+    if data.startswith(NPY_START):
         from imspe_sym.files.formats.npy import array_table
 
         return Contents(array_table(data, options.room))

@@ -7,16 +7,15 @@ from typing import Any
 
 from imspe_sym.files import limits as file_limits
 from imspe_sym.files.column_names import protected
-from imspe_sym.files.documents import checked_document, json_text, parsed_json
+from imspe_sym.files.documents import EMULATOR_FORMAT, checked_document, json_text, parsed_json
 from imspe_sym.files.encoding import TextFile
 from imspe_sym.files.grid import Contents, Line, Stored, Table, gathered
 from imspe_sym.files.limits import Room
 from imspe_sym.problem.errors import InputError
 
 _COMMENTS = re.compile(r"(?m)^[ \t]*+[#%].*")
-_MATRIX = re.compile(
-    r"\s*+(?:[\w.]++\s*+(?::=|=|<-)\s*+)?(?:[\w.]++\(\s*+)?([\[{].*[\]}])[\s);:]*+", re.DOTALL
-)
+_BEFORE_BRACKET = r"\s*+(?:[\w.]++\s*+(?::=|=|<-)\s*+)?(?:[\w.]++\(\s*+)?"
+_MATRIX = re.compile(_BEFORE_BRACKET + r"([\[{].*[\]}])[\s);:]*+", re.DOTALL)
 _JSON_NUMBER = re.compile(r"-?\d+(\.\d+)?(e-?\d+)?")
 _DESIGN_KEYS = {"schema", "names", "design", "new_rows"}
 
@@ -56,6 +55,11 @@ def _json_table(value: Any, room: Room) -> Table:
     names = None
     if isinstance(value, dict):
         document = checked_document(value)
+        if document.get("format") == EMULATOR_FORMAT:
+            raise InputError(
+                "This is an emulator, and no table of points. To use it, run imspe predict "
+                "EMULATOR --at FILE."
+            )
         best = document.get("best")
         holder = best if "design" not in document and isinstance(best, dict) else document
         value, names = holder.get("design"), holder.get("names", document.get("names"))
@@ -88,6 +92,11 @@ def _json_cell(value: Any) -> str:
     if isinstance(value, list | dict):
         return "[…]"
     return Stored("null" if value is None else value)
+
+
+def opens_bracket(text: str) -> bool:
+    """Whether a text begins as JSON or a matrix does."""
+    return bool(re.match(_BEFORE_BRACKET + r"[\[{]", _COMMENTS.sub("", text)))
 
 
 def matrix_contents(text: str, room: Room) -> Contents | None:

@@ -2,9 +2,11 @@
 
 import io
 import math
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.lib import format as npy
+from numpy.typing import NDArray
 
 from imspe_sym.files.formats.matrices import factor_table
 from imspe_sym.files.grid import Line, Stored, Table
@@ -16,9 +18,58 @@ from imspe_sym.problem.errors import InputError
 _DAMAGED = "The .npy file is damaged or cut short. Save it again."
 
 
+class ArrayFile(NamedTuple):
+    """An open file of ``length`` rows. The first value is at byte ``start``."""
+
+    stream: IO[bytes]
+    start: int
+    length: int
+    per_row: int  # values, or 1 for an array of records
+    is_by_column: bool
+    dtype: np.dtype[Any]
+
+    def columns(self, first: int, last: int) -> list[NDArray[Any]]:
+        """Each column, from row ``first`` to just before ``last``."""
+        count = last - first
+        if self.dtype.names:
+            records = self._values(first, count)
+            return [records[name] for name in self.dtype.names]
+        if self.is_by_column:
+            return [self._values(k * self.length + first, count) for k in range(self.per_row)]
+        rows = self._values(first * self.per_row, count * self.per_row)
+        return list(rows.reshape(count, self.per_row).T)
+
+    def table(self, last: int, room: Room) -> Table:
+        """The first ``last`` rows as a table."""
+        columns = [map(Stored, value_texts(column)) for column in self.columns(0, last)]
+        rows: list[list[str]] = [[next(column) for column in columns] for _ in range(last)]
+        if fields := self.dtype.names:
+            return Table(fields, [Line(0, row) for row in rows])
+        return factor_table(rows, room)
+
+    def _values(self, skipped: int, count: int) -> NDArray[Any]:
+        self.stream.seek(self.start + skipped * self.dtype.itemsize)
+        return np.frombuffer(self.stream.read(count * self.dtype.itemsize), self.dtype, count)
+
+
 def array_table(data: bytes, room: Room) -> Table:
-    """The array as a table. A float becomes its shortest decimal in its own precision."""
-    stream = io.BytesIO(data)
+    array = array_file(io.BytesIO(data), room)
+    return array.table(array.length, room)
+
+
+def value_texts(column: NDArray[Any]) -> list[str]:
+    """The values as text. A float becomes its shortest decimal in its own precision."""
+    if column.dtype == np.float64:
+        return list(map(repr, column.tolist()))  # several times faster
+    try:
+        with np.printoptions(legacy=False):
+            return list(map(str, column))
+    except (ValueError, OverflowError, SystemError):
+        raise InputError(_DAMAGED) from None
+
+
+def array_file(stream: IO[bytes], room: Room) -> ArrayFile:
+    """Read the header of a file that can seek, and check it against the file's size."""
     try:
         with ignoring_warnings():
             version, _ = npy.read_magic(stream)
@@ -39,14 +90,7 @@ def array_table(data: bytes, room: Room) -> Table:
     width = len(fields) or math.prod(shape[1:])
     limits.check(width, limits.FACTORS, "The number of columns")
     room.check_cells(shape[0] * width)
-    try:
-        if min(shape) < 0:
-            raise ValueError
-        array = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
-        array = array.reshape(shape, order="F" if fortran else "C")
-        table = array if fields or array.ndim == 2 else array[:, None]
-        with np.printoptions(legacy=False):
-            rows: list[list[str]] = [[Stored(value) for value in row] for row in table]
-    except (ValueError, OverflowError, SystemError):
-        raise InputError(_DAMAGED) from None
-    return Table(fields, [Line(0, row) for row in rows]) if fields else factor_table(rows, room)
+    start, size = stream.tell(), math.prod(shape) * dtype.itemsize
+    if min(shape) < 0 or not dtype.itemsize or start + size > stream.seek(0, io.SEEK_END):
+        raise InputError(_DAMAGED)
+    return ArrayFile(stream, start, shape[0], math.prod(shape[1:]), fortran, dtype)

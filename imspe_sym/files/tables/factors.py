@@ -26,8 +26,9 @@ from imspe_sym.files.tables.columns import (
     optional_column,
 )
 from imspe_sym.problem.errors import InputError, about, counted
-from imspe_sym.problem.names import named_columns, names_text
+from imspe_sym.problem.names import located, named_columns, names_text
 from imspe_sym.problem.notices import notice
+from imspe_sym.problem.responses import absence
 from imspe_sym.problem.spelling import option, option_name
 
 _GROUP_NUMBER = re.compile(r"([-−]1|\d\d?)([.,]0+)?")
@@ -70,6 +71,43 @@ def response_column(table: Table, options: ReadOptions) -> int | None:
         return column_index(options.response, table.names, NoResponseColumnError)
 
 
+def noise_sd_column(table: Table, options: ReadOptions) -> int | None:
+    with about(option_name("noise_sd_column")):
+        return None if options.noise_sd is None else column_index(options.noise_sd, table.names)
+
+
+def gradient_columns(table: Table, options: ReadOptions) -> list[int]:
+    with about(option_name("gradient_columns")):
+        columns = [column_index(name, table.names) for name in options.gradients]
+        if len(set(columns)) < len(columns):
+            raise InputError("It names a column twice. Give each factor's slopes their own.")
+    return columns
+
+
+def likely_response(table: Table, options: ReadOptions) -> tuple[int, str]:
+    """The response's column where no option names it, and the reason for taking that one."""
+    taken = set(other_columns(table, options))
+    if options.columns is not None:
+        taken.update(asked_columns(table, options.columns))
+    free = [k for k in range(table.width) if k not in taken]
+    [named] = located(["response"], [table.names[k] for k in free])
+    if named is not None:
+        return free[named], "it has that name"
+    for k in reversed(free):
+        cells = [cell.strip() for cell in table.column(k)]
+        given = [cell for cell in cells if not absence(cell)]
+        # A column whose runs are all still to be made must not pass its place to a factor.
+        if not given and names.is_response_name(table.names[k]):
+            return k, "it has a response's name"
+        is_other = _why_no_factor(table, k, given or cells, k == 0, options)
+        if not is_other and any(map(looks_numeric, given)):
+            return k, "it is the last column of numbers"
+    raise NoResponseColumnError(
+        f"No column of numbers is left for the response. Add one, or name it with "
+        f"{option('response')}."
+    )
+
+
 def other_columns(table: Table, options: ReadOptions) -> dict[int, tuple[str, str]]:
     """The columns that options set apart: what each holds, and the option's keyword."""
     found: dict[int, tuple[str, str]] = {}
@@ -77,6 +115,8 @@ def other_columns(table: Table, options: ReadOptions) -> dict[int, tuple[str, st
         (response_column(table, options), "the response", "response"),
         (optional_column(options.weights, table.names), "the weights", "weights"),
         (optional_column(options.noise, table.names), "the noise", "noise"),
+        (noise_sd_column(table, options), "the noise", "noise_sd_column"),
+        *((k, "a slope", "gradient_columns") for k in gradient_columns(table, options)),
     ):
         if k in found:
             raise InputError(

@@ -32,11 +32,7 @@ def locate_table(grid: Grid, options: ReadOptions) -> Table:
         table = Table(None if start or options.header is False else commented_header(grid), lines)
     if not table.points:
         return table
-    table = _without_surroundings(table, options)
-    gaps = [a.number + 1 for a, b in pairwise(table.points) if b.number > a.number + 1]
-    if gaps and all(point.width == 1 for point in table.points):
-        # In one column a missing value leaves nothing but an empty line.
-        notice(f"Line {gaps[0]} holds no point, and was skipped.")
+    table = without_surroundings(table, options)
     cells = max((len(point.cells) for point in table.points), default=0)
     if grid.delimiter == " " and options.columns is not None and 0 < cells < table.width:
         notice(
@@ -54,7 +50,7 @@ def _is_under_commented_header(grid: Grid) -> bool:
     return are_whole != [True, False]  # columns may be numbered
 
 
-def _without_surroundings(table: Table, options: ReadOptions) -> Table:
+def without_surroundings(table: Table, options: ReadOptions) -> Table:
     """Drop the lines that hold only remarks, or only cells of another table at the side."""
     columns: Sequence[int] = range(file_limits.COLUMNS)
     own = columns
@@ -85,7 +81,12 @@ def _without_surroundings(table: Table, options: ReadOptions) -> Table:
     remarks = [x for x in points if not x.only(columns).filled and is_names(x)]
     for line in remarks:
         notice(f"Line {line.number}, {_shown(line)}, holds no point, and was skipped.")
-    return Table(table.header, [line for line in points if line not in remarks], below)
+    points = [line for line in points if line not in remarks]
+    gaps = [a.number + 1 for a, b in pairwise(points) if b.number > a.number + 1]
+    if gaps and all(point.width == 1 for point in points):
+        # In one column a missing value leaves nothing but an empty line.
+        notice(f"Line {gaps[0]} holds no point, and was skipped.")
+    return Table(table.header, points, below, table.earlier)
 
 
 def _is_comment(line: Line) -> bool:

@@ -1,6 +1,6 @@
 """Columns that hold plain numbers only: those of a long list of points, weights and noise."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -42,8 +42,13 @@ def with_zero_noise(table: Table, column: int, unmade: Collection[int] = ()) -> 
     empty = [i for i, text in enumerate(table.column(column)) if is_missing(text)]
     if remarked := [i for i in empty if i not in unmade]:
         notice(f"The noise is empty, and was taken as 0, in {rows_text(remarked)}.")
+    return with_zeros(table, column, empty)
+
+
+def with_zeros(table: Table, column: int, rows: Iterable[int]) -> Table:
+    """The table with 0 in these rows of the column."""
     points = list(table.points)
-    for i in empty:
+    for i in rows:
         cells = ["0" if k == column else points[i].at(k) for k in range(table.width)]
         points[i] = Line(points[i].number, cells)
     return replace(table, points=points)
