@@ -39,7 +39,10 @@ def estimate_exact_input(design: Design, model: Model, delta: Fraction, request:
     if system.is_exactly_zero:
         return 0.0, 0.0, np.zeros((design.n, design.dim)) if request else None
     if answer is None or len(system.still) < design.n:
-        return _run(rows, system.still, model, request)
+        value, error, slopes = _run(rows, system.still, model, request)
+        # Rounding a logarithm can merge two points that differ, and that observe a slope.
+        is_blurred = len(set(rows)) < len(set(design.rows))
+        return value, math.inf if is_blurred else error, slopes
     return answer
 
 

@@ -18,7 +18,7 @@ from imspe_sym.symbolic.kernels.normal import erfc
 from imspe_sym.symbolic.symbols import a, c, c_sign
 
 
-def _tilts(power: int) -> list[tuple[sp.Expr, sp.Expr]]:
+def tilts(power: int) -> list[tuple[sp.Expr, sp.Expr]]:
     """x^power·dx/dy as a sum of terms weight·exp(tilt·y). Each pair is a weight and its tilt."""
     scale = c / sp.sinh(c) ** (power + 1)
     return [
@@ -33,28 +33,31 @@ class BentGaussian(Gaussian):
         return None
 
     def _mean(self, power: int, rate: sp.Expr, centre: sp.Expr) -> sp.Expr:
-        return sp.Add(
-            *(weight * _tilted_bell(tilt, rate, centre) for weight, tilt in _tilts(power))
+        terms = (
+            weight * end * bell_primitive(tilt, rate, centre, sp.Integer(end))
+            for weight, tilt in tilts(power)
+            for end in (1, -1)
         )
+        return sp.Add(*terms) / 2
 
 
-def _tilted_bell(tilt: sp.Expr, rate: sp.Expr, centre: sp.Expr) -> sp.Expr:
-    """½∫ exp(tilt·y − rate·(y − centre)²) dy, by completing the square."""
-    root, peak = sp.sqrt(rate), c_sign * (centre + tilt / (2 * rate))
-    # For a small θ the peak is vast and far away. The tails that point away from it make up for
+def bell_primitive(tilt: sp.Expr, rate: sp.Expr, centre: sp.Expr, y: sp.Expr) -> sp.Expr:
+    """An antiderivative of exp(tilt·y − rate·(y − centre)²), by completing the square."""
+    root, peak = sp.sqrt(rate), centre + tilt / (2 * rate)
+    # For a small θ the peak is vast and far away. The tail that points away from it makes up for
     # that, where two error functions would cancel.
-    tails = erfc(root * (peak - 1)) - erfc(root * (peak + 1))
-    return sp.exp(tilt * (centre + tilt / (4 * rate))) * sp.sqrt(sp.pi) / (4 * root) * tails
+    tail = c_sign * erfc(c_sign * root * (peak - y))
+    return sp.exp(tilt * (centre + tilt / (4 * rate))) * sp.sqrt(sp.pi) / (2 * root) * tail
 
 
 @dataclass(frozen=True)
 class BentMatern(Matern):
     def moment(self, power: int, side: Side = Side.INSIDE) -> sp.Expr:
-        return sp.Add(*(weight * self._tilted(tilt, [(a, side)]) for weight, tilt in _tilts(power)))
+        return sp.Add(*(weight * self._tilted(tilt, [(a, side)]) for weight, tilt in tilts(power)))
 
     def _mean(self, weight: sp.Expr, points: SortedPoints) -> sp.Expr:
         assert weight == 1
-        ((density, tilt),) = _tilts(0)
+        ((density, tilt),) = tilts(0)
         return density * self._tilted(tilt, points)
 
     def _tilted(self, tilt: sp.Expr, points: SortedPoints) -> sp.Expr:
@@ -70,8 +73,8 @@ class BentMatern(Matern):
     def primitive(self, tilt: sp.Expr, sides: list[tuple[sp.Symbol, int]], y: sp.Expr) -> sp.Expr:
         """An antiderivative of exp(tilt·y)·Π k(sign·(y − point)), for each point and its sign.
 
-        It divides by the slope of the exponent. That is never 0, because the tilt is a multiple of
-        the logarithm of a rational. A small slope costs precision, which the balls show.
+        It divides by the slope of the exponent. A small slope costs precision, and a ball for it
+        that holds 0 gives nan. Either way the caller raises the precision.
         """
         rs = sp.symbols(f"r:{len(sides)}", cls=sp.Dummy)
         signs = [sign for _, sign in sides]
