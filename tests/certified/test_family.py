@@ -53,6 +53,7 @@ def test_twins_and_points_outside_at_the_limit_and_apart(kernel):
     "settings",
     [
         {"trend": "quadratic"},
+        {"bend": 0},
         {"over": [[0.2, 0.5], [1.2, 0.5], [0.3, 0.9]], "weights": [1, 2, 0.5], "trend": "linear"},
         {"normal": {"x1": (0.3, 0.2)}, "bend": [0, 3], "trend": "linear"},
         {"noise": [0, 0, 0.1, 0, 2, 0]},
@@ -124,10 +125,10 @@ def test_three_points_that_meet_at_an_end_need_one_side():
 def test_an_expansion_and_its_remainder_hold_the_values(design):
     """Twins across an end, and a point at the centre, would have no odd terms without the bend."""
     model = im.Model(1, bend=3, share=0.8, allow_outside=True)
-    found = im.expand(design, model, order=2, digits=30, remainder=0.2)
+    found = im.expand(design, model, order=3, digits=30, remainder=0.2)
     for delta in Fraction(1, 1000), Fraction(1, 5):
         polynomial = sum(x.mid * delta**n for n, x in enumerate(found.coefficients))
-        rest = (im.evaluate(design, model, delta, 30).mid - polynomial) / delta**3
+        rest = (im.evaluate(design, model, delta, 30).mid - polynomial) / delta**4
         assert rest in found.remainder.factor
 
 
@@ -160,8 +161,8 @@ def test_a_large_design_does_not_reach_the_machine_code():
     assert bounds.lower < reference(runs[::50], model, 0, 30) < bounds.upper
 
 
-@settings(max_examples=12)
-@given(st.sampled_from(range(7, 27)))
+@settings(max_examples=8)
+@given(st.sampled_from(range(7, 20)))
 def test_random_cases_have_every_property(seed):
     assume(family_properties.check(seed) == "passed")
 

@@ -6,9 +6,14 @@ import numpy as np
 import pytest
 
 import imspe_sym as im
+from imspe_sym.fast.arrays.arithmetic import DOUBLE_DOUBLE
+from imspe_sym.fast.arrays.bending import bent
 from imspe_sym.fast.arrays.swaps import Swaps
 from imspe_sym.problem.coding import code_model
 from imspe_sym.problem.kernels import KERNELS
+from imspe_sym.reference import general
+from imspe_sym.reference.axes import Axis
+from imspe_sym.reference.family import BentAxis
 from tests.support import reference
 
 RUNS = np.array([[0.2, 0.5], [0.25, 0.45], [0.05, 0.3], [0.7, 1.1], [0.9, 0.15]])
@@ -35,6 +40,16 @@ def test_the_value_and_the_gradient_are_those_of_the_balls(changes):
         moved[i][k] += step
         slope = (im.evaluate(moved, model, digits=40).mid - value) / step
         assert abs(found.gradient[i, k] - slope) < 1e-6 * (value + abs(slope))
+
+
+@pytest.mark.parametrize("bend", ["30", "-0.999", "0.07", "-0.06", "1e-20"])
+def test_a_bend_in_double_double_has_all_its_digits(bend):
+    mp, given = general.context(50), np.array([-1.5, -1, -0.3, 0.9, 1, 1.25])
+    axis = BentAxis(Axis(mp, "exponential", Fraction(1), Fraction(-1), Fraction(1)), Fraction(bend))
+    seen, _ = bent(given, Fraction(bend), DOUBLE_DOUBLE)
+    for x, high, low in zip(given.tolist(), seen.high, seen.low, strict=True):
+        distance = -mp.log(axis.between(Fraction(x), Fraction(-1)))
+        assert abs(abs(mp.mpf(high) + low + 1) - distance) < 1e-28 * (1 + distance)
 
 
 def test_a_bent_normal_factor_agrees_with_quadrature():
