@@ -19,12 +19,15 @@ from .certified.functions import CertifiedFunction as CertifiedFunction
 from .certified.functions import lambdify as lambdify
 from .certified.mspe import mspe as mspe
 from .certified.predict import predict as predict
+from .emulation.emulate import emulate as emulate
+from .emulation.emulator import Emulator as Emulator
+from .emulation.emulator import read_emulator as read_emulator
+from .emulation.regressor import Kriging as Kriging
 from .fast.estimate import estimate as estimate
 from .fast.result import Estimate as Estimate
 from .files.reading import read_design as read_design
 from .files.writing import write_design as write_design
 from .kriging.fit import fit as fit
-from .kriging.regressor import Kriging as Kriging
 from .kriging.result import Fit as Fit
 from .planning.plan import plan as plan
 from .planning.result import Plan as Plan

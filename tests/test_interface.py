@@ -30,16 +30,18 @@ SIGNATURES = {
     "search_twins": "n dim theta model starts seed digits",
     "reproduce_paper": "out quick",
     "plan": "domain n runs responses names seed kernel lengthscale nugget",
-    "fit": "x y domain kernel trend nugget allow_outside",
-    "Kriging": "kernel trend nugget domain",
+    "fit": "x y domain kernel trend nugget allow_outside progress gradients",
+    "emulate": "x y domain gradients noise_sd log allow_outside response max_time progress",
+    "read_emulator": "path",
+    "Kriging": "kernel trend nugget domain log averaged",
     "read_design": "path columns header decimal delimiter encoding sheet free_names factors",
     "write_design": "path design new_rows",
 }
 OTHERS = "Ball ImspeError ImspeNotice InputError LimitError UndecidedError Verdict delta plots"
 RESULTS = """
-    BestFound Census CertifiedFunction Enclosure Estimate Expansion Fit Formulas GlobalProof
-    LocalProof OptimalProof PhaseDiagram Plan Report RunCount SearchFailed SearchInterrupted
-    Standing Twin TwinDirections TwinSearch Verification
+    BestFound Census CertifiedFunction Emulator Enclosure Estimate Expansion Fit Formulas
+    GlobalProof LocalProof OptimalProof PhaseDiagram Plan Report RunCount SearchFailed
+    SearchInterrupted Standing Twin TwinDirections TwinSearch Verification
 """
 
 

@@ -4,7 +4,7 @@ It starts in floats, from several points, on a sample of the runs. The kernels t
 all the runs, and then to double-double if it was rounding that held them back.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import exp, inf, log
 
@@ -36,7 +36,8 @@ class Estimate:
 
     ``noisy`` says that the nugget was free. ``blurred`` says that it is about the least that the
     arithmetic resolves, and that a smaller one would matter. ``resolution`` is the variance that a
-    run typically has given the others, as a share of σ².
+    run typically has given the others, as a share of σ². If ``ties_are_chance``, the estimates are
+    for the responses with their ties spread out.
     """
 
     kernel: str
@@ -47,6 +48,7 @@ class Estimate:
     blurred: bool
     resolution: float
     converged: bool
+    ties_are_chance: bool = False
 
     @property
     def score(self) -> float:
@@ -58,20 +60,22 @@ def estimate(
     kernels: Sequence[str],
     nugget: float | None = None,
     progress: Progress | None = None,
+    allow: Callable[[], object] = bool,
 ) -> list[Estimate]:
     """The best estimate for each kernel that stayed in the race, best first.
 
-    A ``nugget`` is held fixed.
+    A ``nugget`` is held fixed. ``allow`` is called before each step, and may raise to stop the
+    work.
     """
     with one_blas_thread():
-        found = _race(runs, kernels, nugget, progress)
+        found = _race(runs, kernels, nugget, progress, allow)
         best = found[0]
         if len(merged := merged_runs(Likelihood(runs, best.kernel, best.arithmetic), best.logs)):
             # The ties may be chance, or show an idle factor. The other runs judge between the two.
-            rivals = _race(without_ties(runs), kernels, nugget, progress)
+            rivals = _race(without_ties(runs), kernels, nugget, progress, allow)
             others = _without(runs, merged)
             if _score_on(others, rivals[0]) > _score_on(others, best):
-                found = rivals
+                found = [replace(rival, ties_are_chance=True) for rival in rivals]
         return _ranked([_settled(runs, e, nugget) for e in found])
 
 
@@ -91,14 +95,18 @@ def _score_on(runs: CodedRuns, found: Estimate) -> float:
 
 
 def _race(
-    runs: CodedRuns, kernels: Sequence[str], nugget: float | None, progress: Progress | None
+    runs: CodedRuns,
+    kernels: Sequence[str],
+    nugget: float | None,
+    progress: Progress | None,
+    allow: Callable[[], object],
 ) -> list[Estimate]:
     order = sampling_order(runs)
 
     def likelihood(kernel: str, size: int, arithmetic: Arithmetic = FLOAT) -> Likelihood:
         if progress:
             progress(f"Fitting {kernel} in {arithmetic.digits} digits, runs", size, runs.n)
-        return Likelihood(runs[np.sort(order[:size])], kernel, arithmetic)
+        return Likelihood(runs[np.sort(order[:size])], kernel, arithmetic, allow)
 
     size, *larger = sample_sizes(runs)
     found = _ranked([_from_scratch(likelihood(kernel, size), nugget) for kernel in kernels])

@@ -5,6 +5,7 @@ their correlation matrix plus the noise. β is integrated out, and σ² is at it
 is given.
 """
 
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -232,8 +233,15 @@ class Likelihood:
     right to about 0.01. Below that a ``LinAlgError`` may be raised; nothing is ever added to K.
     """
 
-    def __init__(self, runs: CodedRuns, kernel: str, arithmetic: Arithmetic = FLOAT) -> None:
-        self.runs, self.kernel, self.arithmetic = runs, kernel, arithmetic
+    def __init__(
+        self,
+        runs: CodedRuns,
+        kernel: str,
+        arithmetic: Arithmetic = FLOAT,
+        allow: Callable[[], object] = bool,
+    ) -> None:
+        """``allow`` is called before each evaluation, and may raise to stop a search."""
+        self.runs, self.kernel, self.arithmetic, self._allow = runs, kernel, arithmetic, allow
         self._terms = runs.terms(arithmetic)
         self._pairs = RunPairs(runs.points, arithmetic) if runs.slopes is None else None
 
@@ -257,6 +265,7 @@ class Likelihood:
     def evaluate(
         self, logs: Floats, shape: Shape = PLAIN, variance: float | None = None
     ) -> Evaluation:
+        self._allow()
         covariance = self.covariance(logs, shape)
         solution = self._solve(covariance, logs, variance)
         weights, nuggets = solution.weights, self.runs.nuggets(np.exp(logs[-1]))

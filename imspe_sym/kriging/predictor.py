@@ -4,7 +4,7 @@ The responses have a spread of about 1. Each rounding error is estimated from th
 that cancel, and floats are used only where that is small.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
 
@@ -17,9 +17,11 @@ from imspe_sym.kriging.likelihood import CodedRuns, Likelihood, Solution, trend_
 from imspe_sym.kriging.slopes import Observed
 from imspe_sym.problem.notices import notice
 
-_VARIANCE_TOLERANCE = 1e-4  # relative
+_VARIANCE_TOLERANCE, _INTERVAL_TOLERANCE = 1e-4, 0.3  # relative
 _NOTICEABLE = 1e-6
 _SOLVE_SECONDS = 30.0
+
+_Block = tuple[slice, Array, Array]
 
 
 class Predictor:
@@ -57,39 +59,55 @@ class Predictor:
         arithmetic = FLOAT if enough else self.solution.arithmetic
         return arithmetic, max(arithmetic.epsilon * size, _solving_error(self.solution))
 
-    def mean(self, points: Array) -> Floats:
+    def mean(self, points: Array, blocks: Iterable[_Block] | None = None) -> Floats:
+        """``blocks`` are those of these points in floats, if the caller has them."""
         arithmetic, error = self._plan
         if error > _NOTICEABLE:
             notice(f"Rounding may move a prediction by {error:.0e} of the responses' spread.")
         weights = arithmetic.array(self.solution.weights)
         coefficients = arithmetic.array(self.solution.coefficients)
+        if blocks is None or arithmetic != FLOAT:
+            blocks = self._blocks(points, arithmetic)
         means = np.empty(len(points))
-        for rows, correlations, terms in self._blocks(points, arithmetic):
+        for rows, correlations, terms in blocks:
             means[rows] = floats(correlations @ weights + terms @ coefficients)
         return means
 
     def variance(self, points: Array) -> Floats:
         """The mean squared prediction error, without the noise of a new run."""
-        shares, errors = self._shares(points, self.solution, FLOAT)
+        shares = self._mspe(points, self._blocks(points, FLOAT), 0.0, _VARIANCE_TOLERANCE)
+        return shares * self.solution.variance
+
+    def forecast(self, points: Array) -> tuple[Floats, Floats]:
+        """The means, and the variances over σ² with the nugget, to the digits of an interval."""
+        blocks, nugget = list(self._blocks(points, FLOAT)), float(np.exp(self.logs[-1]))
+        return self.mean(points, blocks), self._mspe(points, blocks, nugget, _INTERVAL_TOLERANCE)
+
+    def _mspe(
+        self, points: Array, blocks: Iterable[_Block], nugget: float, tolerance: float
+    ) -> Floats:
+        """The variances over σ², plus a nugget. Those that floats spoil are done again."""
+        shares, errors = self._shares(len(points), blocks, self.solution, FLOAT)
         negligible = self._allowed**2 / self.solution.variance
-        spoiled = errors > np.maximum(_VARIANCE_TOLERANCE * shares, negligible)
+        spoiled = errors > np.maximum(tolerance * (shares + nugget), negligible)
         if spoiled.any() and self._can_rise:
-            shares[spoiled] = self._shares(points[spoiled], self._precise, DOUBLE_DOUBLE)[0]
-        elif (errors > shares).any():
+            blocks = self._blocks(points[spoiled], DOUBLE_DOUBLE)
+            shares[spoiled] = self._shares(spoiled.sum(), blocks, self._precise, DOUBLE_DOUBLE)[0]
+        elif (errors > shares + nugget).any():
             notice("Rounding blurs the smallest standard deviations: read them as upper limits.")
             shares = np.maximum(shares, errors)
-        return np.maximum(shares, 0.0) * self.solution.variance
+        return np.maximum(shares, 0.0) + nugget
 
     def _shares(
-        self, points: Array, solution: Solution, arithmetic: Arithmetic
+        self, count: int, blocks: Iterable[_Block], solution: Solution, arithmetic: Arithmetic
     ) -> tuple[Floats, Floats]:
         """The variances over σ², and their rounding errors."""
         whitener, basis, trend_whitener = map(
             arithmetic.array, (solution.whitener, solution.basis, solution.trend_whitener)
         )
         norms = np.linalg.norm(floats(whitener), axis=1)
-        shares, errors = np.empty((2, len(points)))
-        for rows, correlations, terms in self._blocks(points, arithmetic):
+        shares, errors = np.empty((2, count))
+        for rows, correlations, terms in blocks:
             whitened = correlations @ whitener.T
             trend = terms @ trend_whitener.T - whitened @ basis
             shares[rows] = floats((trend * trend).sum(1) - (whitened * whitened).sum(1) + 1.0)
@@ -97,9 +115,7 @@ class Predictor:
             errors[rows] = size * (4 * arithmetic.epsilon + size * solution.arithmetic.epsilon)
         return shares, errors
 
-    def _blocks(
-        self, points: Array, arithmetic: Arithmetic
-    ) -> Iterator[tuple[slice, Array, Array]]:
+    def _blocks(self, points: Array, arithmetic: Arithmetic) -> Iterator[_Block]:
         """A few points at a time: their rows, correlations with the observations, and terms."""
         runs, kernel = self.runs, Kernel(self.kernel, arithmetic, self.logs[:-1], self.shape)
         if runs.slopes is None:

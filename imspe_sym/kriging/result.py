@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from imspe_sym.fast.arrays.arithmetic import floats
 from imspe_sym.fast.floats import Floats
-from imspe_sym.kriging.importance import total_effects
+from imspe_sym.kriging.importance import importance
+from imspe_sym.kriging.points import as_points, coded_floats
 from imspe_sym.kriging.predictor import Predictor
 from imspe_sym.kriging.standardised import Standardised
 from imspe_sym.problem.decimals import exact_text
@@ -21,15 +22,12 @@ from imspe_sym.problem.design import Design
 from imspe_sym.problem.display import Block, Facts, Shown, Table
 from imspe_sym.problem.documents import attributes, document
 from imspe_sym.problem.errors import (
-    InputError,
     counted,
-    excerpt,
 )
-from imspe_sym.problem.labels import in_factor_order
 from imspe_sym.problem.model import Model, space_of
 from imspe_sym.problem.notices import notice
 from imspe_sym.problem.space import Space
-from imspe_sym.problem.spelling import option
+from imspe_sym.problem.spelling import on_command_line
 
 Z_95 = 1.959964
 """The standard deviations on each side of a 95% interval."""
@@ -74,7 +72,8 @@ class Fit(Shown):
     @property
     def lengthscales(self) -> tuple[float, ...]:
         """θ as a distance in each factor's own units, or in decades for a log factor."""
-        return tuple((np.exp(self._predictor.logs[:-1]) * self._box[1]).tolist())
+        half_widths = [float(scale.half_width) for scale in self._space.scales]
+        return tuple((np.exp(self._predictor.logs[:-1]) * half_widths).tolist())
 
     @property
     def variance(self) -> float:
@@ -89,7 +88,9 @@ class Fit(Shown):
     @property
     def log_likelihood(self) -> float:
         """The responses' full log likelihood, at estimates that maximise the restricted one."""
-        return self._predictor.solution.log_likelihood - self._data.runs.n * log(self._data.spread)
+        return self._predictor.solution.log_likelihood - self._data.runs.size * log(
+            self._data.spread
+        )
 
     @property
     def loo_rmse(self) -> float:
@@ -116,27 +117,17 @@ class Fit(Shown):
         This is its total Sobol index. It follows the model's log scales and normal densities.
         A factor that has one value in all the runs is held at that value, and gets 0.
         """
-        dim, runs = len(self.names), floats(self._data.runs.points)
-        varied = np.ptp(runs, axis=0) > 0
-
-        def mean(points: Floats) -> Floats:
-            return self._predictor.mean(np.where(varied, points, runs[0]))
-
-        samples = 2 ** int(np.clip(np.log2(1e8 / (self._data.runs.n * dim**2)), 7, 11))
-        return tuple(total_effects(mean, dim, samples, self._space.normals).round(4).tolist())
+        effects = importance(self._predictor.mean, self._data.runs, self._space.normals)
+        return tuple(effects.round(4).tolist())
 
     @cached_property
     def _leave_one_out(self) -> tuple[Floats, Floats, Floats]:
         """The responses that the other runs can predict, the errors, and their deviations."""
-        data, (errors, variances) = self._data, self._predictor.solution.leave_one_out()
+        data = self._data
+        errors, variances = self._predictor.solution.leave_runs_out(data.runs)
         known = np.isfinite(variances)
         responses = data.centre + data.spread * floats(data.runs.responses)[known]
         return responses, data.spread * errors[known], np.sqrt(self.variance * variances[known])
-
-    @cached_property
-    def _box(self) -> Floats:
-        """The domain's centres and half-widths."""
-        return np.array([(scale.centre, scale.half_width) for scale in self._space.scales], float).T
 
     @property
     def _space(self) -> Space:
@@ -181,10 +172,7 @@ class Fit(Shown):
         >>> mean.round(3)
         array([4.])
         """
-        centres, half_widths = self._box
-        points = (
-            _with_logarithms(_points(at, self.names), self._space.log_factors, self.names) - centres
-        ) / half_widths
+        points = coded_floats(as_points(at, self.names), self._space)
         outside = int((abs(points) > 1 + 1e-6).any(1).sum())
         if outside and not self.model.allow_outside:
             notice(f"Extrapolating to {counted(outside, 'point')} outside the domain.")
@@ -213,6 +201,8 @@ class Fit(Shown):
 
     def _blocks(self) -> Iterator[Block]:
         runs, model = counted(self._data.runs.n, "run"), self.model
+        if slopes := self._data.runs.size - self._data.runs.n:
+            runs += f" and {counted(slopes, 'slope')}"
         yield f"Fitted to {runs} by restricted maximum likelihood. Every number is an estimate."
         share = _percent(self.loo_rmse / self._data.spread)
         noise = f"standard deviation {self.noise:.3g}" if self.noise else "none found"
@@ -243,41 +233,10 @@ class Fit(Shown):
         yield ""
         yield "Importance is a factor's share of the predictions' variance, interactions included."
         yield from _LEAVE_ONE_OUT
+        emulate = "imspe emulate" if on_command_line() else "emulate"
+        yield f"To predict, use {emulate}: it usually has less error, and intervals that hold."
         yield from self.notes
 
 
 def _percent(share: float) -> str:
     return f"{float(f'{100 * share:.2g}'):g}%"
-
-
-def _with_logarithms(points: Floats, columns: tuple[int, ...], names: tuple[str, ...]) -> Floats:
-    """The points, with log₁₀ taken of these columns in place."""
-    for k in columns:
-        if not (positive := points[:, k] > 0).all():
-            raise InputError(
-                f"Row {positive.argmin() + 1} of the points to predict at has no logarithm in "
-                f"{excerpt(names[k])}. {option('log')} needs values above 0."
-            )
-        points[:, k] = np.log10(points[:, k])
-    return points
-
-
-def _points(at: Any, names: tuple[str, ...]) -> Floats:
-    """Arrays go straight to floats, since there may be millions of points."""
-    at = in_factor_order(at, names)
-    try:
-        points = np.asarray(at.points() if isinstance(at, Design) else at)
-        # Text and fractions may be read as floats, but no imaginary part may be dropped.
-        points = points.astype(float, casting="safe" if points.dtype.kind == "c" else "unsafe")
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"The points to predict at must be numbers, not {excerpt(at)}.") from None
-    if points.ndim < 2:
-        points = points.reshape((-1, 1) if len(names) == 1 else (1, -1))
-    if points.shape[1:] != (len(names),):
-        raise InputError(
-            f"The points to predict at have the shape {points.shape}, but the runs have "
-            f"{counted(len(names), 'factor')}. Give one point a row, and one column a factor."
-        )
-    if not (finite := np.isfinite(points).all(1)).all():
-        raise InputError(f"Row {finite.argmin() + 1} of the points to predict at is not finite.")
-    return points

@@ -11,11 +11,12 @@ import numpy as np
 from imspe_sym.fast.arrays.quadrature import extent
 from imspe_sym.fast.floats import Floats
 from imspe_sym.kriging.likelihood import CodedRuns
+from imspe_sym.kriging.observations import Observations
 from imspe_sym.kriging.standardised import standardise
 from imspe_sym.optimisation.places import Places
 from imspe_sym.problem import limits
 from imspe_sym.problem.arguments import Domain, Number
-from imspe_sym.problem.cells import Cell
+from imspe_sym.problem.cells import ZERO, Cell
 from imspe_sym.problem.decimals import magnitude
 from imspe_sym.problem.design import Design, DesignLike, Rows, as_design
 from imspe_sym.problem.errors import (
@@ -75,10 +76,11 @@ class Request:
                     "those of a first batch."
                 )
             return None
+        noise = tuple(self.noise[i] if self.noise else ZERO for i in values)
         design = Design(points, self.space.names)
-        noise = [self.noise[i] for i in values if self.noise]
+        seen = Observations(design, tuple(values.values()), noise, ((),) * design.n, tuple(values))
         try:
-            return standardise(design, list(values.values()), self.space, "constant", noise).runs
+            return standardise(seen, self.space, "constant").runs
         except InputError as error:
             way = "give no responses"
             if on_command_line():

@@ -11,6 +11,8 @@ from contextvars import ContextVar
 _IRREGULAR_FLAGS = {
     "noise": "--noise-column",
     "candidate_noise": "--noise-column",
+    "noise_sd": "--noise-sd-column",
+    "gradients": "--gradient-columns",
     "weights": "--weight-column",
     "ranges": "--range",
     "output": "-o",

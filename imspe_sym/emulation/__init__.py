@@ -1,0 +1,1 @@
+"""The emulator: a weighted set of models, with its intervals, its report and its file."""
