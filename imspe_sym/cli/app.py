@@ -24,7 +24,12 @@ from imspe_sym.problem.spelling import spelling_flags
 from imspe_sym.problem.version import __version__
 
 _BY_USER = {
-    "If you have a simulator, and want to choose its runs": ("plan", "fit", "predict"),
+    "If you have a simulator, and want to choose its runs": (
+        "plan",
+        "emulate",
+        "predict",
+        "fit",
+    ),
     "If you study optimal designs, and know the model": (
         "eval",
         "expand",

@@ -36,6 +36,16 @@ class FeatureChoice:
         return [key for key, value in vars(self).items() if value is not None]
 
 
+LogFactors = Annotated[
+    list[str] | None,
+    Option(metavar="LIST", help="Factors that enter as log₁₀, with lengthscales in decades."),
+]
+
+
+def log_factors(options: list[str] | None) -> list[str] | None:
+    return [name for text in options for name in listed(text)] if options else None
+
+
 def _measure(
     over_file: Annotated[
         str | None,
@@ -48,10 +58,7 @@ def _measure(
         list[str] | None,
         Option(metavar="NAME=MEAN:SD", help="Weight a factor by a normal density. Repeatable."),
     ] = None,
-    log: Annotated[
-        list[str] | None,
-        Option(metavar="LIST", help="Factors that enter as log₁₀, with lengthscales in decades."),
-    ] = None,
+    log: LogFactors = None,
     noise_column: Annotated[
         str | None,
         Option(metavar="NAME", help="The column of each run's noise, which adds to the nugget."),
@@ -65,7 +72,7 @@ def _measure(
         over=over_file,
         weights=weight_column,
         normal=_normals(normal) if normal else None,
-        log=[name for text in log for name in listed(text)] if log else None,
+        log=log_factors(log),
         noise=noise_column,
         constraint=constraint or None,
     )

@@ -3,7 +3,7 @@
 import codecs
 import json
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from imspe_sym.cli.progress import clear_progress
@@ -60,5 +60,15 @@ def tell(text: str) -> None:
 
 def say_json(document: Mapping[str, Any]) -> None:
     clear_progress()
-    is_utf8 = codecs.lookup(sys.stdout.encoding or "utf-8").name == "utf-8"
-    print(json.dumps(document, indent=2, ensure_ascii=not is_utf8))
+    print(json.dumps(document, indent=2, ensure_ascii=not is_utf8()))
+
+
+def say_parts(parts: Iterable[str]) -> None:
+    """Print a long result as its parts are made. They must hold no control characters."""
+    clear_progress()
+    for part in parts:
+        print(part, end="")
+
+
+def is_utf8() -> bool:
+    return codecs.lookup(sys.stdout.encoding or "utf-8").name == "utf-8"

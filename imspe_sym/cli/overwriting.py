@@ -22,6 +22,7 @@ READ = {
     "against": "--against",
     "model_file": "--model",
     "at_file": "--at",
+    "test_file": "--test",
     "over_file": "--over",
     "candidates_file": "--candidates",
 }

@@ -12,7 +12,7 @@ from imspe_sym.cli.repeats import overridden
 from imspe_sym.files.column_names import is_default_name
 from imspe_sym.files.options import DELIMITERS, ReadOptions
 from imspe_sym.files.run_sheet import RunSheet
-from imspe_sym.files.source import PathLike, naming
+from imspe_sym.files.source import PathLike, naming, path_text, read_bytes
 from imspe_sym.files.tables.columns import as_name, listed_names
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.errors import InputError, counted
@@ -29,11 +29,16 @@ class DesignReader:
     def __call__(self, path: PathLike, free_names: bool | Collection[str] = False) -> Design:
         return self.sheet(path, free_names).design
 
-    def sheet(self, path: PathLike, free_names: bool | Collection[str] = False) -> RunSheet:
+    def sheet(
+        self, path: PathLike, free_names: bool | Collection[str] = False, data: bytes | None = None
+    ) -> RunSheet:
+        """``data`` is the file's content, if that has been read already."""
         weights = as_name(self.options.weights)
-        sheet = RunSheet.read(path, replace(self.options, free_names=free_names, weights=weights))
-        if self.options.names:
-            with naming(path):
+        options = replace(self.options, free_names=free_names, weights=weights)
+        with naming(path):
+            content = read_bytes(path) if data is None else data
+            sheet = RunSheet.parse(path_text(path), options, content)
+            if self.options.names:
                 _require_factors(self.options.names, sheet)
         self.note_factors(sheet.design.names)
         return sheet
@@ -80,8 +85,13 @@ def _reader(
     options = ReadOptions(columns, header, decimal, delimiter, encoding, sheet)
     options.factors = _factors(context.params)
     options.noise, options.weights = map(context.params.get, ("noise_column", "weight_column"))
-    apart = "response", "noise_column", "weight_column"
+    options.noise_sd = context.params.get("noise_sd_column")
+    if (gradients := context.params.get("gradient_columns")) is not None:
+        options.gradients = tuple(listed(gradients))
+    apart = "response", "noise_column", "noise_sd_column", "weight_column"
     options.overridden = tuple(name for key in apart for name in overridden(context, key))
+    for earlier in overridden(context, "gradient_columns"):
+        options.overridden += tuple(listed(earlier))
     options.adds_runs = "add" in context.params
     if file := context.params.get("model_file"):
         options.names = file.stored.names

@@ -6,19 +6,32 @@ from typing import Annotated
 from typer import Option
 
 from imspe_sym.cli.reading import DesignReader
-from imspe_sym.files.responses import runs_of
+from imspe_sym.files.responses import runs_of, with_response
 from imspe_sym.files.run_sheet import RunSheet
-from imspe_sym.files.source import PathLike
+from imspe_sym.files.source import PathLike, naming, read_bytes
 from imspe_sym.files.tables.columns import column_index
 from imspe_sym.problem.responses import Runs
 
 RESPONSE = Option(metavar="NAME", help="The responses' column, by name or position from 1.")
 ResponseName = Annotated[str, RESPONSE]
+GradientColumns = Annotated[
+    str | None,
+    Option(metavar="LIST", help="The columns of the response's slopes, in the factors' order."),
+]
+"""A parameter of this type must be called ``gradient_columns``, for ``Reader`` to find it."""
 
 
-def read_runs(read: DesignReader, path: PathLike, response: str) -> tuple[RunSheet, Runs]:
-    """The sheet, in which the response's column is no factor, and its runs."""
-    sheet = replace(read, options=replace(read.options, response=response)).sheet(path)
+def read_runs(
+    read: DesignReader, path: PathLike, response: str | None, data: bytes | None = None
+) -> tuple[RunSheet, Runs]:
+    """The sheet, in which the response's column is no factor, and its runs.
+
+    With no ``response`` the likeliest column is taken. ``data`` is the file, if it has been read.
+    """
+    with naming(path):
+        data = read_bytes(path) if data is None else data
+        options = with_response(data, replace(read.options, response=response))
+    sheet = replace(read, options=options).sheet(path, data=data)
     return sheet, runs_of(sheet)
 
 

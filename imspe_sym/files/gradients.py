@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
 
 from imspe_sym.files.cell_text import cleaned
 from imspe_sym.files.run_sheet import RunSheet
@@ -17,8 +19,8 @@ from imspe_sym.problem.spelling import option_name
 _UNIT = re.compile(r"\s++[(\[].*|\[.*")
 
 
-def gradients_of(sheet: RunSheet) -> list[list[Fraction | None]] | None:
-    """A slope for each run and factor, or None for one that is unknown.
+def gradients_of(sheet: RunSheet) -> NDArray[np.object_] | None:
+    """An exact slope for each run and factor, or None for one that is unknown.
 
     None if the option ``gradients`` names no columns.
     """
@@ -30,15 +32,15 @@ def gradients_of(sheet: RunSheet) -> list[list[Fraction | None]] | None:
         with about(option_name("gradient_columns")):
             _require_order([table.names[k] for k in columns], sheet.design.names)
         unknown = [
-            {i for i, text in enumerate(table.column(k)) if absence(cleaned(text))} for k in columns
+            [i for i, text in enumerate(table.column(k)) if absence(cleaned(text))] for k in columns
         ]
         for column, rows in zip(columns, unknown, strict=True):
             table = with_zeros(table, column, rows)
         found = numbers_in(table, columns, sheet.factors, options, sheet.contents.has_semicolons)
-    return [
-        [None if i in rows else slopes[i] for slopes, rows in zip(found, unknown, strict=True)]
-        for i in range(sheet.design.n)
-    ]
+    slopes = np.array(found, object).T
+    for k, rows in enumerate(unknown):
+        slopes[rows, k] = None
+    return slopes
 
 
 def _require_order(columns: Sequence[str], factors: Sequence[str]) -> None:

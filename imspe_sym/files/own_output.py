@@ -13,6 +13,7 @@ from typing import IO, Any
 
 from imspe_sym.files.cell_text import is_symbol, may_be_algebra, names_in
 from imspe_sym.files.column_names import FIXED, MARKER, NEW, unprotected
+from imspe_sym.files.documents import EMULATOR_FORMAT
 from imspe_sym.problem.version import SCHEMA
 
 PNG_SOFTWARE = "imspe, with Matplotlib"
@@ -36,7 +37,7 @@ _FREE_COLUMNS = {"phase", "below", "above", "kind", "side", "decades_at_imspe"}
 _INTERVAL = re.compile(r"\[[\d.e+-]+, [\d.e+-]+\]")
 _OWN_KEYS = re.compile(
     r"""schema|model|names|design|new_rows|notes|delta|(given_|stationary_|hypercube_)?imspe
-    |responses?|informed|seed|ending|models|estimated|predictions
+    |responses?|informed|seed|ending|models|estimated|predictions|format|version|checksum|test
     |runs|certified|estimator|lengthscales|variance|noise|(log_)?likelihood|loo_\w+|importance
     |proof|problem|verdict|reason|lower|upper|values|minimisers|separation|volume_left|boxes
     |regions(_left)?|clusters|witness|radius|moved|turned|least_eigenvalue|coordinates|is_unique""",
@@ -126,7 +127,7 @@ def _is_own_document(old: dict[str, Any], new: dict[str, Any]) -> bool:
         key in new or _OWN_KEYS.fullmatch(key) for key in old
     ):
         return False
-    if "model" in old:
+    if "model" in old or old.get("format") == EMULATOR_FORMAT:
         return True
     names = old.get("names", [])
     return _is_own_table([names, *old.get("design", [])], [new.get("names", [])])

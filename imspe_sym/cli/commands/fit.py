@@ -13,7 +13,7 @@ from imspe_sym.cli.options import AsJson
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.progress import show_progress
 from imspe_sym.cli.reading import Reader
-from imspe_sym.cli.runs import ResponseName, read_runs, response_name
+from imspe_sym.cli.runs import GradientColumns, ResponseName, read_runs, response_name
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.kernels import FIT_KERNELS, KERNELS
 from imspe_sym.problem.trends import TRENDS
@@ -47,6 +47,7 @@ def command(
     allow_outside: Annotated[
         bool, Option("--allow-outside", help="Accept runs outside the domain.")
     ] = False,
+    gradient_columns: GradientColumns = None,
     model_file: ModelFileOption = None,
     features: MeasureFeatures,
     output: Annotated[
@@ -68,6 +69,7 @@ def command(
     Example:
       imspe fit runs.csv --response yield --domain 0:1,300:400 -o model.json --plot fit.png
     """
+    from imspe_sym.files.gradients import gradients_of
     from imspe_sym.files.writing import require_writable, write_json
     from imspe_sym.kriging.fit import fit
 
@@ -87,6 +89,7 @@ def command(
         Design(runs.design, source.factor_names(sheet, further)),
         runs.responses,
         **source.fit_arguments(further),
+        gradients=gradients_of(sheet),
         progress=show_progress,
     )
     document = fitted.to_json() | {"response": name}

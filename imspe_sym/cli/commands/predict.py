@@ -1,10 +1,10 @@
 """``imspe predict``."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from imspe_sym.cli.delivery import deliver
 from imspe_sym.cli.feature_options import MeasureFeatures
@@ -13,12 +13,17 @@ from imspe_sym.cli.modelling import FitArguments, ModelSource
 from imspe_sym.cli.options import AsJson, Delta, Digits
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.progress import show_progress
-from imspe_sym.cli.reading import Reader
-from imspe_sym.cli.runs import ResponseName, read_runs, response_name
+from imspe_sym.cli.reading import DesignReader, Reader
+from imspe_sym.cli.runs import read_runs, response_name
+from imspe_sym.cli.uncovered import require_for_emulator, typed_flags
+from imspe_sym.files.documents import checked_document, is_document, is_emulator, parsed_json
+from imspe_sym.files.encoding import decoded
+from imspe_sym.files.identity import is_standard_output
 from imspe_sym.files.models import StoredModel, stored_model
 from imspe_sym.files.points import read_points
+from imspe_sym.files.source import naming, read_bytes, require_one_stream
 from imspe_sym.problem.coding import code
-from imspe_sym.problem.errors import TooManyRowsError, counted, excerpt
+from imspe_sym.problem.errors import InputError, TooManyRowsError, counted, excerpt
 from imspe_sym.problem.limits import digits_of
 from imspe_sym.problem.model import Model, model_for
 from imspe_sym.problem.names import located
@@ -27,51 +32,164 @@ from imspe_sym.problem.numbers import exact
 from imspe_sym.problem.outliers import outlier_notes
 from imspe_sym.problem.responses import Runs
 
+if TYPE_CHECKING:
+    from imspe_sym.emulation.emulator import Emulator
+
 _MOST_SHOWN = 20
+_FOR_AN_EMULATOR = {
+    *("file", "at_file", "output", "level", "certify", "digits", "as_json"),
+    *("columns", "header", "decimal", "delimiter", "encoding", "sheet"),
+}
 
 
 def command(
-    file: Annotated[str, Argument(metavar="RUNS", help="A run sheet, or - for standard input.")],
-    response: ResponseName,
+    context: Context,
+    file: Annotated[
+        str,
+        Argument(
+            metavar="EMULATOR|RUNS",
+            help="A file from imspe emulate -o, or a run sheet, or - for standard input.",
+        ),
+    ],
     at_file: Annotated[
         str, Option("--at", metavar="FILE", help="The points, with columns named as the factors.")
     ],
-    choice: AnyModelOptions,
-    features: MeasureFeatures,
-    read: Reader,
+    *,
     output: Annotated[
         str | None, Option("--output", "-o", metavar="FILE", help="Save them as CSV, or as .json.")
     ] = None,
+    level: Annotated[
+        str, Option(metavar="P", help="For an emulator: the chance that an interval holds.")
+    ] = "0.95",
+    certify: Annotated[
+        bool, Option("--certify", help="For an emulator: add each prediction's proved digits.")
+    ] = False,
+    response: Annotated[
+        str | None,
+        Option(metavar="NAME", help="For RUNS: the responses' column, by name or position from 1."),
+    ] = None,
+    choice: AnyModelOptions,
+    features: MeasureFeatures,
+    read: Reader,
     delta: Delta = "0",
     digits: Digits = 20,
     as_json: AsJson = False,
 ) -> None:
-    """Predict at given points, with a certified mean and variance.
+    """Predict at given points, from an emulator or from runs.
 
-    With no --theta, --lengthscale or --model it fits a model first, as imspe fit does: a kernel,
-    nugget or domain that is not given then comes from the runs. Responses may be polynomials in δ,
-    by which twins observe a slope.
+    An EMULATOR gives a value and an interval at each point. Its file holds the whole model, and
+    the options for reading files are then for --at.
+
+    RUNS give a certified mean and variance under one model. With no --theta, --lengthscale or
+    --model it fits a model first, as imspe fit does: a kernel, nugget or domain that is not given
+    then comes from the runs. Responses may be polynomials in δ, by which twins observe a slope.
 
     \b
     Examples:
+      imspe predict emulator.json --at points.csv -o predictions.csv
       imspe predict runs.csv --response yield --at points.csv -o predictions.csv
       imspe predict runs.csv --response yield --at points.csv --model model.json
     """
+    from imspe_sym.files.writing import require_writable
+
+    separation, digits = exact(delta, "--delta"), digits_of(digits)
+    if output is not None:
+        require_writable(output)
+    require_one_stream(file, at_file)
+    with naming(file):
+        data = read_bytes(file)
+    request = _Request(file, data, at_file, output, as_json)
+    typed = typed_flags(context)
+    if is_emulator(data) or (response is None and is_document(data)):
+        emulator = _emulator_in(request)
+        require_for_emulator(typed, _FOR_AN_EMULATOR)
+        if "digits" in typed and not certify:
+            raise InputError("--digits is for the balls of --certify. Add that, or leave it out.")
+        _from_emulator(request, emulator, read, level, digits if certify else None)
+        return
+    if flags := [typed[name] for name in ("level", "certify") if name in typed]:
+        raise InputError(
+            f"{flags[0]} is for an emulator, and {file} is not one. A run sheet gives a certified "
+            "mean and variance, with no interval. imspe emulate RUNS -o FILE makes an emulator."
+        )
+    if response is None:
+        context.fail(
+            f"Missing option '--response'. A run sheet needs it, and {file} is not a file from "
+            "imspe emulate -o."
+        )
+    _from_runs(request, response, ModelSource(choice, features, read), separation, digits)
+
+
+@dataclass(frozen=True)
+class _Request:
+    """What both ways to predict take. ``data`` is the content of ``file``."""
+
+    file: str
+    data: bytes
+    at_file: str
+    output: str | None
+    as_json: bool
+
+    def summary(self, count: int) -> str | None:
+        """The line that stands for a table which is saved, and is too long to show as well."""
+        if self.output is None or count <= _MOST_SHOWN:
+            return None
+        return f"Predicted at {counted(count, 'point')}, for {self.output}."
+
+
+def _emulator_in(request: _Request) -> "Emulator":
+    from imspe_sym.emulation.emulator import emulator_from
+
+    with naming(request.file):
+        document = parsed_json(decoded(request.data).text)
+        if "model" in document and not is_emulator(request.data):
+            raise InputError(
+                "This file holds a model, and is no emulator. Give it as --model, beside a run "
+                "sheet and --response. Or make an emulator with imspe emulate RUNS -o FILE."
+            )
+        return emulator_from(checked_document(document))
+
+
+def _from_emulator(
+    request: _Request, emulator: "Emulator", read: DesignReader, level: str, digits: int | None
+) -> None:
+    from imspe_sym.cli.emulators import emulated
+    from imspe_sym.emulation.emulator import level_of
+    from imspe_sym.files.many_points import read_batches
+    from imspe_sym.files.spool import spooled
+
+    chance = level_of(level)
+    batches = read_batches(request.at_file, emulator.names, read.options)
+    with collect_notices(notice) as notes, spooled(batches, len(emulator.names)) as points:
+        result = emulated(emulator, points, chance, digits, notes)
+
+        def show() -> None:
+            if request.as_json:
+                result.show_json()
+            elif request.output and is_standard_output(request.output):
+                return  # The saved table is the whole output, for a pipe.
+            elif summary := request.summary(points.count):
+                say(summary, *result.legend())
+            else:
+                result.show()
+
+        deliver(show, (request.output, result.save))
+
+
+def _from_runs(
+    request: _Request, response: str, source: ModelSource, separation: Fraction, digits: int
+) -> None:
     from imspe_sym.certified.mspe import points_of, with_way_out
     from imspe_sym.certified.predict import Predictor
     from imspe_sym.cli.predictions import Predictions
-    from imspe_sym.files.writing import require_writable
 
-    separation, digits, model = exact(delta, "--delta"), digits_of(digits), choice.model
-    source = ModelSource(choice, features, read)
-    if output is not None:
-        require_writable(output)
+    choice, read, model = source.choice, source.read, source.choice.model
     with collect_notices(notice) as notes:
-        sheet, runs = read_runs(read, file, response)
+        sheet, runs = read_runs(read, request.file, response, request.data)
         further = source.design_features(sheet)
         names = source.factor_names(sheet, further)
         try:
-            at = read_points(at_file, names, read.options)
+            at = read_points(request.at_file, names, read.options)
         except TooManyRowsError as error:
             raise TooManyRowsError(with_way_out(error)) from None
         as_read, runs = runs, runs.at(separation) if separation else runs
@@ -99,14 +217,14 @@ def command(
     result = Predictions(stored, where, at, means, errors, notes)
 
     def show() -> None:
-        if as_json:
+        if request.as_json:
             say_json(result.to_json())
-        elif output is None or at.n <= _MOST_SHOWN:
-            say(result)
+        elif summary := request.summary(at.n):
+            say(summary, *result.legend())
         else:
-            say(f"Predicted at {counted(at.n, 'point')}, for {output}.", *result.legend())
+            say(result)
 
-    deliver(show, (output, result.save))
+    deliver(show, (request.output, result.save))
 
 
 def _fitted(runs: Runs, given: FitArguments) -> StoredModel:
