@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from imspe_sym.cli.reading import DesignReader
 from imspe_sym.files.responses import runs_of, with_response
@@ -14,6 +14,17 @@ from imspe_sym.problem.responses import Runs
 
 RESPONSE = Option(metavar="NAME", help="The responses' column, by name or position from 1.")
 ResponseName = Annotated[str, RESPONSE]
+RunsFile = Annotated[str, Argument(metavar="RUNS", help="A run sheet, or - for standard input.")]
+RunsDomain = Annotated[
+    str | None,
+    Option(
+        metavar="RANGES", help="The factors' ranges, such as 0:1,300:400. By default the runs' own."
+    ),
+]
+AllowOutside = Annotated[bool, Option("--allow-outside", help="Accept runs outside the domain.")]
+CheckPlot = Annotated[
+    str | None, Option(metavar="FILE", help="Draw predicted against actual: .png, .svg or .pdf.")
+]
 GradientColumns = Annotated[
     str | None,
     Option(metavar="LIST", help="The columns of the response's slopes, in the factors' order."),

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from imspe_sym.cli.delivery import deliver
 from imspe_sym.cli.feature_options import LogFactors, log_factors
@@ -12,7 +12,15 @@ from imspe_sym.cli.options import AsJson
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.progress import show_progress
 from imspe_sym.cli.reading import Reader
-from imspe_sym.cli.runs import GradientColumns, read_runs, response_name
+from imspe_sym.cli.runs import (
+    AllowOutside,
+    CheckPlot,
+    GradientColumns,
+    RunsDomain,
+    RunsFile,
+    read_runs,
+    response_name,
+)
 from imspe_sym.cli.uncovered import NotInEmulate
 from imspe_sym.files.points import read_test_runs
 from imspe_sym.files.responses import noise_sd_of, runs_of
@@ -31,7 +39,7 @@ TestRuns = tuple[Design, list[Cell]]
 
 
 def command(
-    file: Annotated[str, Argument(metavar="RUNS", help="A run sheet, or - for standard input.")],
+    file: RunsFile,
     *,
     _: NotInEmulate,
     response: Annotated[
@@ -49,20 +57,9 @@ def command(
     output: Annotated[
         str | None, Option("--output", "-o", metavar="FILE", help="Save it as JSON, for predict.")
     ] = None,
-    plot: Annotated[
-        str | None,
-        Option(metavar="FILE", help="Draw predicted against actual: .png, .svg or .pdf."),
-    ] = None,
-    domain: Annotated[
-        str | None,
-        Option(
-            metavar="RANGES",
-            help="The factors' ranges, such as 0:1,300:400. By default the runs' own.",
-        ),
-    ] = None,
-    allow_outside: Annotated[
-        bool, Option("--allow-outside", help="Accept runs outside the domain.")
-    ] = False,
+    plot: CheckPlot = None,
+    domain: RunsDomain = None,
+    allow_outside: AllowOutside = False,
     log: LogFactors = None,
     gradient_columns: GradientColumns = None,
     noise_sd_column: Annotated[

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from imspe_sym.cli.delivery import deliver
 from imspe_sym.cli.feature_options import MeasureFeatures
@@ -13,23 +13,26 @@ from imspe_sym.cli.options import AsJson
 from imspe_sym.cli.output import say, say_json
 from imspe_sym.cli.progress import show_progress
 from imspe_sym.cli.reading import Reader
-from imspe_sym.cli.runs import GradientColumns, ResponseName, read_runs, response_name
+from imspe_sym.cli.runs import (
+    AllowOutside,
+    CheckPlot,
+    GradientColumns,
+    ResponseName,
+    RunsDomain,
+    RunsFile,
+    read_runs,
+    response_name,
+)
 from imspe_sym.problem.design import Design
 from imspe_sym.problem.kernels import FIT_KERNELS, KERNELS
 from imspe_sym.problem.trends import TRENDS
 
 
 def command(
-    file: Annotated[str, Argument(metavar="RUNS", help="A run sheet, or - for standard input.")],
+    file: RunsFile,
     response: ResponseName,
     *,
-    domain: Annotated[
-        str | None,
-        Option(
-            metavar="RANGES",
-            help="The factors' ranges, such as 0:1,300:400. By default the runs' own.",
-        ),
-    ] = None,
+    domain: RunsDomain = None,
     kernel: Annotated[
         str | None,
         Option(
@@ -44,19 +47,14 @@ def command(
         str | None,
         Option(metavar="X", help="The noise's variance over the process's. By default estimated."),
     ] = None,
-    allow_outside: Annotated[
-        bool, Option("--allow-outside", help="Accept runs outside the domain.")
-    ] = False,
+    allow_outside: AllowOutside = False,
     gradient_columns: GradientColumns = None,
     model_file: ModelFileOption = None,
     features: MeasureFeatures,
     output: Annotated[
         str | None, Option("--output", "-o", metavar="FILE", help="Save the JSON, for --model.")
     ] = None,
-    plot: Annotated[
-        str | None,
-        Option(metavar="FILE", help="Draw predicted against actual: .png, .svg or .pdf."),
-    ] = None,
+    plot: CheckPlot = None,
     read: Reader,
     as_json: AsJson = False,
 ) -> None:
