@@ -132,6 +132,12 @@ def test_an_expansion_and_its_remainder_hold_the_values(design):
         assert rest in found.remainder.factor
 
 
+def test_a_remainder_across_an_end_at_an_irrational_delta_names_the_bend():
+    model = im.Model(1, bend=1, allow_outside=True)
+    with pytest.raises(im.UndecidedError, match=r"The bend changes its branch .* 0\.707107"):
+        im.expand(["0.5+δ^2", -0.5], model, order=2, remainder=1)
+
+
 def test_located_takes_a_series_in_a_bent_log_factor():
     model = im.Model(1, domain=(1, 100), log="x1", bend=3)
     entries, step = Entries(code_model(model, 1, exactly=True)), Fraction(1, 10**30)

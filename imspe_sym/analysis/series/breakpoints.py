@@ -1,4 +1,4 @@
-"""The values of δ at which points meet, or at which a piecewise kernel changes its branch."""
+"""The values of δ at which points meet, or at which a piecewise kernel or a bend changes branch."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -39,6 +39,7 @@ def branch_changes(system: System, reach: Fraction) -> set[Fraction]:
     """The δ in (0, reach] at which a coordinate passes another, or an end of the domain."""
     model, changes = system.model, set()
     is_piecewise = kernel_named(model.kernel).smoothness is not None
+    cause = f"{model.kernel} kernel" if is_piecewise else "bend"
     for k in model.active if is_piecewise else model.bent:
         cells = {row[k] for row in system.rows}
         kinks = {*model.measure.breakpoints(k), *cells} if is_piecewise else set()
@@ -49,7 +50,7 @@ def branch_changes(system: System, reach: Fraction) -> set[Fraction]:
             for root, is_exact in (r for x in everywhere for r in _roots(moving - x, reach)):
                 if not is_exact:
                     raise UndecidedError(
-                        f"The {model.kernel} kernel changes its branch in column {k + 1} at "
+                        f"The {cause} changes its branch in column {k + 1} at "
                         f"an irrational δ ≈ {decimal_text(root, 6)}. Give the remainder a δ₀ below."
                     )
                 changes.add(root)
