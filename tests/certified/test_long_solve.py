@@ -17,6 +17,8 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it solves in th
 
 # The solve would take minutes. The program prints a line once the child has all its input.
 LONG_SOLVE = """
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job inherits SIG_IGN.
 from flint import arb, arb_mat
 from multiprocessing.connection import Connection
 from imspe_sym.certified.long_solve import stoppable_imspe
