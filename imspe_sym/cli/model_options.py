@@ -44,18 +44,9 @@ class ModelFile:
 
     @cached_property
     def stored(self) -> "StoredModel":
-        from imspe_sym.files.documents import EMULATOR_FORMAT, read_json
-        from imspe_sym.files.models import stored_model
-        from imspe_sym.files.source import naming
+        from imspe_sym.files.models import read_model
 
-        document = read_json(self.path)
-        with naming(self.path):
-            if document.get("format") == EMULATOR_FORMAT:
-                raise InputError(
-                    "This is an emulator, which averages several models. To use it, run imspe "
-                    "predict EMULATOR --at FILE. For --model, save one with imspe fit -o."
-                )
-            return stored_model(document)
+        return read_model(self.path)
 
 
 ModelFileOption = Annotated[

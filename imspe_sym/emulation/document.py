@@ -10,6 +10,7 @@ from fractions import Fraction
 from math import isfinite
 from typing import Any, NamedTuple
 
+from imspe_sym.files.documents import EMULATOR_FORMAT
 from imspe_sym.kriging.mixture import Member, Mixture
 from imspe_sym.kriging.observations import Observations
 from imspe_sym.kriging.power import Power
@@ -24,7 +25,7 @@ from imspe_sym.problem.slopes import Slope
 from imspe_sym.problem.spelling import on_command_line
 from imspe_sym.problem.version import SCHEMA
 
-FORMAT, VERSION = "imspe-emulator", 1
+VERSION = 1
 
 _CHECKED = ("names", "runs", "responses")
 
@@ -66,14 +67,14 @@ def document_of(seen: Observations, mixture: Mixture, report: Report) -> dict[st
     content: dict[str, Any] = encoded(
         {"names": seen.design.names, "responses": [response], "runs": seen.design}
     )
-    header = {"schema": SCHEMA, "format": FORMAT, "version": VERSION}
+    header = {"schema": SCHEMA, "format": EMULATOR_FORMAT, "version": VERSION}
     return header | content | {"checksum": _checksum(content)}
 
 
 def contents_of(document: dict[str, Any]) -> tuple[Observations, Mixture, Report]:
     """The inverse of ``document_of``."""
     writer = "imspe emulate -o" if on_command_line() else "Emulator.save"
-    if document.get("format") != FORMAT:
+    if document.get("format") != EMULATOR_FORMAT:
         raise InputError(f"This JSON is not an emulator. Give a file from {writer}.")
     if document.get("version") != VERSION:
         raise InputError(

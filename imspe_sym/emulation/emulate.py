@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from imspe_sym.emulation.emulator import Emulator
-from imspe_sym.emulation.findings import findings, has_learnt, incredible_run
+from imspe_sym.emulation.findings import findings, has_learnt, incredible_run, leave_one_out_error
 from imspe_sym.jobs.blas import one_blas_thread
 from imspe_sym.jobs.deadline import Deadline, OutOfTime, Progress, seconds_of
 from imspe_sym.kriging.averaging import Averaging, even_points
@@ -35,7 +35,9 @@ from imspe_sym.problem.space import Space
 from imspe_sym.problem.spelling import option_name
 from imspe_sym.search.result import SearchInterrupted
 
-_ERROR_PER_DEVIATION, _LEAVE_ONE_OUT_SHARE = 1.3, 0.25
+_ERROR_PER_DEVIATION, _LEAVE_ONE_OUT_SHARE = 1.1, 0.45
+_WIDEST = 2.0  # in spreads of the response. A steep power can give a corner a far wider interval.
+_IMPORTANCE_COST = 30  # of three members with shares, in plain predictors
 _SEARCH_SHARE = 0.8  # of ``max_time``. The rest is for the weights and the report.
 
 
@@ -144,11 +146,10 @@ def _emulator(
     doubts: list[str],
     is_complete: bool,
 ) -> Emulator:
-    mixture, mode = averaging.mixture()
+    mixture, (mode, *_) = averaging.mixture()
     runs, error = mixture.sample.runs, _estimated_error(mixture)
-    effects = tuple(
-        importance(mixture.values, runs, (), 4 * len(mixture.members)).round(4).tolist()
-    )
+    rough = mixture.heaviest(3).values
+    effects = tuple(importance(rough, runs, (), _IMPORTANCE_COST).round(4).tolist())
     warnings, notes = list(doubts), list(factor_notes(runs, space.names))
     if is_complete and not doubts and (found := incredible_run(averaging, mixture, mode)):
         row, expected = found
@@ -171,12 +172,11 @@ def _emulator(
 
 
 def _estimated_error(mixture: Mixture) -> float:
-    """From the intervals' widths in the box, and a little from the errors of leave-one-out."""
-    sample = mixture.sample
-    (_, forecast), *_ = mixture.forecasts(even_points(sample.runs.dim))
-    error = _ERROR_PER_DEVIATION * np.sqrt(np.mean(forecast.deviations**2))
-    if sample.runs.slopes is None and sample.noise_sd is None:
-        missed = np.sqrt(np.nanmean((mixture.leave_one_out().values - sample.values) ** 2))
+    """From the intervals' widths in the box, and from the errors of leave-one-out."""
+    (_, forecast), *_ = mixture.forecasts(even_points(mixture.sample.runs.dim))
+    deviations = np.minimum(forecast.deviations, _WIDEST * mixture.sample.spread)
+    error = _ERROR_PER_DEVIATION * np.sqrt(np.mean(deviations**2))
+    if missed := leave_one_out_error(mixture):
         error *= np.clip(missed / error, 0.1, 10) ** _LEAVE_ONE_OUT_SHARE
     return float(error)
 

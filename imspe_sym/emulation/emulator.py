@@ -15,6 +15,7 @@ from imspe_sym.certified.mspe import points_of
 from imspe_sym.emulation.certified import certified_values
 from imspe_sym.emulation.document import Report, contents_of, document_of
 from imspe_sym.emulation.score import Score
+from imspe_sym.fast.arrays.arithmetic import floats
 from imspe_sym.fast.floats import Floats
 from imspe_sym.files.documents import read_json
 from imspe_sym.files.source import PathLike, naming
@@ -35,6 +36,8 @@ from imspe_sym.problem.numbers import exact
 from imspe_sym.problem.responses import ResponsesLike, as_runs
 from imspe_sym.problem.space import Space
 from imspe_sym.problem.spelling import option_name
+
+_FARTHEST = 1e40
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,7 +98,7 @@ class Emulator(Shown):
         Returns
         -------
         numpy.ndarray, or a pair of them
-            One value for each point. A notice tells of points outside the domain.
+            One value for each point. A notice tells of points outside the runs' box.
 
         Raises
         ------
@@ -256,9 +259,9 @@ class Emulator(Shown):
         return self._mixture.sample.values, forecast.values, *forecast.interval(0.95)
 
     def _predictions(self, points: Floats, level: float) -> tuple[Floats, Floats, Floats, Any]:
-        """The values, the intervals' ends, and which points are outside the domain."""
-        coded = coded_floats(points, self._space)
-        return *self._with_intervals(coded, level), _are_outside(coded)
+        """The values, the intervals' ends, and which points are outside the runs' box."""
+        coded = self._within_reach(points)
+        return *self._with_intervals(coded, level), self._are_outside(coded)
 
     def _with_intervals(self, coded: Floats, level: float) -> tuple[Floats, Floats, Floats]:
         values, low, high = np.empty((3, len(coded)))
@@ -266,9 +269,22 @@ class Emulator(Shown):
             values[rows], (low[rows], high[rows]) = forecast.values, forecast.interval(level)
         return values, low, high
 
+    def _are_outside(self, coded: Floats) -> Any:
+        """Beyond the domain, or farther past the runs than a design leaves room at its edge."""
+        runs = floats(self._mixture.sample.runs.points)
+        margin = np.ptp(runs, axis=0) * (0.05 + 3 / len(runs))
+        low = np.maximum(runs.min(0) - margin, np.minimum(runs.min(0), -1))
+        high = np.minimum(runs.max(0) + margin, np.maximum(runs.max(0), 1))
+        return ((coded < low - 1e-9) | (coded > high + 1e-9)).any(1)
+
+    def _within_reach(self, points: Floats) -> Floats:
+        """In coded units, and no farther than where every correlation has long been 0."""
+        with np.errstate(over="ignore"):
+            return np.clip(coded_floats(points, self._space), -_FARTHEST, _FARTHEST)
+
     def _coded(self, at: Any) -> Floats:
-        coded = coded_floats(as_points(at, self.names), self._space)
-        if outside := int(_are_outside(coded).sum()):
+        coded = self._within_reach(as_points(at, self.names))
+        if outside := int(self._are_outside(coded).sum()):
             notice(f"Extrapolating to {counted(outside, 'point')} outside the runs' box.")
         return coded
 
@@ -341,7 +357,3 @@ def level_of(value: object) -> float:
             "as 0.95."
         )
     return level
-
-
-def _are_outside(coded: Floats) -> Any:
-    return (abs(coded) > 1 + 1e-9).any(1)

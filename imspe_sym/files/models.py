@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from imspe_sym.files.documents import read_json
+from imspe_sym.files.documents import EMULATOR_FORMAT, read_json
 from imspe_sym.files.source import PathLike, naming
 from imspe_sym.problem.errors import InputError, excerpt
 from imspe_sym.problem.features import Features
@@ -39,6 +39,11 @@ def read_model(path: PathLike) -> StoredModel:
 
 
 def stored_model(document: dict[str, Any]) -> StoredModel:
+    if document.get("format") == EMULATOR_FORMAT:
+        raise InputError(
+            "This is an emulator, which averages several models. To use it, run imspe predict "
+            "EMULATOR --at FILE. For one model, save a fit with imspe fit -o."
+        )
     model = _model(document.get("model"))
     # A certificate has the names in its problem.
     holders = (document, document.get("problem"))

@@ -17,7 +17,6 @@ from scipy.stats import qmc
 from imspe_sym.fast.arrays.arithmetic import floats
 from imspe_sym.fast.floats import Floats
 from imspe_sym.jobs.deadline import Deadline, OutOfTime
-from imspe_sym.kriging.covariance import PLAIN
 from imspe_sym.kriging.estimation import Estimate, estimate
 from imspe_sym.kriging.family import Kind, Mode, Posterior, student_log_density
 from imspe_sym.kriging.likelihood import Solution
@@ -29,7 +28,7 @@ from imspe_sym.kriging.sample import Sample
 from imspe_sym.kriging.standardised import model_at
 from imspe_sym.kriging.ties import without_ties
 from imspe_sym.problem.decimals import rounded
-from imspe_sym.problem.kernels import FIT_KERNELS
+from imspe_sym.problem.kernels import KERNELS as ALL_KERNELS
 from imspe_sym.problem.model import Model
 from imspe_sym.problem.notices import collect_notices
 from imspe_sym.problem.space import Space
@@ -42,9 +41,11 @@ KERNELS = ("gaussian", "matern52", "matern32", "exponential")
 _EVIDENCE, _DENSITY, _ERROR = 0.25, 0.1, 0.1
 _FIT_BONUS = 3.0  # A rival must be clearly better than the model of ``fit`` to outweigh it.
 _MOST_MEMBERS, _LEAST_WEIGHT = 8, 2e-3
-_WIDTH, _PER_PARAMETER, _BY_LEAVE_ONE_OUT = 0.6, 2.0, 0.3
+_WIDTH, _PER_PARAMETER, _BY_LEAVE_ONE_OUT = 0.55, 3.7, 0.6
+_SURE_ERROR, _MOST_TRUST = 0.01, 30.0  # A power reaches farther as its member's error falls below.
 _CLEAR_CROSSING = 8.0  # in a member's widths
 _FIT_SHARE = 0.3  # of the time allowed
+_MOST_ROUNDING = 1e-5  # of the responses' spread
 
 
 @dataclass(frozen=True)
@@ -61,9 +62,17 @@ class Candidate:
 class Averaging:
     """The state of one search for members. It can give a mixture as soon as it has one mode."""
 
-    def __init__(self, sample: Sample, space: Space, needs_noise: bool, bends: bool = True) -> None:
+    def __init__(
+        self,
+        sample: Sample,
+        space: Space,
+        needs_noise: bool,
+        bends: bool = True,
+        kernel: str | None = None,
+    ) -> None:
         self.sample, self._space, self._needs_noise = sample, space, needs_noise
-        self._kernels = KERNELS if sample.runs.slopes is None else KERNELS[:-1]
+        family = KERNELS if sample.runs.slopes is None else KERNELS[:-1]
+        self._kernels = family if kernel is None else (kernel,)
         self._searched, self._bends = sample, bends
         self._fitted: Estimate | None = None
         self.modes: list[Mode] = []
@@ -72,7 +81,7 @@ class Averaging:
         """Raises ``OutOfTime`` or ``KeyboardInterrupt`` if it is cut short."""
         sample = self.sample
         if sample.noise_sd is None:
-            kernels = [name for name in FIT_KERNELS if name in self._kernels]
+            kernels = [name for name in ALL_KERNELS if name in self._kernels]  # in fit's order
             brief: Deadline[None] = Deadline(_FIT_SHARE * deadline.remaining)
             with suppress(OutOfTime):
                 self._fitted = estimate(sample.runs, kernels, None, deadline.report, brief.allow)[0]
@@ -85,15 +94,15 @@ class Averaging:
         finally:
             self.modes = deadline.best() or []
 
-    def mixture(self) -> tuple[Mixture, Mode]:
-        """The weighted members, and the mode of the heaviest."""
+    def mixture(self) -> tuple[Mixture, list[Mode]]:
+        """The weighted members, heaviest first, and their modes."""
         candidates = self._candidates()
         mixture, chosen = self._weighted(candidates, keeps_sign=True)
         if _crosses_zero(mixture):
             # A power of the response keeps its sign, so those members are refuted.
             plain = [candidate for candidate in candidates if not candidate.power]
             mixture, chosen = self._weighted(plain, keeps_sign=False)
-        return mixture, chosen[0].mode
+        return mixture, [candidate.mode for candidate in chosen]
 
     def posterior(self, kind: Kind, rows: Floats | None = None) -> Posterior:
         """The posterior of one kind of member, given all the runs or these ``rows``."""
@@ -114,15 +123,16 @@ class Averaging:
                 model = model_at(self._space, mode.kind.kernel, logs, noise=noise, shape=shape)
                 mode = replace(mode, parameters=parameters, value=value)
                 candidates.append(self._candidate(mode, model, power, solution))
-        if self._fitted:
-            candidates.append(self._fit_candidate(self._fitted))
+        if fitted := self._fitted:
+            predictor = Predictor(self._searched.runs, fitted.kernel, fitted.logs)
+            if predictor.rounding_error < _MOST_ROUNDING or not candidates:
+                candidates.append(self._fit_candidate(fitted, predictor.solution))
         return candidates
 
-    def _fit_candidate(self, fitted: Estimate) -> Candidate:
+    def _fit_candidate(self, fitted: Estimate, solution: Solution) -> Candidate:
         """The model of ``fit``, which may have 32 digits, with the prior of a plain member."""
         posterior = self.posterior(Kind(fitted.kernel, False, False, fitted.noisy))
         parameters = posterior.plain_parameters(fitted.logs)
-        solution = Predictor(self._searched.runs, fitted.kernel, fitted.logs, PLAIN).solution
         value = solution.restricted_log_likelihood + posterior.log_prior(parameters)[0]
         dim = self._space.dim
         plain = [mode.occam for mode in self.modes if not mode.kind.shaped]
@@ -142,6 +152,9 @@ class Averaging:
         density = np.nansum(student_log_density(errors / widths) + np.log(slopes / widths))
         predicted = sample.back(power, sample.forward(power, sample.values) - errors)
         squares = np.nanmean(((predicted - sample.values) / sample.spread) ** 2) + 1e-40
+        if power:
+            trust = np.clip(_SURE_ERROR / np.sqrt(np.nanmean(errors**2)), 1, _MOST_TRUST)
+            power = replace(power, reach=float(trust * power.reach))
         fitness = _DENSITY * density - _ERROR * sample.runs.n * np.log(squares) / 2
         return Candidate(mode, model, power, deviation, _EVIDENCE * mode.evidence + fitness)
 
@@ -164,9 +177,9 @@ class Averaging:
         return mixture.widened(widenings), chosen
 
 
-def even_points(dim: int, count: int = 512) -> Floats:
+def even_points(dim: int, count: int = 512, seed: int = 0) -> Floats:
     """Points that stand for the coded box."""
-    return np.asarray(2 * qmc.Sobol(dim, rng=0).random(count) - 1)
+    return np.asarray(2 * qmc.Sobol(dim, rng=seed).random(count) - 1)
 
 
 def _widening(predictor: Predictor, candidate: Candidate) -> float:
@@ -177,7 +190,9 @@ def _widening(predictor: Predictor, candidate: Candidate) -> float:
     """
     runs = predictor.runs
     claimed = candidate.deviation**2 * predictor.forecast(even_points(runs.dim, 256))[1].mean()
-    ratio = np.sqrt(np.nanmean(predictor.solution.leave_runs_out(runs)[0] ** 2) / claimed)
+    errors, shares = predictor.solution.leave_runs_out(runs)
+    known = runs.noise(0.0)[: runs.n]  # Noise that the user stated is no error of the member.
+    ratio = np.sqrt(np.nanmean(errors**2 * np.maximum(1 - known / shares, 0)) / claimed)
     spent = 1 + _PER_PARAMETER * candidate.mode.determined / runs.size
     return float(_WIDTH * spent * np.clip(ratio, 0.3, 30) ** _BY_LEAVE_ONE_OUT)
 

@@ -1,7 +1,7 @@
 """The prediction of several weighted members, and the quantiles of their mixture.
 
 On its latent scale a member predicts a blend of two distributions. The part of its variance that is
-noise is normal. The rest is Student's with three degrees of freedom, since the errors of an
+noise is normal. The rest is Student's with two degrees of freedom, since the errors of an
 emulator have heavy tails.
 """
 
@@ -23,7 +23,8 @@ from imspe_sym.kriging.sample import Sample
 from imspe_sym.kriging.standardised import logs_of, shape_of
 from imspe_sym.problem.model import Model
 
-_FREEDOM = 3
+_FREEDOM = 2
+_SLACK = 10.0  # A member of weight 1 may have this many times the rounding of ``fit``.
 _HALVINGS = 20
 _POINTS_AT_ONCE = 2048
 _DEVIATION_LEVEL = 0.6827  # what one standard deviation on each side holds of a normal
@@ -97,6 +98,12 @@ class Mixture:
         total = sum(member.weight for member in members)
         self.weights = np.array([member.weight / total for member in members], float)
 
+    def heaviest(self, count: int) -> Mixture:
+        """The mixture of the first so many members. It shares the solves of this one."""
+        other = Mixture(self.sample, self.members[:count], self.sign)
+        other.predictors = self.predictors[:count]
+        return other
+
     def widened(self, widenings: Sequence[float]) -> Mixture:
         """The mixture with these widenings. It shares the solves of this one."""
         other = copy(self)
@@ -113,8 +120,9 @@ class Mixture:
                 member.model.kernel,
                 logs_of(member.model, dim),
                 shape_of(member.model, dim),
+                _SLACK / max(weight, 0.03),
             )
-            for member in self.members
+            for member, weight in zip(self.members, self.weights, strict=True)
         ]
 
     def forward(self, values: Floats) -> Floats:
@@ -159,6 +167,5 @@ def _parts(count: int) -> Iterator[slice]:
 
 
 def _student(scores: Floats) -> Floats:
-    """The distribution function of Student's t with three degrees of freedom."""
-    x = scores / _FREEDOM**0.5
-    return np.asarray(0.5 + (x / (1 + x * x) + np.arctan(x)) / np.pi)
+    """The distribution function of Student's t with two degrees of freedom."""
+    return np.asarray(0.5 + scores / (2 * np.sqrt(_FREEDOM + scores * scores)))

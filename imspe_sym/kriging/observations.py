@@ -17,7 +17,7 @@ from imspe_sym.problem.features import Features, Range, SpaceSpec, space_spec
 from imspe_sym.problem.names import default_names
 from imspe_sym.problem.noise import require_noise_for
 from imspe_sym.problem.responses import Response, Runs
-from imspe_sym.problem.slopes import RunSlopes, gradient_slopes, independent, twin_slopes
+from imspe_sym.problem.slopes import RunSlopes, Slope, gradient_slopes, independent, twin_slopes
 from imspe_sym.problem.space import Space, bind, factor_names, lists_in_order
 
 
@@ -56,7 +56,24 @@ def observations_of(
         stated = gradient_slopes(gradients, given.design)
         slopes = [stated[i] + twins for i, twins in zip(rows, slopes, strict=True)]
     values = tuple(cell.constant for cell in responses)
-    return Observations(design.at(0), values, own, tuple(map(independent, slopes)), tuple(rows))
+    limit = design.at(0)
+    return Observations(limit, values, own, _pooled(limit, values, slopes), tuple(rows))
+
+
+def _pooled(
+    design: Design, values: Sequence[Fraction], slopes: Sequence[RunSlopes]
+) -> tuple[RunSlopes, ...]:
+    """The first copy of a run, which is the one kept, has all their slopes. None is there twice."""
+    first: dict[tuple[Row, Fraction], int] = {}
+    places: dict[tuple[Row, Slope], int] = {}
+    for i, row in enumerate(design.rows if any(slopes) else ()):
+        original = first.setdefault((row, values[i]), i)
+        for slope in slopes[i]:
+            places.setdefault((row, slope), original)
+    pooled: list[list[Slope]] = [[] for _ in slopes]
+    for (_, slope), i in places.items():
+        pooled[i].append(slope)
+    return tuple(map(independent, pooled))
 
 
 def has_replicates(given: Runs, noise: Sequence[Fraction]) -> bool:

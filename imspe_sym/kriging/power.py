@@ -9,7 +9,7 @@ from scipy.special import exprel
 
 from imspe_sym.fast.floats import Floats
 
-_REACH = 3.0  # times the largest ratio among the runs
+_LEAST_REACH = 3.0  # times the largest ratio among the runs
 _LEAST_CURVE = 1e-6
 
 
@@ -43,7 +43,10 @@ class Power:
             growth = np.expm1(2 * (curve if abs(curve) > _LEAST_CURVE else _LEAST_CURVE))
             centre, exponent = responses.mean(), 0.0
             unit = centre - low + (high - low) / growth
-        reach = _REACH * max(1 + (y - centre) / unit for y in (low, high))
+        least, most = sorted(
+            y / unit if unit == centre else 1 + (y - centre) / unit for y in (low, high)
+        )
+        reach = most * max(_LEAST_REACH, np.sqrt(most / least))
         spread = cls(centre, unit, exponent, 1.0, reach).forward(responses).std()
         return cls(*map(float, (centre, unit, exponent, spread, reach)))
 

@@ -27,10 +27,15 @@ _Block = tuple[slice, Array, Array]
 class Predictor:
     """``logs`` is as ``Likelihood`` takes it. Points are in coded units."""
 
-    shape = PLAIN  # An older pickle has none, and finds this in the class.
+    # An older pickle has neither, and finds these in the class.
+    shape, _slack = PLAIN, 1.0
 
-    def __init__(self, runs: CodedRuns, kernel: str, logs: Floats, shape: Shape = PLAIN) -> None:
+    def __init__(
+        self, runs: CodedRuns, kernel: str, logs: Floats, shape: Shape = PLAIN, slack: float = 1.0
+    ) -> None:
+        """``slack`` multiplies the rounding error that is allowed."""
         self.runs, self.kernel, self.logs, self.shape = runs, kernel, logs, shape
+        self._slack = slack
         self._can_rise = runs.cost(DOUBLE_DOUBLE) <= _SOLVE_SECONDS
 
     @cached_property
@@ -43,13 +48,13 @@ class Predictor:
     def solution(self) -> Solution:
         with suppress(np.linalg.LinAlgError):
             rough = Likelihood(self.runs, self.kernel).solve(self.logs, self.shape).refined()
-            if not self._can_rise or _solving_error(rough) <= _tolerance(rough):
+            if not self._can_rise or _solving_error(rough) <= self._slack * _tolerance(rough):
                 return rough
         return self._precise
 
     @cached_property
     def _allowed(self) -> float:
-        return _tolerance(self.solution)
+        return self._slack * _tolerance(self.solution)
 
     @cached_property
     def _plan(self) -> tuple[Arithmetic, float]:
@@ -59,10 +64,15 @@ class Predictor:
         arithmetic = FLOAT if enough else self.solution.arithmetic
         return arithmetic, max(arithmetic.epsilon * size, _solving_error(self.solution))
 
+    @property
+    def rounding_error(self) -> float:
+        """An estimate of what rounding does to a mean."""
+        return self._plan[1]
+
     def mean(self, points: Array, blocks: Iterable[_Block] | None = None) -> Floats:
         """``blocks`` are those of these points in floats, if the caller has them."""
         arithmetic, error = self._plan
-        if error > _NOTICEABLE:
+        if error > self._slack * _NOTICEABLE:
             notice(f"Rounding may move a prediction by {error:.0e} of the responses' spread.")
         weights = arithmetic.array(self.solution.weights)
         coefficients = arithmetic.array(self.solution.coefficients)
@@ -88,7 +98,7 @@ class Predictor:
     ) -> Floats:
         """The variances over σ², plus a nugget. Those that floats spoil are done again."""
         shares, errors = self._shares(len(points), blocks, self.solution, FLOAT)
-        negligible = self._allowed**2 / self.solution.variance
+        negligible = (self._allowed / self._slack) ** 2 / self.solution.variance
         spoiled = errors > np.maximum(tolerance * (shares + nugget), negligible)
         if spoiled.any() and self._can_rise:
             blocks = self._blocks(points[spoiled], DOUBLE_DOUBLE)

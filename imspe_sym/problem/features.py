@@ -109,7 +109,7 @@ def space_spec(
 ) -> SpaceSpec:
     """Check the user's arguments. ``noise`` belongs to the runs, so ``own_noise`` takes that."""
     if unknown := given.keys() - Features.__annotations__.keys():
-        raise TypeError(f"Model() got an unexpected keyword argument {min(unknown)!r}")
+        raise TypeError(f"Got an unexpected keyword argument {min(unknown)!r}")
     lists = _lists(given) if given else {}
     spec = SpaceSpec(
         domain=(CODED_RANGE,) if domain is None else _ranges(domain),

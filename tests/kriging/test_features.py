@@ -9,8 +9,10 @@ from sklearn.gaussian_process.kernels import RBF, ConstantKernel
 
 import imspe_sym as im
 from imspe_sym.kriging.likelihood import Likelihood
+from imspe_sym.kriging.observations import observations_of
 from imspe_sym.kriging.standardised import standardise
 from imspe_sym.problem.model import space_for
+from imspe_sym.problem.responses import as_runs
 
 U = qmc.LatinHypercube(2, rng=0).random(20).round(3)
 Y = np.sin(4 * U[:, 0]) + U[:, 1] ** 2
@@ -78,8 +80,9 @@ def test_noise_by_run_is_scikit_learns_alpha():
 def test_the_gradient_and_a_subset_keep_each_runs_noise():
     design, y = im.Design([*U, U[0]]), im.Design([*NOISY, NOISY[0]]).points()
     model = im.Model(1, domain=(0, 1), noise=[*NOISE, 0])
+    space, given = space_for(design, model), as_runs(design, y)
     runs = standardise(
-        design, [value for (value,) in y], space_for(design, model), model.trend, model.noise
+        observations_of(given, space, model.noise, None, False), space, model.trend
     ).runs
     assert runs[np.array([2, 0, 1])].noise(1.0) == pytest.approx([1.1, 0.5, 1.01])
     likelihood, logs = Likelihood(runs, "matern52"), np.log([0.6, 1.1, 0.02])

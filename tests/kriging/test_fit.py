@@ -118,7 +118,7 @@ def test_twins_get_a_model_under_which_they_observe_a_slope():
     fitted = im.fit(x, y)
     assert fitted.model.nugget == 0
     assert fitted.model.kernel != "exponential"
-    assert any("δ = 0" in note for note in fitted.notes)
+    assert np.diff(fitted.predict([2 - 1e-4, 2 + 1e-4])) / 2e-4 == pytest.approx(1, rel=1e-3)
 
 
 def test_a_factor_with_one_value_is_noted():
