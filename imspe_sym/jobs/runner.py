@@ -67,6 +67,10 @@ class Runner:
         finally:
             self._prefix = outer
 
+    def holds(self, key: str) -> bool:
+        """Whether the checkpoint has the result of this job."""
+        return self._checkpoint is not None and self._prefix + key in self._checkpoint.results
+
     def report(self, label: str, done: int, total: int) -> None:
         """Show the progress of a stage."""
         if progress := self._options.get("progress"):

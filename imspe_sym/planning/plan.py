@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
@@ -17,13 +17,14 @@ from imspe_sym.fast.floats import Floats
 from imspe_sym.jobs.deadline import Deadline, OutOfTime, SecondInterrupt, seconds_of
 from imspe_sym.jobs.pools import WorkersLost
 from imspe_sym.jobs.runner import Runner, Salvage, running
-from imspe_sym.kriging.likelihood import CodedRuns
 from imspe_sym.kriging.posterior import Belief, draw, laplace
 from imspe_sym.kriging.prior import Prior, prior_of
+from imspe_sym.kriging.sample import Sample
 from imspe_sym.kriging.standardised import model_at
 from imspe_sym.optimisation import coded_box
 from imspe_sym.optimisation.criterion import Imspe
 from imspe_sym.planning.descent import Descent
+from imspe_sym.planning.later import MOST_NEW_RUNS, MOST_OLD_RUNS, Draw, LaterBatch
 from imspe_sym.planning.request import Request, request
 from imspe_sym.planning.result import Plan
 from imspe_sym.planning.starts import CANDIDATES, greedy, hypercube
@@ -67,7 +68,8 @@ def plan(
     """Choose where to run a simulator, first or next, without knowing its model.
 
     The runs lower the mean of log IMSPE, the integrated mean squared prediction error, over many
-    plausible models. Responses of earlier runs tell which models those are.
+    plausible models. Responses of earlier runs tell which models those are: they then come from the
+    family of ``emulate``, unless ``lengthscale`` or ``nugget`` is given.
 
     Parameters
     ----------
@@ -84,7 +86,8 @@ def plan(
     seed : int
         One seed gives one answer, unless the search is cut short.
     kernel : str, optional
-        One of ``Model``'s kernels. By default both ``"matern52"`` and ``"gaussian"``.
+        One of ``Model``'s kernels. By default ``"matern52"`` and ``"gaussian"``, and in a later
+        batch any that the responses support.
     lengthscale : list of numbers or of (low, high), optional
         What is known of each factor's lengthscale, in its own units, or one item for all.
     nugget : number, optional
@@ -141,8 +144,9 @@ def plan(
     }
     if features:
         settings["model"] = asked.space.spec.to_json() | noise_json(asked.noise)
+    known = _Known(kernel, lengthscale is not None or nugget is not None)
     with running("plan", encoded(settings), **run_options) as runner:
-        planner = _Planner(asked, prior, seed, digits, runner, seconds)
+        planner = _Planner(asked, prior, known, seed, digits, runner, seconds)
         try:
             planner.attempt(lambda: planner.search(observed, options.get("jobs")))
             planner.attempt(planner.certify)
@@ -154,13 +158,31 @@ def plan(
     return planner.result()
 
 
+class _Known(NamedTuple):
+    """What the user has said of the model: its kernel, and whether any lengthscale or nugget."""
+
+    kernel: str | None
+    has_parameters: bool
+
+
 class _Planner:
     """The state of one plan. It can give a result at any stage."""
 
+    _models: list[Model]
+    _central: Model
+
     def __init__(
-        self, asked: Request, prior: Prior, seed: int, digits: int, runner: Runner, seconds: float
+        self,
+        asked: Request,
+        prior: Prior,
+        known: _Known,
+        seed: int,
+        digits: int,
+        runner: Runner,
+        seconds: float,
     ) -> None:
         self._asked, self._prior, self._seed, self._digits = asked, prior, seed, digits
+        self._known = known
         self._runner, self.ending, self._informed = runner, Ending.FINISHED, False
         self._believe([Belief.before(prior, kernel) for kernel in prior.kernels])
         # Compiling, once for an installation, is not on the clock.
@@ -183,16 +205,27 @@ class _Planner:
         except OutOfTime:
             self.ending = Ending.OUT_OF_TIME
 
-    def search(self, observed: CodedRuns | None, threads: int | None) -> None:
+    def search(self, observed: tuple[Sample, bool] | None, threads: int | None) -> None:
         asked, old = self._asked, self._asked.old_points()
         # The time of the two certified values is set aside if it can be spared.
         left, reserve = self._deadline.remaining, 2 * self._certifying_seconds(self._central)
         deadline: Deadline[Any] = Deadline(left - reserve if left > 2 * reserve else left)
         if observed:
-            tasks = [(kernel, (self._prior, observed, kernel)) for kernel in self._prior.kernels]
+            tasks = [
+                (kernel, (self._prior, observed[0].runs, kernel)) for kernel in self._prior.kernels
+            ]
             beliefs = self._runner.map(laplace, tasks, "Weighing the models", deadline=deadline)
             self._believe([Belief.from_json(belief) for belief in beliefs])
             self._informed = True
+            if self._draws_from_family():
+                later = LaterBatch(asked, *observed, self._known.kernel, self._seed)
+                (found,) = self._runner.map(
+                    later.draws, [("family", ())], "Drawing models", 0, deadline
+                )
+                draws = [Draw.from_json(document, asked) for document in found]
+                self._models = [own.model for own in draws]
+                self._move("batch", later.runs, (draws,), deadline)
+                return
         if asked.old and 2 * asked.free <= CANDIDATES:
             pool = asked.places.inside(
                 start_in(self._measure, coded_box.sample(CANDIDATES, asked.dim, self._seed, 0))
@@ -204,6 +237,15 @@ class _Planner:
             self._move(f"step {steps.start}", descent.leg, (steps, self._new), deadline)
         if asked.places.is_discrete:
             self._move("exchange", descent.exchanged, (self._new,), deadline)
+
+    def _draws_from_family(self) -> bool:
+        """Whether a later batch is for the emulator's family, and not for the plain models."""
+        asked, known = self._asked, self._known
+        # An earlier release used the plain models, and its checkpoint is resumed as it began.
+        is_begun = self._runner.holds("start") or self._runner.holds("step 0")
+        has_new_noise = asked.space.offers_noise or any(asked.noise[len(asked.old) :])
+        is_small = asked.free <= MOST_NEW_RUNS and len(asked.old) <= MOST_OLD_RUNS
+        return is_small and not (known.has_parameters or has_new_noise or is_begun)
 
     def _move(
         self, key: str, job: Callable[..., Any], arguments: tuple[Any, ...], deadline: Deadline[Any]

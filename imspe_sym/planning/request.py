@@ -10,8 +10,8 @@ import numpy as np
 
 from imspe_sym.fast.arrays.quadrature import extent
 from imspe_sym.fast.floats import Floats
-from imspe_sym.kriging.likelihood import CodedRuns
 from imspe_sym.kriging.observations import Observations
+from imspe_sym.kriging.sample import Sample
 from imspe_sym.kriging.standardised import standardise
 from imspe_sym.optimisation.places import Places
 from imspe_sym.problem import limits
@@ -65,8 +65,8 @@ class Request:
         near = [[float(min(max(x, -_FAR), _FAR)) for x in point] for point in coded]
         return np.reshape(near, (-1, self.dim))
 
-    def observed(self) -> CodedRuns | None:
-        """The runs that have a response, unless they are too few to learn from."""
+    def observed(self) -> tuple[Sample, bool] | None:
+        """The runs that have a response, and whether any are replicates. None if too few."""
         values = {i: y.constant for i, y in enumerate(self.responses) if isinstance(y, Cell)}
         points = [tuple(x.constant for x in self.old[i]) for i in values]
         if len(set(points)) < _FEWEST_RUNS:
@@ -80,12 +80,13 @@ class Request:
         design = Design(points, self.space.names)
         seen = Observations(design, tuple(values.values()), noise, ((),) * design.n, tuple(values))
         try:
-            return standardise(seen, self.space, "constant").runs
+            data = standardise(seen, self.space, "constant")
         except InputError as error:
             way = "give no responses"
             if on_command_line():
                 way = f"give {option('columns')} and no {option('response')}"
             raise type(error)(f"{error} To plan without the responses, {way}.") from None
+        return Sample.of(seen, data), bool(data.replicated)
 
 
 def request(

@@ -34,11 +34,12 @@ class Plan(Shown):
     responses : tuple
         Of the old rows: a number, or why there is none.
     models : tuple of Model
-        Those over which the mean of log IMSPE was lowered.
+        Those over which the mean of log IMSPE was lowered. In a later batch they may have shares
+        and bends, and be models of a power of the response.
     informed : bool
         Whether the responses shaped ``models``.
     model : Model
-        The central one among the plausible models.
+        The most plausible plain model.
     imspe, hypercube_imspe : Ball or None
         Certified under ``model``: of ``design``, and of the same with a Latin hypercube for its new
         rows. None if a large plan was cut short and left no time for them.
@@ -111,6 +112,11 @@ class Plan(Shown):
         source = "that the responses leave plausible" if self.informed else "that are assumed"
         shares = ", ".join(f"{count} {kernel}" for kernel, count in kernels.items())
         yield f"The runs lower the mean of log IMSPE over {len(self.models)} models {source}"
+        if any(model.share or model.bend for model in self.models):
+            yield f"({shares}), with shares and bends as in the emulator."
+            yield "They put more runs where the response is hard to predict, which the plain"
+            yield "central model below does not know of."
+            return
         yield f"({shares}). Nine in ten of them lie between low and high:"
         logs = np.array([logs_of(model, dim) for model in self.models])
         low, high = np.quantile(logs, [0.05, 0.95], axis=0)

@@ -93,21 +93,45 @@ def test_runs_are_short_distinct_and_inside_in_any_units():
     assert all(min(x, 1 - x) < 0.01 for (x,) in repeats)
 
 
-def test_one_seed_gives_one_answer_on_any_workers_and_from_a_checkpoint(monkeypatch, tmp_path):
+@pytest.mark.parametrize(("known", "key"), [({}, "batch"), ({"nugget": 1e-6}, "step 0")])
+def test_one_seed_gives_one_answer_on_any_workers_and_from_a_checkpoint(
+    monkeypatch, tmp_path, known, key
+):
     monkeypatch.setattr(descent, "_WORTH_THREADS", 0)
     monkeypatch.setattr(descent, "_LEG", 0)
 
     def run(**options):
-        return im.plan(BOX, 19, runs=X, responses=Y, **options).to_json()
+        return im.plan(BOX, 19, runs=X, responses=Y, **known, **options).to_json()
 
     path = tmp_path / "run.jsonl"
     alone = run(jobs=1, checkpoint=path)
     lines = path.read_text().splitlines(keepends=True)
-    assert "step 0" in lines[4]
-    path.write_text("".join(lines[:5]))
+    assert key in lines[4]
+    path.write_text("".join(lines[: 5 if known else 4]))
     with ThreadPoolExecutor(2) as pool, pytest.warns(im.ImspeNotice, match="Resuming"):
         assert run(jobs=2, executor=pool, checkpoint=path) == alone
     assert run(seed=1)["design"] != alone["design"]
+
+
+def test_a_later_batch_that_was_begun_under_plain_models_ends_under_them(monkeypatch, tmp_path):
+    def run(**options):
+        return im.plan(BOX, 19, runs=X, responses=Y, jobs=1, **options).to_json()
+
+    path = tmp_path / "run.jsonl"
+    with monkeypatch.context() as patch:
+        patch.setattr("imspe_sym.planning.plan.MOST_NEW_RUNS", 0)
+        plain = run(checkpoint=path)
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[:4]))
+    with pytest.warns(im.ImspeNotice, match="Resuming"):
+        assert run(checkpoint=path) == plain != run()
+
+
+def test_a_later_batch_goes_where_a_logarithm_is_steep():
+    x = np.c_[np.geomspace(3, 100, 12), np.arange(12) * 5 % 12 / 11]
+    y = np.sin(2 * np.log(x[:, 0])) + x[:, 1]
+    plan = im.plan([(1, 100), (0, 1)], 16, runs=x, responses=y, jobs=1)
+    assert np.mean([model.bend[0] > 5 for model in plan.models if model.bend]) > 0.8
+    assert min(point[0] for point in plan.design.points()) < 2
 
 
 def test_out_of_time_there_is_still_a_plan():
