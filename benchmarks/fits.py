@@ -24,7 +24,12 @@ def smt(x, y):
     model = KRG(print_global=False)
     model.set_training_values(x, y)
     model.train()
-    return lambda at: model.predict_values(at).ravel()
+
+    def predict(at, return_std=False):
+        values = model.predict_values(at).ravel()
+        return (values, np.sqrt(model.predict_variances(at)).ravel()) if return_std else values
+
+    return predict
 
 
 def scikit_learn(x, y):

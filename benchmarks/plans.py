@@ -1,4 +1,4 @@
-"""The prediction errors that plans lead to, against those of SciPy's best Latin hypercube.
+"""The prediction errors that first batches lead to, against those of SciPy's best Latin hypercube.
 
 The judge is scikit-learn, which shares no code with the package.
 """
@@ -15,9 +15,6 @@ from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern
 import imspe_sym as im
 from benchmarks.simulators import SIMULATORS
 from imspe_sym.jobs.blas import one_blas_thread
-
-SCHEDULES = {"one batch": [10], "four batches": [4, 6, 8, 10]}
-"""The runs for each factor after each batch."""
 
 
 def climb(loss, start, bounds):
@@ -51,23 +48,13 @@ def error(simulator, points):
     return np.sqrt(np.mean((best.predict(at) - simulator(simulator.scaled(at))) ** 2))
 
 
-def planned(simulator, schedule, seed):
-    x = y = None
-    for share in schedule:
-        n = share * simulator.dim
-        plan = im.plan(simulator.domain, n, runs=x, responses=y, seed=seed, jobs=1)
-        x = np.array(plan.design.points(), float)
-        y = simulator(x)
-    return x
-
-
-def log_ratios(name, seed):
+def log_ratio(name, seed):
     simulator = SIMULATORS[name]
     cube = qmc.LatinHypercube(simulator.dim, optimization="random-cd", seed=1000 + seed)
     with one_blas_thread():
         theirs = error(simulator, simulator.scaled(cube.random(10 * simulator.dim)))
-        ours = [error(simulator, planned(simulator, s, seed)) for s in SCHEDULES.values()]
-    return np.log(np.divide(ours, theirs))
+        plan = im.plan(simulator.domain, 10 * simulator.dim, seed=seed, jobs=1)
+        return np.log(error(simulator, np.array(plan.design.points(), float)) / theirs)
 
 
 def seeds(simulator):
@@ -75,19 +62,18 @@ def seeds(simulator):
     return range(36 if simulator.dim <= 4 else 12)
 
 
-def line(name, dim, logs, variances):
+def line(name, dim, log, variance):
     """The ± is one standard error."""
-    pairs = zip(np.exp(logs), np.sqrt(variances), strict=True)
-    return f"| {name} | {dim} | {' | '.join(f'{x:.2f} ± {x * e:.2f}' for x, e in pairs)} |"
+    return f"| {name} | {dim} | {np.exp(log):.2f} ± {np.exp(log) * variance**0.5:.2f} |"
 
 
 def lines():
-    yield f"| simulator | D | {' | '.join(SCHEDULES)} |"
-    yield "|---|---|---|---|"
+    yield "| simulator | D | error over a hypercube's |"
+    yield "|---|---|---|"
     means, variances = [], []
     with ProcessPoolExecutor() as pool:
         jobs = {
-            name: [pool.submit(log_ratios, name, seed) for seed in seeds(simulator)]
+            name: [pool.submit(log_ratio, name, seed) for seed in seeds(simulator)]
             for name, simulator in SIMULATORS.items()
         }
         for name, futures in jobs.items():
@@ -96,4 +82,4 @@ def lines():
             variances.append(logs.var(0, ddof=1) / len(logs))
             yield line(name, SIMULATORS[name].dim, means[-1], variances[-1])
     yield line("geometric mean", "", np.mean(means, 0), np.mean(variances, 0) / len(means))
-    yield "| target | | 0.88, and none above 1.25 | 0.85 |"
+    yield "| target | | 0.88, and none above 1.25 |"

@@ -7,9 +7,14 @@ import os
 import platform
 import sys
 
-from benchmarks import estimates, fits, floors, growth, plans, regions, searches, values
+from benchmarks import emulators, estimates, fits, floors, growth, plans, regions, searches, values
 
 RATIOS = {"values": values, "estimates": estimates, "searches": searches}
+EMULATORS = {
+    "emulators": emulators.lines,
+    "slopes": emulators.slope_lines,
+    "batches": emulators.plan_lines,
+}
 ROWS = {name: row for module in RATIOS.values() for name, row in module.ROWS.items()}
 
 
@@ -39,7 +44,7 @@ def ratio_lines(names):
 
 
 def main():
-    everything = [*RATIOS, "gains", "plans", "fits", "floors", "regions", "growth"]
+    everything = [*RATIOS, "gains", "plans", "fits", *EMULATORS, "floors", "regions", "growth"]
     parts = sys.argv[1:] or everything
     known = [*everything, *ROWS, "limit"]
     if unknown := set(parts) - set(known):
@@ -51,6 +56,7 @@ def main():
     tables += [searches.gain_lines()] if "gains" in parts else []
     tables += [plans.lines()] if "plans" in parts else []
     tables += [fits.lines()] if "fits" in parts else []
+    tables += [lines() for part, lines in EMULATORS.items() if part in parts]
     tables += [floors.lines()] if "floors" in parts else []
     tables += [regions.lines()] if "regions" in parts else []
     tables += [growth.lines()] if "growth" in parts else []
