@@ -8,6 +8,7 @@ subtrees:
   - caption: How to
     entries:
       - file: docs/planning
+      - file: docs/emulating
       - file: docs/fitting
       - file: docs/predicting
       - file: docs/regions

@@ -114,8 +114,8 @@ class Plan(Shown):
         yield f"The runs lower the mean of log IMSPE over {len(self.models)} models {source}"
         if any(model.share or model.bend for model in self.models):
             yield f"({shares}), with shares and bends as in the emulator."
-            yield "They put more runs where the response is hard to predict, which the plain"
-            yield "central model below does not know of."
+            yield "They put more runs where the response is hard to predict. The central model"
+            yield "is plain and does not know where that is, so it may favour a hypercube."
             return
         yield f"({shares}). Nine in ten of them lie between low and high:"
         logs = np.array([logs_of(model, dim) for model in self.models])
