@@ -30,7 +30,7 @@ NAMES = [
     ),
 ]
 WITH_SLOPES = NAMES[:4] + NAMES[7:8]
-SEEDS = range(100, 103)
+SEEDS = range(200, 203)
 LEVELS = 0.5, 0.8, 0.95
 LEAST_RATIO, LEAST_ERROR = 0.1, 1e-4
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from imspe_sym.emulation.emulator import Emulator
-from imspe_sym.emulation.findings import findings, has_learnt, incredible_run, leave_one_out_error
+from imspe_sym.emulation.findings import findings, has_learnt, incredible_run
 from imspe_sym.jobs.blas import one_blas_thread
 from imspe_sym.jobs.deadline import Deadline, OutOfTime, Progress, seconds_of
 from imspe_sym.kriging.averaging import Averaging, even_points
@@ -35,7 +35,7 @@ from imspe_sym.problem.space import Space
 from imspe_sym.problem.spelling import option_name
 from imspe_sym.search.result import SearchInterrupted
 
-_ERROR_PER_DEVIATION, _LEAVE_ONE_OUT_SHARE = 1.1, 0.45
+_ERROR_PER_DEVIATION = 1.1
 _WIDEST = 2.0  # in spreads of the response. A steep power can give a corner a far wider interval.
 _IMPORTANCE_COST = 30  # of three members with shares, in plain predictors
 _SEARCH_SHARE = 0.8  # of ``max_time``. The rest is for the weights and the report.
@@ -172,13 +172,10 @@ def _emulator(
 
 
 def _estimated_error(mixture: Mixture) -> float:
-    """From the intervals' widths in the box, and from the errors of leave-one-out."""
+    """From the intervals' widths in the box, which have taken in the errors of leave-one-out."""
     (_, forecast), *_ = mixture.forecasts(even_points(mixture.sample.runs.dim))
     deviations = np.minimum(forecast.deviations, _WIDEST * mixture.sample.spread)
-    error = _ERROR_PER_DEVIATION * np.sqrt(np.mean(deviations**2))
-    if missed := leave_one_out_error(mixture):
-        error *= np.clip(missed / error, 0.1, 10) ** _LEAVE_ONE_OUT_SHARE
-    return float(error)
+    return float(_ERROR_PER_DEVIATION * np.sqrt(np.mean(deviations**2)))
 
 
 def _limits(size: int, dim: int, is_complete: bool) -> Iterator[str]:

@@ -23,15 +23,12 @@ _MOST_REFITTED = 300
 
 def has_learnt(mixture: Mixture, error: float) -> bool:
     """Whether the emulator is likely to do clearly better than the mean of the responses."""
-    return max(error, leave_one_out_error(mixture) or 0) < _USELESS_ERROR * mixture.sample.spread
-
-
-def leave_one_out_error(mixture: Mixture) -> float | None:
-    """None if slopes or stated noise make a run harder to predict than a new point would be."""
     sample = mixture.sample
-    if sample.runs.slopes is not None or sample.noise_sd is not None:
-        return None
-    return float(np.sqrt(np.nanmean((mixture.leave_one_out().values - sample.values) ** 2)))
+    # Slopes and stated noise make a run harder to predict than a new point would be.
+    if sample.runs.slopes is None and sample.noise_sd is None:
+        missed = mixture.leave_one_out().values - sample.values
+        error = max(error, np.sqrt(np.nanmean(missed**2)))
+    return bool(error < _USELESS_ERROR * sample.spread)
 
 
 def findings(mixture: Mixture, space: Space, importance: Sequence[float]) -> Iterator[str]:

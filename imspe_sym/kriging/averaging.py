@@ -42,7 +42,6 @@ _EVIDENCE, _DENSITY, _ERROR = 0.25, 0.1, 0.1
 _FIT_BONUS = 3.0  # A rival must be clearly better than the model of ``fit`` to outweigh it.
 _MOST_MEMBERS, _LEAST_WEIGHT = 8, 2e-3
 _WIDTH, _PER_PARAMETER, _BY_LEAVE_ONE_OUT = 0.55, 3.7, 0.6
-_SURE_ERROR, _MOST_TRUST = 0.01, 30.0  # A power reaches farther as its member's error falls below.
 _CLEAR_CROSSING = 8.0  # in a member's widths
 _FIT_SHARE = 0.3  # of the time allowed
 _MOST_ROUNDING = 1e-5  # of the responses' spread
@@ -152,9 +151,7 @@ class Averaging:
         density = np.nansum(student_log_density(errors / widths) + np.log(slopes / widths))
         predicted = sample.back(power, sample.forward(power, sample.values) - errors)
         squares = np.nanmean(((predicted - sample.values) / sample.spread) ** 2) + 1e-40
-        if power:
-            trust = np.clip(_SURE_ERROR / np.sqrt(np.nanmean(errors**2)), 1, _MOST_TRUST)
-            power = replace(power, reach=float(trust * power.reach))
+        power = power and power.extended(np.sqrt(np.nanmean(errors**2)))
         fitness = _DENSITY * density - _ERROR * sample.runs.n * np.log(squares) / 2
         return Candidate(mode, model, power, deviation, _EVIDENCE * mode.evidence + fitness)
 

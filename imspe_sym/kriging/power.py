@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import exprel
 
 from imspe_sym.fast.floats import Floats
 
-_LEAST_REACH = 3.0  # times the largest ratio among the runs
+_SURE_ERROR, _MOST_STEEPENING = 0.03, 100.0
 _LEAST_CURVE = 1e-6
 
 
@@ -32,7 +32,8 @@ class Power:
     def of(cls, responses: Floats, curve: float) -> Power:
         """One of a family in which ``curve`` = 0 changes nothing, and 1 shrinks large values much.
 
-        Responses of one sign get the exponent 1 − ``curve``, and others a shifted logarithm.
+        Responses of one sign get the exponent 1 − ``curve``, and others a shifted logarithm. It
+        reaches as far as the responses do.
         """
         low, high = responses.min(), responses.max()
         if has_powers(responses):
@@ -43,12 +44,15 @@ class Power:
             growth = np.expm1(2 * (curve if abs(curve) > _LEAST_CURVE else _LEAST_CURVE))
             centre, exponent = responses.mean(), 0.0
             unit = centre - low + (high - low) / growth
-        least, most = sorted(
-            y / unit if unit == centre else 1 + (y - centre) / unit for y in (low, high)
-        )
-        reach = most * max(_LEAST_REACH, np.sqrt(most / least))
+        reach = max(1 + (y - centre) / unit for y in (low, high))
         spread = cls(centre, unit, exponent, 1.0, reach).forward(responses).std()
         return cls(*map(float, (centre, unit, exponent, spread, reach)))
+
+    def extended(self, error: float) -> Power:
+        """With a longer reach, for a member whose latent predictions have this small error."""
+        steepening = np.clip(_SURE_ERROR / error, 1, _MOST_STEEPENING)
+        farther = steepening ** (1 / max(1, 1 - self.exponent))
+        return replace(self, reach=float(farther * self.reach))
 
     def forward(self, responses: Floats) -> Floats:
         """The latent responses, which are infinite where the ratio is not above 0."""

@@ -21,7 +21,7 @@ def test_a_positive_response_gets_box_and_coxs_transform(curve):
 @pytest.mark.parametrize("curve", [-1, 0, 1, 2])
 @pytest.mark.parametrize("responses", [Y, -Y, Y - 2, Y + 1000])
 def test_it_rises_and_is_undone_also_beyond_the_runs(responses, curve):
-    power = Power.of(responses, curve)
+    power = Power.of(responses, curve).extended(0.01)
     far = responses.max() + 500 if power.unit > 0 else responses.min() - 500
     values = np.sort([*responses, far])
     latent = power.forward(values)
@@ -29,6 +29,13 @@ def test_it_rises_and_is_undone_also_beyond_the_runs(responses, curve):
     assert power.back(latent) == pytest.approx(values, rel=1e-7)
     slopes = (power.forward(values + 1e-5) - power.forward(values - 1e-5)) / 2e-5
     assert power.slopes(values) == pytest.approx(slopes, rel=1e-4)
+
+
+@pytest.mark.parametrize(("error", "steepening"), [(0.5, 1), (0.003, 10)])
+def test_past_the_runs_it_steepens_only_as_far_as_its_member_is_sure(error, steepening):
+    power = Power.of(Y, 2.5).extended(error)
+    last, far = power.slopes(np.array([Y.max(), 1e9]))
+    assert last / far == pytest.approx(steepening)
 
 
 @pytest.mark.parametrize("has_slopes", [False, True])
