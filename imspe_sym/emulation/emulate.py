@@ -116,8 +116,10 @@ def emulate(
     marks = [Fraction(bool(deviation)) for deviation in deviations]
     seen = observations_of(given, space, marks, in_row_order(gradients, x, "gradients"), with_twins)
     notes = [*outlier_notes(given), *(twin_notes(given, seen) if with_twins else ())]
-    seen = seen.only(standardise(seen, space, "constant").kept)
     data = standardise(seen, space, "constant")
+    if len(data.kept) < seen.design.n:  # The file has each run once.
+        seen = seen.only(data.kept)
+        data = standardise(seen, space, "constant")
     sample = Sample.of(seen, data)
     if any(seen.noise):
         sample = replace(sample, noise_sd=np.array([deviations[i] for i in seen.rows], float))
