@@ -59,6 +59,11 @@ def _varied(modes: list[Mode]) -> list[Mode]:
     return sorted(modes, key=lambda mode: firsts[mode.kind.kernel] is not mode)
 
 
+def _has_plateau(responses: Floats) -> bool:
+    """Whether many responses are equal. A power gains likelihood merely by being steep there."""
+    return bool(np.unique(responses, return_counts=True)[1].max() > max(2, len(responses) / 4))
+
+
 class _Search:
     """The modes found so far on some rows of a sample."""
 
@@ -86,7 +91,8 @@ class _Search:
         near = self.add(kind, [centre, short]).parameters.copy()
         near[dim : 2 * dim] = 2
         shaped = self.add(kind._replace(shaped=True), [near, additive])
-        self.add(kind._replace(shaped=True, powered=True), [shaped.parameters, additive])
+        if not _has_plateau(self._whole.values):
+            self.add(kind._replace(shaped=True, powered=True), [shaped.parameters, additive])
 
     def add(self, kind: Kind, starts: Sequence[Floats]) -> Mode:
         posterior = self._posterior(kind)

@@ -217,3 +217,9 @@ def test_copies_of_a_run_pool_their_slopes_and_count_each_once():
 def test_a_point_at_any_distance_gets_a_finite_interval(emulator):
     with pytest.warns(im.ImspeNotice, match="Extrapolating"), np.errstate(over="raise"):
         assert np.isfinite(emulator.interval([1e308, 1e300, -1e300])).all()
+
+
+def test_a_response_that_is_mostly_zero_gets_no_power():
+    x = np.random.default_rng(0).random((20, 2))
+    (response,) = im.emulate(x, 1.0 * (x[:, 0] > 0.93)).to_json()["responses"]
+    assert not any(member["power"] for member in response["members"])
