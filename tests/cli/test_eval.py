@@ -120,7 +120,8 @@ def test_help_has_an_example(imspe, command):
 
 def test_the_help_lists_the_commands_by_their_user(imspe):
     simulator, study = imspe("--help").out.split("\n\n")[-2:]
-    assert [line.split()[0] for line in simulator.splitlines()] == ["If", "plan", "fit", "predict"]
+    words = [line.split()[0] for line in simulator.splitlines()]
+    assert words == ["If", "plan", "emulate", "predict", "fit"]
     assert "simulator" in simulator.splitlines()[0]
     assert {"eval", "optimize", "prove"} < {line.split()[0] for line in study.splitlines()}
 

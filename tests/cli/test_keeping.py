@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 import imspe_sym as im
 from imspe_sym.files.own_output import is_own_output
 from imspe_sym.planning import descent
+from imspe_sym.planning.plan import _Planner
 from imspe_sym.plots.saving import rendered
 from tests.support import DATA, DESIGNS
 
@@ -86,8 +87,8 @@ def test_results_that_are_saved_during_the_search_are_kept(imspe, monkeypatch, l
         return whole(*arguments)
 
     assert imspe(*line.split(), "-o", "a.csv").status == 0
-    mine, whole = Path("a.csv").read_text().removesuffix("\n") + "90\n", descent.descend
-    monkeypatch.setattr(descent, "descend", saving)
+    mine, whole = Path("a.csv").read_text().removesuffix("\n") + "90\n", _Planner.search
+    monkeypatch.setattr(_Planner, "search", saving)
     assert (imspe(*line.split(), "-o", "a.csv").status, kept()) == (0, [mine.encode()])
 
 

@@ -33,7 +33,7 @@ def test_a_file_and_a_pickle_give_the_same_numbers(tmp_path):
 def test_the_stored_sample_opens_whole():
     emulator, document = im.read_emulator(SAMPLE), json.loads(SAMPLE.read_text())
     assert emulator.to_json() == document
-    stored = json.loads(SAMPLE.with_name("emulator-1-predictions.json").read_text())
+    stored = json.loads((DATA / "emulator-1-values.json").read_text())
     assert [emulator.predict(AT), *emulator.interval(AT)] == pytest.approx(
         np.array(stored), rel=1e-6
     )
