@@ -61,8 +61,7 @@ def noise_sd(mixture: Mixture) -> float:
     """The members' weighted median of their nugget's deviation, in the response's units."""
 
     def own(member: Member) -> float:
-        sample = mixture.sample
-        slopes = member.power.slopes(sample.values) if member.power else 1 / sample.spread
+        slopes = mixture.sample.stretch(member.power)
         return float(member.deviation * np.sqrt(float(member.model.nugget) * np.mean(slopes**-2.0)))
 
     values = np.array(list(map(own, mixture.members)))

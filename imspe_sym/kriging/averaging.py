@@ -147,7 +147,7 @@ class Averaging:
         sample, deviation = self._searched, solution.variance**0.5
         errors, shares = solution.leave_runs_out(sample.runs)
         widths = deviation * np.sqrt(shares)
-        slopes = power.slopes(sample.values) if power else 1 / sample.spread
+        slopes = sample.stretch(power)
         density = np.nansum(student_log_density(errors / widths) + np.log(slopes / widths))
         predicted = sample.back(power, sample.forward(power, sample.values) - errors)
         squares = np.nanmean(((predicted - sample.values) / sample.spread) ** 2) + 1e-40

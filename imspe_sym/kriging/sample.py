@@ -49,6 +49,10 @@ class Sample:
     def back(self, power: Power | None, latent: Floats) -> Floats:
         return power.back(latent) if power else self.centre + self.spread * latent
 
+    def stretch(self, power: Power | None) -> Floats | float:
+        """The derivative of ``forward`` at the runs' responses."""
+        return power.slopes(self.values) if power else 1 / self.spread
+
     def latent(self, power: Power | None, noise: Floats | None = None) -> tuple[CodedRuns, float]:
         """The runs on a latent scale, and the logarithm of the Jacobian from the standardised one.
 
@@ -71,5 +75,4 @@ class Sample:
         """The known noise on a latent scale, as shares of the process's ``variance`` there."""
         if self.noise_sd is None or not variance:
             return None
-        slopes = power.slopes(self.values) if power else 1 / self.spread
-        return np.asarray((self.noise_sd * slopes) ** 2 / variance)
+        return np.asarray((self.noise_sd * self.stretch(power)) ** 2 / variance)
